@@ -1,0 +1,2 @@
+'use strict';
+exports.editorFiles = async () => new Map();

@@ -1,0 +1,56 @@
+'use strict';
+// Builds dist/: the runtime file by file, then the editor pages. Type checking is `npm run typecheck`.
+const esbuild = require('esbuild');
+const fs = require('node:fs');
+const path = require('node:path');
+
+const root = path.join(__dirname, '..');
+const dist = path.join(root, 'dist');
+
+function filesUnder(folder) {
+  if (!fs.existsSync(folder)) return [];
+  return fs
+    .readdirSync(folder, { recursive: true })
+    .map((name) => path.join(folder, name))
+    .filter((file) => fs.statSync(file).isFile());
+}
+
+/** @returns {Promise<Map<string, Uint8Array | string>>} contents by absolute path */
+async function runtimeFiles() {
+  const isRuntime = (file) => file.endsWith('.ts') && !/\.d\.ts$|(^|[\\/])editor(\.ts$|[\\/])/.test(file);
+  const { outputFiles } = await esbuild.build({
+    absWorkingDir: root,
+    entryPoints: ['src', 'nodes']
+      .flatMap((folder) => filesUnder(path.join(root, folder)))
+      .map((file) => path.relative(root, file))
+      .filter(isRuntime),
+    outbase: root,
+    outdir: dist,
+    platform: 'node',
+    format: 'cjs',
+    target: 'node20',
+    write: false,
+  });
+  return new Map(outputFiles.map((file) => [file.path, file.contents]));
+}
+
+// Unchanged files are left alone and changed ones replaced whole, so a running Node-RED never reads half a file.
+function publish(files) {
+  for (const [file, contents] of files) {
+    if (fs.existsSync(file) && fs.readFileSync(file).equals(Buffer.from(contents))) continue;
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(`${file}.${process.pid}`, contents);
+    fs.renameSync(`${file}.${process.pid}`, file);
+  }
+  for (const file of filesUnder(dist)) if (!files.has(file) && !/\.\d+$/.test(file)) fs.rmSync(file, { force: true });
+}
+
+async function build() {
+  const { editorFiles } = require('./build-editor');
+  publish(new Map([...(await runtimeFiles()), ...(await editorFiles(root, dist))]));
+}
+
+build().catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});

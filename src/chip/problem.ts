@@ -1,0 +1,31 @@
+/** What is wrong with one setting. The message names the value, the cause and the remedy. */
+export interface Problem {
+  code: string;
+  /** The property that a form shows it beside. */
+  setting: string;
+  message: string;
+}
+
+/** Bad settings come back as data, so that the editor can show them. Warnings do not stop the work. */
+export type Checked<T> = { ok: true; value: T; warnings: Problem[] } | { ok: false; problems: Problem[] };
+
+/** Every failure of this package. Callers match on `code`. */
+export class Max3109Error extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+    this.name = 'Max3109Error';
+  }
+}
+
+export function errorOf(problems: Problem[]): Max3109Error {
+  return new Max3109Error(problems[0].code, problems.map((problem) => problem.message).join(' '));
+}
+
+/** The value, or all its problems as one error. */
+export function orThrow<T>(checked: Checked<T>): T {
+  if (!checked.ok) throw errorOf(checked.problems);
+  return checked.value;
+}

@@ -1,0 +1,35 @@
+import type { LineError } from '../service/client';
+
+export interface RtuOptions {
+  /** From the request's last stop bit. */
+  timeoutMs: number;
+  /** Further tries after a time-out or a damaged reply. A broadcast is never repeated. */
+  retries: number;
+  /** Withdraws the request if it is still waiting for the line. */
+  signal?: AbortSignal;
+}
+
+/** A line that carries Modbus RTU transactions, one at a time and in the order asked. */
+export interface RtuLine {
+  /**
+   * Resolves with the reply's PDU, an exception's included; for unit 0 with an empty Buffer, once the request has left.
+   * Rejects with a Max3109Error: `TIMEOUT`, `CRC`, `BUSY` (the queue is full), `INVALID` (the bus is too slow for
+   * the frame), or any other code when the port or the chip is out of service.
+   */
+  transact(unit: number, pdu: Uint8Array, options: RtuOptions): Promise<Buffer>;
+}
+
+/** A line's bytes, unframed. */
+export interface RawLine {
+  /** Resolves when the last stop bit has left. Rejects with `QUEUE_FULL` past the limit of bytes waiting. */
+  send(bytes: Uint8Array): Promise<void>;
+  /** Calls `listener` with all that arrives. */
+  listen(listener: (bytes: Buffer, errors?: LineError[]) => void): RawListening;
+}
+
+export interface RawListening {
+  /** Stops delivery for the whole port; with flow control on, that holds the far end back. */
+  pause(): void;
+  resume(): void;
+  close(): void;
+}

@@ -1,0 +1,1 @@
+export type { LineError } from '../../framing/types';
