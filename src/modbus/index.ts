@@ -1,0 +1,2 @@
+export * from './crc';
+export * from './rtu';
