@@ -15,7 +15,10 @@ const pairs = (digits: string) => (digits.match(/../g) ?? []).map((pair) => pars
 function readHex(text: string): ReadBytes {
   const groups = text.split(/[\s,]+|(?=0x)/i).map((group) => group.replace(/^0x/i, ''));
   if (!groups.every((group) => /^([0-9a-f]|([0-9a-f]{2})+)$/i.test(group))) {
-    return { code: 'INVALID', why: 'which starts as hex but is not whole bytes. Give two digits a byte, as in 0x0d0a.' };
+    return {
+      code: 'INVALID',
+      why: 'which starts as hex but is not whole bytes. Give two digits a byte, as in 0x0d0a.',
+    };
   }
   return { bytes: groups.flatMap((group) => pairs(group.padStart(2, '0'))) };
 }
@@ -36,7 +39,8 @@ function readEscaped(text: string): ReadBytes {
 
 function ambiguous(text: string, meaning: string, spelling: string): ReadBytes {
   const asText = `\\x${text.charCodeAt(0).toString(16)}${text.slice(1)}`;
-  const remedy = text.length > 16 ? 'Put 0x before hex, or give the first character of a text as \\x and its code.' : '';
+  const remedy =
+    text.length > 16 ? 'Put 0x before hex, or give the first character of a text as \\x and its code.' : '';
   return {
     code: 'AMBIGUOUS',
     why: `which could be text or ${meaning}. ${remedy || `Write ${spelling} for ${meaning}, or ${asText} for the text.`}`,
@@ -49,7 +53,14 @@ function readText(text: string): ReadBytes {
   if (/^0x[0-9a-f]/i.test(trimmed) || /^[0-9a-f]{2}([ ,]+[0-9a-f]{2})+$/i.test(trimmed)) return readHex(trimmed);
   if (/^([0-9a-f]{2})+$/i.test(text)) return ambiguous(text, 'hex', `0x${text}`);
   if (/^(<?(CR|LF)>?[ +]?){1,2}$/.test(text)) {
-    return ambiguous(text, 'a line end', text.replace('CR', '\\r').replace('LF', '\\n').replace(/[<> +]/g, ''));
+    return ambiguous(
+      text,
+      'a line end',
+      text
+        .replace('CR', '\\r')
+        .replace('LF', '\\n')
+        .replace(/[<> +]/g, ''),
+    );
   }
   return readEscaped(text);
 }

@@ -24,7 +24,8 @@ export function variableIn(value: unknown): string | undefined {
   return /^\$\{(\S+)\}$/.exec(value.trim())?.[1] ?? /^\$\((\S+)\)$/.exec(value.trim())?.[1];
 }
 
-const isBlank = (value: unknown) => value === undefined || value === null || (typeof value === 'string' && !value.trim());
+const isBlank = (value: unknown) =>
+  value === undefined || value === null || (typeof value === 'string' && !value.trim());
 const spelling = (text: string) => text.toLowerCase().replace(/[\s/_-]/g, '');
 
 /**
@@ -39,6 +40,11 @@ export class Reader {
 
   has(name: string): boolean {
     return !isBlank(this.raw[name]);
+  }
+
+  /** For settings that only count in some mode: outside it they take their fallbacks, whatever they hold. */
+  when(applies: boolean): Reader {
+    return applies ? this : new Reader({});
   }
 
   /** None of these has a problem so far, so a rule that joins them is not judging a stand-in. */
@@ -138,7 +144,11 @@ export class Reader {
   private unset(name: string): boolean {
     const variable = variableIn(this.raw[name]);
     if (variable === undefined) return false;
-    this.reject(name, 'ENV_UNSET', `but the environment variable ${describe(variable)} is not set. Set it, or give a value.`);
+    this.reject(
+      name,
+      'ENV_UNSET',
+      `but the environment variable ${describe(variable)} is not set. Set it, or give a value.`,
+    );
     return true;
   }
 

@@ -1,0 +1,47 @@
+/** An estimate of how much of the host bus's time the UARTs need. */
+import type { Problem } from './problem';
+import { hertz } from './settings/describe';
+import type { BusSettings, LineSettings } from './settings/types';
+import { wordBits } from './word';
+
+/** What a Raspberry Pi's kernel sets unless told otherwise. */
+export const STOCK_I2C_HZ = 100_000;
+
+/** Above this share, status reads and late wake-ups no longer fit. */
+const BUSY = 0.8;
+
+const I2C_OVERHEAD = 1.3;
+const SPI_WORD_GAP_S = 6.8e-6;
+
+/** Seconds for a byte in a burst, and for a word that is read together with its flags. */
+function costs(bus: BusSettings, i2cHz: number): { byte: number; word: number } {
+  if (bus.kind === 'spi') return { byte: 8 / bus.speed, word: 32 / bus.speed + SPI_WORD_GAP_S };
+  if (bus.kind === 'i2c') return { byte: (9 * I2C_OVERHEAD) / i2cHz, word: (9 * 9) / i2cHz };
+  return { byte: 0, word: 0 };
+}
+
+const readSingly = (line: LineSettings) => line.multidrop || line.parity !== 'none';
+
+/** As a fraction, with every line busy without a pause: in both directions, or on RS-485 in the dearer one. */
+export function busLoad(bus: BusSettings, lines: LineSettings[], i2cHz = STOCK_I2C_HZ): number {
+  const { byte, word } = costs(bus, i2cHz);
+  return lines.reduce((load, line) => {
+    const seconds = (readSingly(line) ? word : byte) + (line.rs485 ? 0 : byte);
+    return load + (seconds * line.baud) / wordBits(line);
+  }, 0);
+}
+
+/** A warning, if the bus cannot keep up with these lines. */
+export function checkBusLoad(bus: BusSettings, lines: LineSettings[], i2cHz = STOCK_I2C_HZ): Problem[] {
+  const load = busLoad(bus, lines, i2cHz);
+  if (load <= BUSY) return [];
+  const [name, faster] =
+    bus.kind === 'spi'
+      ? [`SPI at ${hertz(bus.speed)}`, "Raise the bus's speed"]
+      : [`I2C at ${hertz(i2cHz)}`, 'Raise the I2C clock (on a Raspberry Pi: dtparam=i2c_arm_baudrate), use SPI'];
+  const message =
+    `${name} is too slow for unbroken traffic at ${lines.map((line) => line.baud).join(' and ')} baud, which would take ` +
+    `about ${Math.round(load * 100)}% of its time${lines.some(readSingly) ? ' (parity and multidrop are read word by word)' : ''}. ` +
+    `Messages of up to 128 bytes with pauses between them still fit. ${faster}, lower the rate, or use flow control.`;
+  return [{ code: 'BUS_TOO_SLOW', setting: 'baud', message }];
+}

@@ -1,0 +1,59 @@
+/** Parts of one chip that two of its users both want. */
+import type { Problem } from './problem';
+import type { ChipSettings, LineSettings, PinSettings, UartIndex } from './settings/types';
+
+export const uartOfPin = (pin: number): UartIndex => (pin < 4 ? 0 : 1);
+
+/** The feature that drives this UART's RTS pin, if any does. */
+export function rtsOwner(line: LineSettings): string | undefined {
+  if (line.rs485) return 'RS-485';
+  return line.flow === 'rtscts' && line.flowDirection !== 'transmit' ? 'RTS/CTS flow control' : undefined;
+}
+
+const ROLES = {
+  input: 'an input',
+  'push-pull': 'a push-pull output',
+  'open-drain': 'an open-drain output',
+  timer: 'a timer output',
+  clock: 'a clock output',
+};
+
+export function checkSharing(chip: ChipSettings, lines: LineSettings[], pins: PinSettings[]): Problem[] {
+  const problems: Problem[] = [];
+  const refuse = (setting: string, code: string, message: string) => problems.push({ code, setting, message });
+
+  lines.forEach((line, index) => {
+    const name = `UART${line.uart}`;
+    if (lines.findIndex((other) => other.uart === line.uart) < index) {
+      refuse('uart', 'UART_TAKEN', `${name} has two sets of settings. Share one, or move one to UART${1 - line.uart}.`);
+    }
+    const rival = rtsOwner(line) ?? (line.floatRts ? 'floatRts' : undefined);
+    if (chip.clockOnRts && rival) {
+      refuse(
+        line.rs485 ? 'rs485' : line.floatRts ? 'floatRts' : 'flow',
+        'CONFLICT',
+        `${rival} on ${name} cannot go with the chip's clockOnRts, which takes both RTS pins. Turn one off.`,
+      );
+    }
+    const output = pins.find(({ pin, mode }) => mode !== 'input' && uartOfPin(pin) === line.uart);
+    if (line.stationFromPins && output) {
+      refuse(
+        'stationFromPins',
+        'CONFLICT',
+        `stationFromPins reads ${name}'s address from pins ${4 * line.uart} to ${4 * line.uart + 3}, so pin ${output.pin} ` +
+          `cannot be ${ROLES[output.mode]}. Move the output, or turn stationFromPins off.`,
+      );
+    }
+  });
+
+  pins.forEach(({ pin, mode }, index) => {
+    const first = pins.slice(0, index).find((other) => other.pin === pin);
+    if (!first) return;
+    refuse(
+      'pin',
+      'PIN_TAKEN',
+      `pin ${pin} has two owners: ${ROLES[first.mode]} and ${ROLES[mode]}. Give each its own pin.`,
+    );
+  });
+  return problems;
+}
