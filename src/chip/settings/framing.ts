@@ -47,8 +47,8 @@ export function readFraming(read: Reader): FramingSettings {
   const framing: FramingSettings = {
     split,
     delimiter: delimited.bytes('delimiter', [0x0a]),
-    start: framed.bytes('start', []),
-    strip: framed.boolean('strip', false),
+    start: read.bytes('start', []),
+    strip: read.boolean('strip', false),
     trailer: delimited.integer('trailer', { ...size, fallback: 0 }),
     length: split === 'length' ? read.integer('length', { ...size, min: 1 }) : 1,
     prefixOffset: prefixed.integer('prefixOffset', { ...size, fallback: 0 }),
