@@ -52,8 +52,8 @@ export interface Identification {
   nextObjectId?: number;
 }
 
-/** One reply to function code 43/14, asked from `objectId` on. */
-export function decodeIdentification(reply: Uint8Array, objectId: number): Identification {
+/** One reply to function code 43/14. If more follow, they must start past the object `after`. */
+export function decodeIdentification(reply: Uint8Array, after: number): Identification {
   if (reply.length < 7 || reply[0] !== 43 || reply[1] !== MEI_IDENTIFICATION) {
     throw misfit(reply, 'it is not a device identification');
   }
@@ -68,7 +68,6 @@ export function decodeIdentification(reply: Uint8Array, objectId: number): Ident
   if (at !== reply.length) throw misfit(reply, 'bytes follow its last object');
   if (reply[4] !== 0xff) return { objects };
   // Asking on would never end.
-  if (reply[5] <= objectId)
-    throw misfit(reply, `it says that more follows from object ${reply[5]}, which is no step on`);
+  if (reply[5] <= after) throw misfit(reply, `it says that more follows from object ${reply[5]}, which is no step on`);
   return { objects, nextObjectId: reply[5] };
 }

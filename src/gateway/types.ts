@@ -1,0 +1,54 @@
+export interface GatewayState {
+  state: 'closed' | 'starting' | 'listening' | 'error';
+  host: string;
+  /** While listening, the port really in use. */
+  tcpPort: number;
+  error?: { code: string; message: string };
+}
+
+/** Totals since the gateway was made, but for `clients`. */
+export interface GatewayCounters {
+  /** Connected now. */
+  clients: number;
+  connections: number;
+  refused: number;
+  /** From clients, and to them. */
+  bytesIn: number;
+  bytesOut: number;
+  requests: number;
+  /** Requests or raw bytes that the line could not serve, and raw bytes that came with a line error. */
+  failures: number;
+  /** Requests, or in raw mode bytes, that `readOnly` kept off the line. */
+  blocked: number;
+}
+
+export type DisconnectReason = 'closed' | 'error' | 'idle' | 'malformed' | 'slow' | 'line' | 'shutdown';
+export type RefusalReason = 'allow' | 'maxClients';
+
+export interface ConnectionEvent {
+  event: 'connect' | 'disconnect' | 'refused';
+  /** Address and port. */
+  client: string;
+  reason?: DisconnectReason | RefusalReason;
+  /** The cause and the remedy, where something is wrong. */
+  message?: string;
+  counters: GatewayCounters;
+}
+
+/** The cause behind an exception that the gateway made, or behind damaged raw bytes. */
+export interface GatewayFailure {
+  code: string;
+  message: string;
+}
+
+export interface GatewayEvents {
+  state: [GatewayState];
+  connection: [ConnectionEvent];
+  failure: [GatewayFailure];
+}
+
+/** Where a mode reports to. */
+export interface Tally {
+  readonly counters: GatewayCounters;
+  fail(error: unknown): GatewayFailure;
+}
