@@ -5,6 +5,8 @@ import { Core } from './chip/core';
 import type { Drive } from './chip/gpio';
 import { REGISTER_COUNT } from './chip/register-map';
 import type { Uart } from './chip/uart';
+import { attachMeter } from './devices/meter';
+import { attachNmeaReceiver } from './devices/nmea-receiver';
 import { HostBus } from './host/host-bus';
 import { SimulatedI2c } from './host/i2c';
 import { type IrqFault, IrqWire, SimulatedIrqLine, SimulatedResetLine } from './host/lines';
@@ -38,6 +40,10 @@ export class SimulatedChip {
     this.irqWire = new IrqWire(core);
     this.cables = core.uarts.map((uart) => (uart.pins = new Cable(world, uart, core.uarts[1 - uart.index], wiring)));
     core.reset();
+    if (wiring === 'devices') {
+      attachMeter(clock, this.cables[0].far);
+      attachNmeaReceiver(clock, this.cables[1].far, core.uarts[1]);
+    }
     if (options.record) this.record();
   }
 

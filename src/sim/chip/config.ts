@@ -30,7 +30,8 @@ export function decode(r: Uint8Array, referenceHz: number, lastBitMs: number) {
     samplingHz,
     baud,
     txLine: new Line(bitMs, format, 2 * pulses + take(IrDA.TxInv, irda)),
-    rxLine: new Line(bitMs, format, 2 * pulses + take(IrDA.RxInv, irda)),
+    // A far end that follows it goes on sending data while the chip is set to send an address.
+    rxLine: new Line(bitMs, multidrop ? { ...format, parity: 'S' } : format, 2 * pulses + take(IrDA.RxInv, irda)),
     // One sample per bit leaves nothing to compare (p. 18).
     flagsNoise: !quadruple,
     multidrop,

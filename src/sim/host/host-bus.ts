@@ -6,7 +6,8 @@ import type { World } from '../world';
 /** What a system call costs beside its bits. */
 const CALL_MS = 0.015;
 
-export const errno = (code: string, message: string): Error => Object.assign(new Error(`${code}: ${message}`), { code });
+export const errno = (code: string, message: string): Error =>
+  Object.assign(new Error(`${code}: ${message}`), { code });
 
 /** Something that the host has opened and must close. */
 export class Handle {

@@ -12,7 +12,8 @@ export const byteSteps = (bytes: Uint8Array): Step[] => Array.from(bytes, (value
 
 export function parseHex(text: string): Buffer {
   const digits = text.replace(/\s+/g, '');
-  if (!isHex(digits)) throw new RangeError(`"${text}" is not a list of hex bytes. Write two digits each, as in "01 0A".`);
+  if (!isHex(digits))
+    throw new RangeError(`"${text}" is not a list of hex bytes. Write two digits each, as in "01 0A".`);
   return Buffer.from(digits, 'hex');
 }
 

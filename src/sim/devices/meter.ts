@@ -1,0 +1,63 @@
+import { crc16 } from '../../modbus/crc';
+import { Timer, type VirtualClock } from '../virtual-clock';
+import type { FarEnd } from '../wire/far-end';
+import { byteSteps } from '../wire/tokens';
+import { MeterFunctions } from './meter-functions';
+
+const UNIT = 1;
+const BROADCAST = 0;
+const MIN_FRAME = 4;
+const MAX_FRAME = 256;
+/** Above 19200 baud, Modbus fixes the silence between frames at this. */
+const MIN_SILENCE_MS = 1.75;
+
+/** Puts a Modbus RTU energy meter at the far end of a cable. */
+export function attachMeter(clock: VirtualClock, far: FarEnd): void {
+  const meter = new Meter(clock, far);
+  far.listeners.push((byte, damaged) => meter.hear(byte, damaged));
+}
+
+class Meter {
+  private readonly functions: MeterFunctions;
+  private readonly silence: Timer;
+  private readonly frame = Buffer.alloc(MAX_FRAME);
+  private length = 0;
+  private spoiled = false;
+
+  constructor(
+    clock: VirtualClock,
+    private readonly far: FarEnd,
+  ) {
+    const startedAt = clock.now();
+    this.functions = new MeterFunctions(() => (clock.now() - startedAt) / 1000);
+    this.silence = new Timer(clock, () => this.endFrame());
+  }
+
+  hear(byte: number, damaged: boolean): void {
+    if (damaged || this.length === MAX_FRAME) this.spoiled = true;
+    else this.frame[this.length++] = byte;
+    this.awaitSilence();
+  }
+
+  private awaitSilence(): void {
+    this.silence.after(Math.max(3.5 * this.far.line.wordMs, MIN_SILENCE_MS));
+  }
+
+  private endFrame(): void {
+    // A character that has begun has broken the silence, though it is not yet heard.
+    if (this.far.input.dueAt !== Infinity) return this.awaitSilence();
+    const frame = this.frame.subarray(0, this.length);
+    const intact = !this.spoiled && frame.length >= MIN_FRAME && frame.equals(sealed(frame.subarray(0, -2)));
+    this.length = 0;
+    this.spoiled = false;
+    // It is half duplex: deaf while it answers, so replies cannot pile up.
+    if (!intact || this.far.queued > 0 || (frame[0] !== UNIT && frame[0] !== BROADCAST)) return;
+    const reply = this.functions.serve(frame.subarray(1, -2));
+    if (frame[0] === UNIT) this.far.send(byteSteps(sealed(Buffer.concat([Buffer.of(UNIT), reply]))));
+  }
+}
+
+function sealed(bytes: Buffer): Buffer {
+  const crc = crc16(bytes);
+  return Buffer.concat([bytes, Buffer.of(crc & 0xff, crc >> 8)]);
+}
