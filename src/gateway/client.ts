@@ -18,7 +18,11 @@ export class Client {
     private readonly counters: GatewayCounters,
     private readonly onGone: (reason: DisconnectReason, message?: string) => void,
   ) {
-    socket.on('error', (error) => this.drop('error', `The connection failed: ${error.message}.`));
+    socket.on('error', (error) => {
+      // Only a failed write tells a client that has closed from one that has half-closed.
+      if (socket.readableEnded) this.drop('closed');
+      else this.drop('error', `The connection failed: ${error.message}.`);
+    });
     socket.on('close', () => this.drop('closed'));
     socket.on('data', (bytes: Buffer) => (counters.bytesIn += bytes.length));
     this.rest();

@@ -51,6 +51,7 @@ export class ModbusMaster {
   ): Promise<T> {
     const asked = 'quantity' in request ? { ...target, address: request.address, quantity: request.quantity } : target;
     try {
+      if (signal?.aborted) throw new Max3109Error('ABORTED', 'The request was withdrawn before it was sent.');
       const sent = encodeRequest(request);
       const reply = await this.line.transact(target.unitid, sent, { timeoutMs, retries, signal });
       const exception = exceptionOf(reply);
