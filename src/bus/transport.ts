@@ -42,6 +42,8 @@ export interface I2cTransport {
 
 /** The host's input that the chip's IRQ pin pulls low. */
 export interface IrqLine {
+  /** Readable after a fall. A simulated line has none. */
+  readonly fd?: number;
   /** Whether the line has fallen since the last call. Never blocks. */
   fell(): boolean;
   isLow(): boolean;

@@ -1,4 +1,4 @@
-import type { LineError } from '../service/client';
+import type { LineError, LineEvent } from '../service/client';
 
 export interface RtuOptions {
   /** From the request's last stop bit. */
@@ -33,3 +33,16 @@ export interface RawListening {
   resume(): void;
   close(): void;
 }
+
+/** A frame, decoded as the port's settings say. */
+export interface Message {
+  payload: string | Buffer;
+  /** Only if a byte in it is damaged or bytes before it were lost. */
+  errors?: LineError[];
+  /** In multidrop: whom it is for. */
+  address?: number;
+  /** Only if it was cut short. */
+  partial?: true;
+}
+
+export type PortEvent = LineEvent & { port: string; uart: number };

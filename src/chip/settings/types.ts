@@ -11,8 +11,8 @@ export interface BusSettings {
   busNumber: number;
   /** SPI clock in Hz. */
   speed: number;
-  /** Of the simulator; `open` leaves the cables unconnected. */
-  wiring: 'cross' | 'loopback' | 'devices' | 'open';
+  /** Of the simulator; `open` leaves the cables unconnected, and `rs485` ends each in a transceiver. */
+  wiring: 'cross' | 'loopback' | 'devices' | 'open' | 'rs485';
 }
 
 export interface ChipSettings {

@@ -1,1 +1,3 @@
-export type { LineError } from '../../framing/types';
+export { type Endpoint, ServiceClient } from './service-client';
+export type * from '../protocol';
+export { costOf } from '../protocol';

@@ -1,0 +1,22 @@
+import type { NodeAPI } from 'node-red';
+import { onInput } from '../runtime/define';
+import { working } from '../runtime/status';
+import { defineUser } from '../runtime/user';
+
+export = (RED: NodeAPI): void =>
+  defineUser(RED, 'max3109-control', 'port', (port, user) => {
+    const refresh = user.follow(port, () => {
+      const { baud, dataBits, parity, stopBits, sleep } = port.config;
+      return working(`${baud},${dataBits},${parity[0].toUpperCase()},${stopBits}${sleep ? ' asleep' : ''}`);
+    });
+    port.on('setting', refresh);
+    user.onClose(() => void port.off('setting', refresh));
+
+    onInput(user.node, async (msg) => {
+      const settings = await port.control(msg.payload);
+      // The same again under the serial control node's names.
+      const { baud: serialbaud, dataBits: databits, stopBits: stopbits } = settings;
+      const serial = { serialport: port.name, serialbaud, databits, stopbits, dtr: 'none', dsr: 'none' };
+      return Object.assign(msg, { payload: { ...settings, ...serial }, port: port.name });
+    });
+  });

@@ -1,0 +1,64 @@
+import type { NodeAPI } from 'node-red';
+import { ModbusError, ModbusMaster, ModbusPoller, parseModbusNode, requestFor } from '../../src/ports';
+import { type Msg, onInput } from '../runtime/define';
+import { accept } from '../runtime/settings';
+import { CONNECTED, failing } from '../runtime/status';
+import { defineUser } from '../runtime/user';
+
+/** Failures that say something about the unit or the line, and so show as the status until the next answer. */
+const SHOWN: Record<string, string> = {
+  TIMEOUT: 'timeout',
+  CRC: 'bad reply',
+  EXCEPTION: 'exception',
+  BUSY: 'queue full',
+};
+
+export = (RED: NodeAPI): void =>
+  defineUser(RED, 'max3109-modbus', 'port', (port, user) => {
+    const { node } = user;
+    const settings = accept(node, parseModbusNode(user.config));
+    const master = new ModbusMaster(port);
+    let trouble: string | undefined;
+    const refresh = user.follow(port, () => (trouble ? failing(trouble) : CONNECTED));
+
+    async function ask(msg: Partial<Msg>, request: Parameters<ModbusMaster['request']>[0], signal?: AbortSignal) {
+      try {
+        Object.assign(msg, await master.request(request, { signal }), { port: port.name });
+        trouble = undefined;
+      } catch (error) {
+        if (error instanceof ModbusError) {
+          msg.modbus = error.modbus;
+          trouble = SHOWN[error.code] ?? trouble;
+        }
+        throw error;
+      } finally {
+        refresh();
+      }
+    }
+
+    const poller = settings.pollMs
+      ? new ModbusPoller({
+          intervalMs: settings.pollMs,
+          async poll(signal) {
+            const msg = {};
+            await ask(msg, settings.request, signal);
+            if (!signal.aborted) node.send(msg);
+          },
+          onError: (error) => node.error(error, { modbus: (error as ModbusError).modbus, port: port.name }),
+        })
+      : undefined;
+    // A port that is down has said why, once. Polling it would say so again at every beat.
+    const pollWhileReady = () => (port.condition.state === 'ready' ? poller?.start() : poller?.stop());
+    port.on('condition', pollWhileReady);
+    pollWhileReady();
+    user.onClose(() => {
+      port.off('condition', pollWhileReady);
+      poller?.stop();
+    });
+
+    onInput(node, async (msg) => {
+      await ask(msg, requestFor(settings, msg.payload));
+      poller?.answered();
+      return msg;
+    });
+  });

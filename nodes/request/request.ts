@@ -1,0 +1,18 @@
+import type { NodeAPI } from 'node-red';
+import { onInput } from '../runtime/define';
+import { intoReply } from '../runtime/reply';
+import { CONNECTED, failing } from '../runtime/status';
+import { defineUser } from '../runtime/user';
+
+export = (RED: NodeAPI): void =>
+  defineUser(RED, 'max3109-request', 'port', (port, user) => {
+    let timedOut = false;
+    const refresh = user.follow(port, () => (timedOut ? failing('timeout') : CONNECTED));
+    onInput(user.node, async (msg) => {
+      const answer = await port.request(msg);
+      if (!answer) return;
+      timedOut = answer.status === 'ERR_TIMEOUT';
+      refresh();
+      return intoReply(msg, answer, port.name);
+    });
+  });

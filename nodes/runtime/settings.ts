@@ -1,0 +1,61 @@
+import type { Node, NodeAPI } from 'node-red';
+import { type BusSettings, type Checked, errorOf, Max3109Error } from '../../src/chip';
+import type { Chip, Port } from '../../src/ports';
+import type { Shared } from './shared';
+
+/** A node's settings are wrong. It has been logged by the node that holds them. */
+export class SettingsError extends Max3109Error {
+  constructor(
+    readonly setting: string,
+    code: string,
+    message: string,
+  ) {
+    super(code, message);
+  }
+}
+
+/** Runs `read` at first use, and gives its result or throws its error from then on. So a fault is logged once. */
+export function once<T>(read: () => T): () => T {
+  let outcome: { value: T } | { error: unknown } | undefined;
+  return () => {
+    try {
+      outcome ??= { value: read() };
+    } catch (error) {
+      outcome = { error };
+    }
+    if ('error' in outcome) throw outcome.error;
+    return outcome.value;
+  };
+}
+
+/** The settings, with their warnings logged. Problems are logged, and thrown. */
+export function accept<T>(node: Node, checked: Checked<T>): T {
+  if (checked.ok) {
+    for (const { message } of checked.warnings) node.warn(message);
+    return checked.value;
+  }
+  const { code, message } = errorOf(checked.problems);
+  node.error(message);
+  throw new SettingsError(checked.problems[0].setting, code, message);
+}
+
+/** Our config nodes, by the property that refers to each. */
+export interface ConfigNodes {
+  bus: Node & { settings(): BusSettings };
+  chip: Node & { shared: Shared<Chip> };
+  port: Node & { shared: Shared<Port> };
+}
+
+const TYPES = { bus: 'max3109-bus', chip: 'max3109-chip', port: 'max3109-uart' };
+
+export function configNode<Key extends keyof ConfigNodes>(
+  RED: NodeAPI,
+  node: Node,
+  key: Key,
+  id: unknown,
+): ConfigNodes[Key] {
+  const found = typeof id === 'string' ? (RED.nodes.getNode(id) as Node | null) : null;
+  if (found?.type === TYPES[key]) return found as ConfigNodes[Key];
+  const message = `${key} is not set, or its node is disabled or gone. Choose a ${TYPES[key]} node.`;
+  return accept(node, { ok: false, problems: [{ code: 'MISSING', setting: key, message }] });
+}

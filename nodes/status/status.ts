@@ -1,0 +1,43 @@
+import type { NodeAPI } from 'node-red';
+import { Reader } from '../../src/chip';
+import type { PortEvent } from '../../src/ports';
+import { onInput } from '../runtime/define';
+import { accept } from '../runtime/settings';
+import { working } from '../runtime/status';
+import { defineUser } from '../runtime/user';
+
+export = (RED: NodeAPI): void =>
+  defineUser(RED, 'max3109-status', 'chip', (chip, user) => {
+    const { node } = user;
+    const read = new Reader(user.config);
+    const intervalMs = read.number('intervalMs', { min: 0, max: 86_400_000, fallback: 0, unit: 'ms' });
+    const events = read.boolean('events', false);
+    accept(node, read.result(undefined));
+
+    let timer: NodeJS.Timeout | undefined;
+    let open = true;
+    // The next is timed from the end of the last, so that they cannot pile up.
+    const tick = async () => {
+      const payload = await chip.report();
+      if (!open) return;
+      node.send({ topic: 'status', payload });
+      timer = setTimeout(() => void tick(), intervalMs);
+    };
+    if (intervalMs) timer = setTimeout(() => void tick(), intervalMs);
+
+    const onCondition = ({ state }: { state: string }) => {
+      const { error } = chip.lastReport();
+      // The ports' news comes in the same batch, just after the chip's.
+      queueMicrotask(() => node.send({ topic: 'status', payload: { ...chip.lastReport(), state, error } }));
+    };
+    const onEvent = ({ topic, ...payload }: PortEvent) => node.send({ topic, payload });
+    chip.on('condition', onCondition);
+    if (events) chip.on('event', onEvent);
+    user.follow(chip, () => working('ready'));
+    user.onClose(() => {
+      open = false;
+      clearTimeout(timer);
+      chip.off('condition', onCondition).off('event', onEvent);
+    });
+    onInput(node, async (msg) => Object.assign(msg, { topic: msg.topic ?? 'status', payload: await chip.report() }));
+  });

@@ -1,0 +1,44 @@
+import { Max3109Error } from '../chip';
+
+const KINDS = [
+  {
+    prefix: '/dev/spidev',
+    group: 'spi',
+    enable: 'Enable SPI ("sudo raspi-config", Interface Options), and check the bus number and chip select.',
+  },
+  {
+    prefix: '/dev/i2c-',
+    group: 'i2c',
+    enable: 'Enable I2C ("sudo raspi-config", Interface Options), and check the bus number.',
+  },
+  { prefix: '/dev/gpiochip', group: 'gpio', enable: 'Check gpioChip.' },
+];
+
+export const errnoOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
+
+/** Why a device file would not open, and what to do. */
+export function explainOpenFailure(path: string, error: unknown): Max3109Error {
+  if (error instanceof Max3109Error) return error;
+  const { group, enable } = KINDS.find(({ prefix }) => path.startsWith(prefix)) ?? KINDS[0];
+  const errno = errnoOf(error) ?? String(error);
+  switch (errno) {
+    case 'EACCES':
+    case 'EPERM':
+      return new Max3109Error(
+        'NO_PERMISSION',
+        `No permission to open ${path} (${errno}). Add the user that runs this to the group "${group}" ` +
+          `("sudo usermod -aG ${group} USER"), then log in again or restart the service.`,
+      );
+    case 'ENOENT':
+    case 'ENXIO':
+    case 'ENODEV':
+      return new Max3109Error('NO_DEVICE', `${path} does not exist (${errno}). ${enable}`);
+    case 'EBUSY':
+      return new Max3109Error(
+        'DEVICE_BUSY',
+        `${path} is busy (EBUSY). If a kernel driver such as max310x holds the chip, remove its overlay.`,
+      );
+    default:
+      return new Max3109Error('OPEN_FAILED', `${path} does not open (${errno}). ${enable}`);
+  }
+}

@@ -1,0 +1,75 @@
+import { getSystemErrorName } from 'node:util';
+import { loadNative } from './native';
+
+/** The part of koffi that is used. Its own types would make the optional module necessary for a build. */
+interface Koffi {
+  load(path: null): { func(prototype: string): unknown };
+  address(buffer: Buffer): bigint;
+  errno(): number;
+  sizeof(type: string): number;
+}
+
+export interface Libc {
+  ioctl(fd: number, request: number, argument: Buffer): void;
+  fcntl(fd: number, command: number, argument: Buffer | number): void;
+  /** The bytes read, or -1. */
+  read(fd: number, into: Buffer, length: number): number;
+  /** `fds` holds struct pollfd. Returns early on a signal. */
+  ppoll(fds: Buffer, count: number, timeoutMs: number): void;
+  /** Asks the kernel not to round this thread's wake-ups, which it does by 50 µs. */
+  tightenTimers(): void;
+  readonly pointerBytes: number;
+  /** Stores the address of `target`, which must stay referenced while the kernel uses it. */
+  writePointer(into: Buffer, offset: number, target: Buffer): void;
+}
+
+const PR_SET_TIMERSLACK = 29;
+type Call = (...values: unknown[]) => number;
+let loaded: Libc | undefined;
+
+export function libc(): Libc {
+  return (loaded ??= bind(loadNative<Koffi>('koffi')));
+}
+
+/** For callers that can do without. */
+export function libcIfLoaded(): Libc | undefined {
+  return loaded;
+}
+
+function bind(koffi: Koffi): Libc {
+  // The process's own symbols rather than a file, whose name differs between systems.
+  const process = koffi.load(null);
+  const declare = (prototype: string) => process.func(prototype) as Call;
+  const pointerBytes = koffi.sizeof('void *');
+  const ioctl = declare('int ioctl(int, unsigned long, ...)');
+  // On 32-bit glibc only fcntl64 takes the 64-bit offsets that the locks use.
+  const fcntl = declare(`int ${pointerBytes === 4 ? 'fcntl64' : 'fcntl'}(int, int, ...)`);
+  const ppoll = declare('int ppoll(void *, unsigned long, void *, void *)');
+  const prctl = declare('int prctl(int, ...)');
+  const timeout = Buffer.alloc(2 * pointerBytes);
+
+  function check(result: number, call: string): void {
+    if (result >= 0) return;
+    const code = getSystemErrorName(-koffi.errno());
+    throw Object.assign(new Error(`${call}: ${code}`), { code });
+  }
+
+  return {
+    pointerBytes,
+    ioctl: (fd, request, argument) => check(ioctl(fd, request, 'void *', argument), 'ioctl'),
+    fcntl: (fd, command, argument) =>
+      check(fcntl(fd, command, typeof argument === 'number' ? 'int' : 'void *', argument), 'fcntl'),
+    read: declare('long read(int, void *, size_t)'),
+    ppoll(fds, count, timeoutMs) {
+      timeout.writeUInt32LE(Math.floor(timeoutMs / 1000), 0);
+      timeout.writeUInt32LE(Math.floor((timeoutMs % 1000) * 1e6), pointerBytes);
+      ppoll(fds, count, timeout, null);
+    },
+    tightenTimers: () => void prctl(PR_SET_TIMERSLACK, 'unsigned long', 1000),
+    writePointer(into, offset, target) {
+      const address = koffi.address(target);
+      if (pointerBytes === 8) into.writeBigUInt64LE(address, offset);
+      else into.writeUInt32LE(Number(address), offset);
+    },
+  };
+}

@@ -1,0 +1,36 @@
+import { closeSync, openSync } from 'node:fs';
+import { Max3109Error } from '../../chip';
+import { errnoOf, explainOpenFailure } from '../device-errors';
+import { libc } from './libc';
+
+const F_OFD_SETLK = 37;
+const F_WRLCK = 1;
+
+/**
+ * Opens a bus device and locks one byte of it, numbered after the chip. The kernel lets any number of processes open
+ * the device; the lock is what gives a chip one owner, and it ends with the descriptor or the process.
+ */
+export function openLocked(path: string, byte: number, chipName: string): number {
+  const system = libc();
+  let fd: number;
+  try {
+    fd = openSync(path, 'r+');
+  } catch (error) {
+    throw explainOpenFailure(path, error);
+  }
+  const flock = Buffer.alloc(32);
+  flock.writeInt16LE(F_WRLCK, 0);
+  flock.writeBigInt64LE(BigInt(byte), 8);
+  flock.writeBigInt64LE(1n, 16);
+  try {
+    system.fcntl(fd, F_OFD_SETLK, flock);
+    return fd;
+  } catch (error) {
+    closeSync(fd);
+    if (errnoOf(error) !== 'EAGAIN' && errnoOf(error) !== 'EACCES') throw explainOpenFailure(path, error);
+    throw new Max3109Error(
+      'CHIP_OWNED',
+      `Another process owns ${chipName}, and a chip has one owner. Stop that Node-RED or program, or use another chip.`,
+    );
+  }
+}

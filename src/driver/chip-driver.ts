@@ -1,0 +1,320 @@
+import type { Hardware } from '../bus/hardware';
+import { readNow } from '../bus/register-bus';
+import type { Clock, IrqLine } from '../bus/transport';
+import { type ChipSettings, Max3109Error, type PinSettings, uartOfPin } from '../chip';
+import { Command, GloblComnd, LSRIntEn } from '../chip/registers';
+import { Arranger } from './arranger';
+import { Connection } from './connection';
+import { explainFault } from './faults';
+import { type Level, Pin, type PinListener } from './pins';
+import { Rounds } from './rounds';
+import { Side } from './side';
+import { identify, measureCost, RESET_MS, resetChip } from './start-up';
+import { type LineConfig, type Link, type Procedure, sleep, type UartListener } from './types';
+import { Uart } from './uart';
+
+export type ChipState = 'starting' | 'ready' | 'fault' | 'shutdown';
+
+export interface ChipListener {
+  changed(): void;
+  warn(message: string): void;
+}
+
+/** A chip that had worked for this long is tried again at once after a fault; otherwise after `retryMs`. */
+const PROVEN_MS = 1000;
+const QUICK_RETRY_MS = 10;
+/** A chip is reset after it has failed to answer this often in a row, and again every `RESET_EVERY` tries. */
+const RESET_AFTER = 3;
+const RESET_EVERY = 20;
+
+/**
+ * One MAX3109 through its life: start, work, fault, and start again. It has no timer and never waits: call `step`
+ * at `wakeAt`, when the IRQ line falls, and after any other call. Listeners must not call what touches the bus.
+ */
+export class ChipDriver {
+  state: ChipState = 'starting';
+  error?: Max3109Error;
+  revision?: number;
+  /** Unannounced resets found. */
+  resets = 0;
+  private readonly sides = [new Side(0), new Side(1)];
+  private readonly connection: Connection;
+  private readonly arranger: Arranger;
+  private working?: { link: Link; rounds: Rounds };
+  private task?: Procedure;
+  private taskAt = 0;
+  private signalled = false;
+  private dirty = false;
+  private sentinelPlanted = false;
+  private unanswered = 0;
+  private readySince = Infinity;
+
+  constructor(
+    private readonly settings: ChipSettings,
+    hardware: Hardware,
+    private readonly clock: Clock,
+    private readonly listener: ChipListener,
+  ) {
+    this.connection = new Connection(settings, hardware, (message) => listener.warn(message));
+    this.arranger = new Arranger(settings, this.sides);
+    this.task = this.bringUp(0);
+  }
+
+  get wakeAt(): number {
+    if (this.task) return this.taskAt;
+    return this.dirty && this.working ? 0 : (this.working?.rounds.wakeAt ?? Infinity);
+  }
+
+  get spins(): boolean {
+    return this.working?.rounds.spins ?? false;
+  }
+
+  get irqLine(): IrqLine | undefined {
+    return this.connection.irq?.line;
+  }
+
+  get interruptsWork(): boolean {
+    return this.connection.irq?.trusted ?? false;
+  }
+
+  get referenceHz(): number | undefined {
+    return this.arranger.plan?.referenceHz;
+  }
+
+  get byteMs(): number | undefined {
+    return this.working?.link.cost.byteMs;
+  }
+
+  /** Ready, and everything wanted has been set up or refused. */
+  get steady(): boolean {
+    return this.state === 'ready' && !this.task && !this.dirty;
+  }
+
+  step(): void {
+    try {
+      this.signalled = this.connection.irq?.check() ?? false;
+      if (!this.task && this.dirty && this.working)
+        this.task = this.arrange(this.working.link, this.working.rounds, false);
+      if (!this.task) return this.working?.rounds.run(this.signalled);
+      const next = this.task.next();
+      if (!next.done) return void (this.taskAt = next.value);
+      this.task = undefined;
+      this.announce();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Makes the next step read every register that a report depends on. */
+  hurry(): void {
+    this.working?.rounds.hurry();
+  }
+
+  openUart(line: LineConfig, listener: UartListener): Uart {
+    const side = this.sides[line.uart];
+    this.dirty = true;
+    return (side.uart = new Uart(line, side.registers, listener));
+  }
+
+  /** Throws if the UART could not change to `line`. */
+  checkChange(uart: Uart, line: LineConfig): void {
+    this.arranger.check(uart, line);
+  }
+
+  /** The transmitter must be idle. */
+  change(uart: Uart, line: LineConfig): void {
+    this.checkChange(uart, line);
+    uart.wanted = line;
+    this.dirty = true;
+  }
+
+  /** Discards all that is unsent and unread. */
+  flush(uart: Uart, reason: Max3109Error): void {
+    uart.transmitter.abort(reason);
+    if (!uart.running) return;
+    this.onBus(({ bus }) => {
+      uart.registers.flush(bus);
+      uart.registers.runVerified(bus);
+      uart.receiver.restart(false);
+    });
+  }
+
+  closeUart(uart: Uart, reason: Max3109Error): void {
+    const { running, transmitter, registers } = uart;
+    const { resting } = transmitter;
+    this.sides[uart.index].uart = undefined;
+    this.dirty = true;
+    uart.stop(reason);
+    if (!running || !this.working) return;
+    try {
+      const { bus } = this.working.link;
+      if (!resting) registers.flush(bus);
+      registers.park(bus);
+      bus.run();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  claimPin(settings: PinSettings, listener: PinListener): Pin {
+    const pin = new Pin(settings, listener);
+    this.sideOf(pin).bank.pins.add(pin);
+    this.dirty = true;
+    return pin;
+  }
+
+  /** An output stays as it is. */
+  releasePin(pin: Pin): void {
+    this.sideOf(pin).bank.pins.delete(pin);
+    this.dirty = true;
+  }
+
+  readPin(pin: Pin): Level {
+    return this.onBus((link) => this.sideOf(pin).bank.sample(link, pin));
+  }
+
+  setPin(pin: Pin, level: Level): void {
+    this.onBus((link) => this.sideOf(pin).bank.setLevel(link, pin, level));
+  }
+
+  setFrequency(pin: Pin, frequency: number): void {
+    const side = this.sideOf(pin);
+    const timerClock = this.arranger.timerClock(side);
+    side.bank.checkFrequency(frequency, timerClock);
+    this.onBus((link) => side.bank.setFrequency(link, pin, frequency, timerClock));
+  }
+
+  fire(trigger: number): void {
+    this.onBus(({ bus }) => {
+      bus.write(0, GloblComnd.address, Command.trigger + trigger);
+      this.sides[0].registers.runVerified(bus);
+    });
+    for (const { running } of this.sides) running?.transmitter.fired(trigger);
+  }
+
+  /** Throws if the chip may not be shut down. */
+  checkShutdown(): void {
+    const rs485 = this.sides.find(({ uart }) => uart?.wanted.rs485)?.uart;
+    if (rs485) {
+      throw new Max3109Error(
+        'CONFLICT',
+        `shutdown is refused while UART${rs485.index} has rs485 on: RTS goes high in shutdown, ` +
+          'which turns the RS-485 driver on and blocks the bus. Use sleep instead.',
+      );
+    }
+    if (!this.connection.reset) {
+      throw new Max3109Error(
+        'NO_RESET_LINE',
+        "shutdown needs the chip's RST pin. Wire it and set resetLine, or use sleep.",
+      );
+    }
+  }
+
+  shutDown(): void {
+    this.checkShutdown();
+    this.onBus(() => {
+      for (const { running } of this.sides) if (running) this.working?.rounds.drain(running);
+      this.connection.reset?.drive(false);
+    });
+    this.sentinelPlanted = false;
+    this.task = undefined;
+    this.halt('shutdown', new Max3109Error('SHUTDOWN', 'The chip is shut down. Send {"shutdown": false} to wake it.'));
+  }
+
+  wakeUp(): void {
+    if (this.state !== 'shutdown') return;
+    this.task = this.bringUp(0);
+    this.taskAt = 0;
+    this.state = 'starting';
+    this.error = undefined;
+    this.announce();
+  }
+
+  close(): void {
+    this.task = this.working = undefined;
+    this.connection.close();
+  }
+
+  private sideOf(pin: Pin): Side {
+    return this.sides[uartOfPin(pin.settings.pin)];
+  }
+
+  private onBus<T>(work: (link: Link) => T): T {
+    if (!this.working) throw this.error ?? new Max3109Error('NOT_READY', 'The chip is still starting.');
+    try {
+      return work(this.working.link);
+    } catch (error) {
+      throw this.fail(error);
+    }
+  }
+
+  /** A healthy chip is not reset, only cleared of what an earlier owner may have left. */
+  private *bringUp(afterMs: number): Procedure {
+    const { clock, connection, sides } = this;
+    yield* sleep(clock, afterMs);
+    const bus = connection.open();
+    if (connection.reset) {
+      connection.reset.drive(true);
+      yield* sleep(clock, RESET_MS);
+    }
+    if (this.unanswered % RESET_EVERY === RESET_AFTER) yield* resetChip(bus, connection.reset, clock);
+    this.revision = identify(bus);
+    this.unanswered = 0;
+    if (this.sentinelPlanted && readNow(bus, 0, LSRIntEn.address) === LSRIntEn.reset) this.resets++;
+    this.sentinelPlanted = false;
+    for (const { registers } of sides) registers.plantSentinel(bus);
+    bus.run();
+    this.sentinelPlanted = true;
+    const link = { bus, clock, cost: measureCost(bus, clock) };
+    for (const { registers, bank } of sides) {
+      bank.adopt(link);
+      registers.park(bus);
+      bus.run();
+    }
+    const rounds = new Rounds(link, this.settings, sides, connection.irq);
+    yield* this.arrange(link, rounds, true);
+    this.working = { link, rounds };
+    this.state = 'ready';
+    this.error = undefined;
+    this.readySince = clock.now();
+  }
+
+  private *arrange(link: Link, rounds: Rounds, fresh: boolean): Procedure {
+    this.dirty = false;
+    yield* this.arranger.arrange(link, rounds, fresh, () => rounds.run(this.signalled));
+    this.sides[0].registers.runVerified(link.bus);
+    this.connection.irq?.restart();
+    rounds.hurry();
+  }
+
+  private fail(cause: unknown): Max3109Error {
+    const error = explainFault(cause);
+    const proven = this.clock.now() - this.readySince >= PROVEN_MS;
+    if (error.code === 'NO_CHIP') this.unanswered++;
+    this.connection.failed(cause);
+    this.task = this.bringUp(proven ? QUICK_RETRY_MS : this.settings.retryMs);
+    this.taskAt = 0;
+    this.halt('fault', error);
+    return error;
+  }
+
+  private halt(state: ChipState, error: Max3109Error): void {
+    this.working = undefined;
+    this.readySince = Infinity;
+    this.state = state;
+    this.error = error;
+    for (const { uart, bank } of this.sides) {
+      uart?.stop(error);
+      bank.stop();
+    }
+    this.announce();
+  }
+
+  private announce(): void {
+    this.listener.changed();
+    for (const { uart, bank } of this.sides) {
+      uart?.listener.changed();
+      for (const pin of bank.pins) pin.listener.changed();
+    }
+  }
+}

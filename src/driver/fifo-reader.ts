@@ -1,0 +1,140 @@
+import type { RegisterBus } from '../bus/register-bus';
+import { FIFO_WORDS, ISR, LSR, RHR } from '../chip/registers';
+import { Collector } from './collector';
+import { checkSentinel } from './faults';
+import type { Look } from './survey';
+import type { Counts, LineConfig, Received, WordError } from './types';
+
+/** ISR, the sentinel and LSR lie side by side. */
+const CHECK_SPAN = LSR.address - ISR.address + 1;
+const DAMAGE = LSR.RxNoise | LSR.RxBreak | LSR.FrameErr | LSR.RxParityErr;
+
+/**
+ * Takes words out of the receive FIFO, and pins each error and loss to the words that it touches. Positions count
+ * the words read so far. LSR describes only the word last read, so a burst can tell that it held an error, not where.
+ */
+export class FifoReader {
+  position = 0;
+  /** Words before this position may be damaged: the chip has signalled an error that no read has placed. */
+  doubtUntil = 0;
+  readonly collector: Collector;
+  private doubtPending = false;
+  /** Words that follow a loss, in order. */
+  private gaps: { position: number; error: WordError }[] = [];
+  private count = 0;
+  private singly = false;
+  private checkBefore = -1;
+  private words = 0;
+  private checkAfter = 0;
+
+  constructor(
+    private readonly counts: Counts,
+    deliver: (chunk: Received) => void,
+  ) {
+    this.collector = new Collector(deliver);
+  }
+
+  note(look: Look, lsr: number): void {
+    if (lsr & LSR.RxOverrun) this.overran();
+    // One reading of the datasheet signals an error as its word arrives, the other as it is read. This covers the first.
+    if (this.doubtPending || look.isr & ISR.LSRErrInt || look.special) this.doubtUntil = this.position + look.rxHigh;
+    this.doubtPending = false;
+  }
+
+  /** The FIFO was emptied behind our back. With `lost`, the next word is marked. */
+  restart(lost: boolean): void {
+    this.collector.flush();
+    const error = this.gaps[0]?.error ?? (lost ? 'line' : undefined);
+    this.gaps = error ? [{ position: this.position, error }] : [];
+    this.doubtUntil = this.position;
+  }
+
+  queue(bus: RegisterBus, { index }: Look, count: number, singly: boolean): void {
+    this.count = count;
+    this.singly = singly;
+    // Reading RHR clears the overrun flag, and a late wake-up may have come since the look.
+    this.checkBefore = bus.batchesReads ? bus.read(index, ISR.address, CHECK_SPAN) : -1;
+    this.words = bus.read(index, RHR.address, singly ? 1 : count);
+    for (let i = 0; singly && i < count; i++) {
+      if (i) bus.read(index, RHR.address);
+      bus.read(index, LSR.address);
+    }
+    this.checkAfter = bus.read(index, ISR.address, 2);
+  }
+
+  /** An empty FIFO reads as noise after a reset, so nothing of a batch is used before this has passed. */
+  verify(data: Buffer, look: Look): void {
+    checkSentinel(data[this.checkAfter + 1], look.sentinel);
+  }
+
+  /** After the batch has run. `mayHaveFilled`: it came so late that an overrun could have passed unseen. */
+  collect(data: Buffer, look: Look, line: LineConfig, firstAt: number, lastAt: number, mayHaveFilled: boolean): void {
+    const { count, checkBefore } = this;
+    const isrBefore = checkBefore < 0 ? 0 : data[checkBefore];
+    const isrAfter = data[this.checkAfter];
+    if (checkBefore >= 0 && data[checkBefore + 2] & LSR.RxOverrun) this.overran();
+    look.carried |= (isrBefore | isrAfter) & ~ISR.LSRErrInt;
+    const signalled = ((isrBefore | isrAfter) & ISR.LSRErrInt) !== 0;
+    this.doubtPending = signalled;
+    if (isrAfter & ISR.LSRErrInt && mayHaveFilled) this.markGap(this.position + FIFO_WORDS, 'line');
+
+    const mask = (1 << line.dataBits) - 1;
+    if (this.singly) {
+      const step = count > 1 ? (lastAt - firstAt) / (count - 1) : 0;
+      for (let i = 0; i < count; i++) this.collectWord(data, this.words + 2 * i, line, mask, firstAt + i * step);
+      return;
+    }
+    const doubted = signalled ? count : Math.min(count, this.doubtUntil - this.position);
+    if (doubted > 0) {
+      this.collector.mark('line', 0, doubted);
+      this.counts.lineErrors++;
+    }
+    this.placeGaps(count);
+    this.collector.add(data, this.words, count, mask, firstAt, lastAt);
+    this.counts.rxBytes += count;
+  }
+
+  private collectWord(data: Buffer, at: number, line: LineConfig, mask: number, time: number): void {
+    const { collector, counts } = this;
+    let flags = data[at + 1] & DAMAGE;
+    const isAddress = line.multidrop && (flags & (LSR.RxParityErr | LSR.RxBreak)) === LSR.RxParityErr;
+    if (isAddress) collector.readdress(data[at], true);
+    if (line.multidrop) flags &= ~LSR.RxParityErr;
+    this.placeGaps(1);
+    if (data[at + 1] & LSR.RxOverrun) this.overran();
+    // A break also sets the other flags.
+    if (flags & LSR.RxBreak) flags = LSR.RxBreak;
+    if (flags & LSR.RxBreak) this.damaged('break', 'breaks');
+    if (flags & LSR.RxParityErr) this.damaged('parity', 'parityErrors');
+    if (flags & LSR.FrameErr) this.damaged('framing', 'framingErrors');
+    if (flags & LSR.RxNoise) this.damaged('noise', 'noiseErrors');
+    if (isAddress) return;
+    collector.add(data, at, 1, mask, time, time);
+    counts.rxBytes++;
+  }
+
+  private damaged(error: WordError, counter: keyof Counts): void {
+    this.collector.mark(error);
+    this.counts[counter]++;
+  }
+
+  /** Marks those of the next `count` words that follow a loss, and moves past them. */
+  private placeGaps(count: number): void {
+    while (this.gaps.length && this.gaps[0].position < this.position + count) {
+      const [{ position, error }] = this.gaps.splice(0, 1);
+      this.collector.mark(error, position - this.position);
+    }
+    this.position += count;
+  }
+
+  /** A full FIFO keeps its words and loses the newer ones. */
+  private overran(): void {
+    if (this.markGap(this.position + FIFO_WORDS, 'overrun')) this.counts.overruns++;
+  }
+
+  private markGap(position: number, error: WordError): boolean {
+    if (this.gaps.some((gap) => gap.position === position && (gap.error === error || error === 'line'))) return false;
+    this.gaps.push({ position, error });
+    return true;
+  }
+}

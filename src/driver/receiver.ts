@@ -1,0 +1,180 @@
+import { FIFO_WORDS, LSR } from '../chip/registers';
+import { FifoReader } from './fifo-reader';
+import { holdsFarEnd, type Pacing, QUIET_WORDS } from './pacing';
+import { type Look, NOT_READ } from './survey';
+import type { Counts, LineConfig, Link, UartListener } from './types';
+
+/** After this many reads at the high-water mark the line is taken to stream, and is looked at less often. */
+const STREAM_READS = 2;
+/** How long the words of a stream may wait to be passed on together. */
+const GATHER_MS = 4;
+/** The longest that reading word by word may keep the bus from other work, and the longest that goes unnoticed. */
+const SINGLY_BUDGET_MS = 4;
+const UNNOTICED_MS = 0.3;
+
+/**
+ * Decides when and how the receive FIFO is read. A word that is read as another arrives comes twice (erratum E2),
+ * so the FIFO is read when the line is quiet, when an expected reply is whole, or else at a high-water mark.
+ *
+ * The chip's time-out interrupt shares its ISR bit with line errors, which a burst could then not detect. So only
+ * the first word interrupts, and timed looks follow the FIFO from there.
+ */
+export class Receiver {
+  /** Reads whatever is there at the next look. */
+  draining = false;
+  private readonly reader: FifoReader;
+  /** Known to be empty, so that the next word will interrupt. */
+  private empty = false;
+  private level = 0;
+  private lookedAt = -Infinity;
+  private heardAt = -Infinity;
+  /** The latest times at which the oldest and the newest word in the FIFO can have arrived. */
+  private firstAt = 0;
+  private lastAt = 0;
+  private quiet = false;
+  private streamReads = 0;
+  private reading = 0;
+  private readMs = 0;
+
+  constructor(
+    private readonly uart: { readonly line: LineConfig; readonly pacing: Pacing },
+    counts: Counts,
+    private readonly listener: UartListener,
+  ) {
+    this.reader = new FifoReader(counts, (chunk) => listener.received(chunk));
+  }
+
+  get active(): boolean {
+    return !this.empty;
+  }
+
+  get flowing(): boolean {
+    return this.level > 0;
+  }
+
+  private get streaming(): boolean {
+    return this.streamReads >= STREAM_READS;
+  }
+
+  /** The FIFO has been emptied without being read. */
+  restart(lost: boolean): void {
+    const { line } = this.uart;
+    this.reader.restart(lost);
+    this.reader.collector.readdress(line.multidrop && !line.stationFromPins ? line.station : undefined, false);
+    this.empty = false;
+    this.level = this.streamReads = this.reading = 0;
+    this.lookedAt = -Infinity;
+  }
+
+  wakeAt(interrupts: boolean): number {
+    const { pacing } = this.uart;
+    if (this.heldBack) return this.lookedAt + pacing.safetyMs;
+    const { deadline, expected } = this.listener;
+    let wait: number;
+    if (this.empty) wait = interrupts ? pacing.safetyMs : pacing.pollMs;
+    else {
+      const fillMs = Math.max(pacing.highWater - this.level, 0) * pacing.wordMs;
+      wait = Math.min(fillMs, this.streaming ? pacing.streamMs : pacing.watchMs);
+    }
+    // Words come no faster than the line, so this finds the reply's end within a word. A silent unit is not hounded.
+    if (expected) wait = Math.min(wait, Math.max((expected - this.level) * pacing.wordMs, this.level ? 0 : 2));
+    // A deadline that has passed while words keep coming waits for their read.
+    return Math.min(this.lookedAt + wait, deadline > this.heardAt && !this.level ? deadline : Infinity);
+  }
+
+  observe(look: Look): void {
+    const { wordMs } = this.uart.pacing;
+    const lsr = look.lsr === NOT_READ ? 0 : look.lsr;
+    this.reader.note(look, lsr);
+    const steady = look.rxLow === look.rxHigh;
+    const timedOut = steady && (lsr & LSR.RTimeout) !== 0;
+    if (look.rxLow > this.level) {
+      this.lastAt = look.after - (timedOut ? QUIET_WORDS * wordMs : 0);
+      if (!this.level) this.firstAt = this.lastAt - (look.rxLow - 1) * wordMs;
+      this.level = look.rxLow;
+    }
+    const still = steady && look.rxLow === this.level && look.before - this.lastAt >= QUIET_WORDS * wordMs;
+    // A full FIFO times out although the words that it loses keep coming.
+    this.quiet = (timedOut || still) && !(lsr & LSR.RxOverrun);
+    this.empty = look.rxHigh === 0;
+    // Two low readings put a wrong high one right.
+    if (steady) this.level = look.rxLow;
+    this.lookedAt = look.after;
+    if (!this.empty) return;
+    this.streamReads = 0;
+    this.reader.collector.flush();
+    this.hear(look.before);
+  }
+
+  get mustRead(): boolean {
+    if (!this.level || (this.heldBack && !this.draining)) return false;
+    const { highWater } = this.uart.pacing;
+    return this.whole || this.level >= (this.streaming ? highWater - (highWater >> 3) : highWater);
+  }
+
+  /** A stream is read along with the other UART's, which keeps the two in the same bus calls. */
+  get mayRead(): boolean {
+    return this.streaming && this.level >= 16 && !this.heldBack;
+  }
+
+  queueRead({ bus, cost }: Link, look: Look): void {
+    // A word left in the FIFO spares a stream the interrupt of each first word.
+    let count = this.whole ? this.level : this.level - 1;
+    const singly = this.readsSingly(count, cost.flaggedWordMs);
+    if (singly && !this.draining)
+      count = Math.min(count, Math.max(16, Math.floor(SINGLY_BUDGET_MS / cost.flaggedWordMs)));
+    this.reading = count;
+    this.readMs = count * (singly ? cost.flaggedWordMs : cost.byteMs);
+    this.reader.queue(bus, look, count, singly);
+  }
+
+  verifyRead(data: Buffer, look: Look): void {
+    if (this.reading) this.reader.verify(data, look);
+  }
+
+  finishRead(data: Buffer, look: Look, now: number): void {
+    const count = this.reading;
+    if (!count) return;
+    const { line, pacing } = this.uart;
+    const { firstAt, whole } = this;
+    // The FIFO gains on us before the read, and during it if the line is the faster.
+    const gained = (now - look.before - Math.min(0.8 * this.readMs, count * pacing.wordMs)) / pacing.wordMs;
+    const mayHaveFilled = !holdsFarEnd(line) && look.rxHigh + gained >= FIFO_WORDS;
+    this.reading = 0;
+    this.level -= count;
+    const lastAt = Math.max(firstAt, this.lastAt - this.level * pacing.wordMs);
+    this.firstAt = Math.min(this.lastAt, lastAt + pacing.wordMs);
+    this.streamReads = whole ? 0 : this.streamReads + 1;
+    this.reader.collect(data, look, line, firstAt, lastAt, mayHaveFilled);
+    if (whole && this.level) this.lookedAt = -Infinity;
+    if (this.streaming && !this.listener.expected && !this.reader.collector.isDue(GATHER_MS)) return;
+    this.reader.collector.flush();
+    this.hear(this.level || look.rxHigh > look.rxLow ? lastAt : look.before);
+  }
+
+  private hear(time: number): void {
+    this.heardAt = time;
+    this.listener.heard(time);
+  }
+
+  /** All of the FIFO can be read: nothing more is arriving. */
+  private get whole(): boolean {
+    const { expected } = this.listener;
+    return this.quiet || this.draining || (expected > 0 && this.level >= expected);
+  }
+
+  private get heldBack(): boolean {
+    return this.listener.behind && holdsFarEnd(this.uart.line);
+  }
+
+  /** Word by word, with each word's flags: where that costs little, and where it is needed and loses nothing. */
+  private readsSingly(count: number, flaggedWordMs: number): boolean {
+    const { line, pacing } = this.uart;
+    if (line.multidrop || count === 1 || 32 * flaggedWordMs < pacing.wordMs) return true;
+    if (this.listener.expected) return false;
+    if (this.quiet && count * flaggedWordMs <= UNNOTICED_MS) return true;
+    if (line.parity === 'none' && this.reader.doubtUntil <= this.reader.position) return false;
+    const keepingUp = flaggedWordMs < pacing.wordMs && this.level < pacing.highWater + 24;
+    return this.quiet || holdsFarEnd(line) || 4 * flaggedWordMs < pacing.wordMs || keepingUp;
+  }
+}

@@ -1,0 +1,84 @@
+import type { BusCost, RegisterBus } from '../bus/register-bus';
+import type { Clock } from '../bus/transport';
+import type { LineSettings, Max3109Error } from '../chip';
+
+/** An open way to a chip. */
+export interface Link {
+  bus: RegisterBus;
+  cost: BusCost;
+  clock: Clock;
+}
+
+/** Work that takes time. It yields the time at which to go on, and may be resumed sooner. */
+export type Procedure<Result = void> = Generator<number, Result, void>;
+
+export function* sleep(clock: Clock, ms: number): Procedure {
+  for (const end = clock.now() + ms; clock.now() < end;) yield end;
+}
+
+/** What a flow can switch at run time, beside the settings. */
+export interface Switches {
+  /** True is asserted (the pin is low). Without effect while the chip drives RTS. */
+  rts: boolean;
+  receive: boolean;
+  sleep: boolean;
+}
+
+export interface LineConfig extends LineSettings, Switches {
+  /** The shortest time on the line that the listener must tell apart; 0 if it does not care. */
+  resolutionMs: number;
+}
+
+export type WordError = 'parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'line';
+
+export interface Received {
+  bytes: Buffer;
+  firstAt: number;
+  lastAt: number;
+  marks: { from: number; to: number; error: WordError }[];
+  address?: number;
+  /** An address word came just before these bytes. */
+  addressed: boolean;
+}
+
+export type LineEvent =
+  { topic: 'break' | 'sleep' | 'wake' } | { topic: 'cts'; cts: boolean } | { topic: 'special'; character: number };
+
+export interface UartListener {
+  received(chunk: Received): void;
+  /** Everything that had arrived by `time` has been passed on. */
+  heard(time: number): void;
+  /** When the listener next wants `heard`. */
+  readonly deadline: number;
+  /** Bytes still due of a reply that carries its own checksum; 0 if there is none. */
+  readonly expected: number;
+  /** The listener is behind: leave words in the FIFO if that makes the chip stop the sender. */
+  readonly behind: boolean;
+  event(event: LineEvent): void;
+  /** The UART's settings took effect or were refused, or the chip changed state. */
+  changed(): void;
+  warn(message: string): void;
+}
+
+export interface Transmission {
+  bytes: Buffer;
+  address?: number;
+  /** A break before the bytes. */
+  breakMs?: number;
+  trigger?: number;
+  delayBits?: number;
+  /** Called once: with the time by which the last stop bit had left, or with the failure. */
+  done(outcome: number | Max3109Error): void;
+}
+
+export const noCounts = () => ({
+  rxBytes: 0,
+  txBytes: 0,
+  overruns: 0,
+  parityErrors: 0,
+  framingErrors: 0,
+  noiseErrors: 0,
+  lineErrors: 0,
+  breaks: 0,
+});
+export type Counts = ReturnType<typeof noCounts>;

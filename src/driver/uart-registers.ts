@@ -1,0 +1,202 @@
+import { readNow, type RegisterBus } from '../bus/register-bus';
+import type { LineRegisters, UartIndex } from '../chip';
+import * as map from '../chip/registers';
+import { FlowCtrl, IRQEn, LCR, LSRIntEn, MODE1, MODE2, SynchDelay1, SynchDelay2, TxSynch } from '../chip/registers';
+import { checkSentinel, SENTINEL } from './faults';
+import { holdsFarEnd, obeysFarEnd } from './pacing';
+import type { LineConfig } from './types';
+
+/** Written as compiled, in this order: the levels and characters before FlowCtrl, which switches them on. */
+const PLAIN_REGISTERS = [
+  'BRGConfig',
+  'DIVLSB',
+  'DIVMSB',
+  'RxTimeOut',
+  'HDplxDelay',
+  'IrDA',
+  'FlowLvl',
+  'XON1',
+  'XON2',
+  'XOFF1',
+  'XOFF2',
+  'FlowCtrl',
+  'SpclChrIntEn',
+  'MODE2',
+] as const;
+
+/**
+ * The driver's copy of one UART's registers, and every sequence that writes them. The chip changes MODE1 by itself,
+ * so an open UART's registers are never read back. Methods queue on the bus; the caller runs the batch.
+ */
+export class UartRegisters {
+  sentinel = SENTINEL;
+  /** GPIO's share of registers that it has in common with the UART. */
+  clockToGpio = false;
+  watchesPins = false;
+  private open?: { line: LineConfig; values: LineRegisters };
+  private drivingByHand = false;
+  private synch = 0;
+  private lcrOverride = { set: 0, clear: 0 };
+
+  constructor(readonly index: UartIndex) {}
+
+  get interrupts(): number {
+    return (this.open?.values.IRQEn ?? 0) | (this.watchesPins ? IRQEn.STSInt : 0);
+  }
+
+  /** Comes first in a start-up, so that a reset during the rest of it is noticed. */
+  plantSentinel(bus: RegisterBus): void {
+    // A UART that was left in soft reset takes no other write.
+    this.write(bus, MODE2, MODE2.FIFORst);
+    this.write(bus, LSRIntEn, (this.sentinel = SENTINEL));
+  }
+
+  /** Stops the UART and clears whatever was left in it, without moving a pin that a cable may depend on. */
+  park(bus: RegisterBus): void {
+    const read = ({ address }: map.Register) => readNow(bus, this.index, address);
+    const pins = read(MODE1) & (MODE1.TrnscvCtrl | MODE1.RTSHiZ | MODE1.TxHiZ);
+    const stopSender = read(FlowCtrl) & FlowCtrl.AutoRTS ? LCR.RTSbit : 0;
+    const lcr = (read(LCR) & ~LCR.TxBreak) | stopSender;
+    this.open = undefined;
+    this.write(bus, MODE2, MODE2.FIFORst);
+    this.write(bus, MODE2, 0);
+    this.write(bus, LCR, lcr);
+    this.write(bus, FlowCtrl, 0);
+    this.writeSynch(bus, 0);
+    this.write(bus, MODE1, pins | MODE1.RxDisabl);
+    this.write(bus, map.SpclChrIntEn, 0);
+    this.writeInterrupts(bus);
+  }
+
+  /** Sets a UART up whose transmitter is idle. Changing an open one keeps what it has received. */
+  configure(bus: RegisterBus, line: LineConfig, values: LineRegisters): void {
+    const before = this.open?.values;
+    this.open = { line, values };
+    this.forgetOverrides();
+    if (values.LSRIntEn !== this.sentinel) {
+      // Rewriting the sentinel unchecked would hide a reset.
+      this.runVerified(bus);
+      this.write(bus, LSRIntEn, (this.sentinel = values.LSRIntEn));
+    }
+    const closedUntilNow = before ? 0 : MODE1.RxDisabl;
+    this.write(bus, MODE1, (this.mode1() | MODE1.TxDisabl | closedUntilNow) & ~MODE1.ForcedSleep);
+    // RTS stays where it is until the receiver is on.
+    const keepStopped = !before && line.flow === 'rtscts' && holdsFarEnd(line) ? LCR.RTSbit : 0;
+    this.write(bus, LCR, this.lcr() | keepStopped);
+    for (const name of PLAIN_REGISTERS) {
+      if (values[name] !== before?.[name]) this.write(bus, map[name], values[name]);
+    }
+    this.write(bus, MODE1, this.mode1());
+    this.writeInterrupts(bus);
+  }
+
+  writeInterrupts(bus: RegisterBus): void {
+    this.write(bus, IRQEn, this.interrupts);
+  }
+
+  /** Runs the batch, and throws if it went to a chip that had reset or gone. */
+  runVerified(bus: RegisterBus): void {
+    checkSentinel(readNow(bus, this.index, LSRIntEn.address), this.sentinel);
+  }
+
+  writeClockOutput(bus: RegisterBus): void {
+    this.writeSynch(bus, this.synch);
+  }
+
+  private writeSynch(bus: RegisterBus, bits: number): void {
+    this.synch = bits;
+    this.write(bus, TxSynch, bits | (this.clockToGpio ? TxSynch.CLKtoGPIO : 0));
+  }
+
+  /**
+   * Loads the transmit FIFO with the transmitter held, since a word written as another leaves is lost (erratum E1).
+   * Flow control may override TxDisabl, so it is kept from doing that. Must be a batch of its own: one system call.
+   */
+  load(bus: RegisterBus, words: Buffer, length: number, lastByHand = false): void {
+    const { line, values } = this.opened();
+    const obeys = obeysFarEnd(line) ? line.flow : 'none';
+    this.write(bus, MODE1, this.mode1() | MODE1.TxDisabl);
+    if (obeys === 'rtscts') this.write(bus, FlowCtrl, values.FlowCtrl & ~FlowCtrl.AutoCTS);
+    // XON/XOFF cannot be lifted like CTS, as an XOFF would be forgotten.
+    if (obeys === 'xonxoff') this.writeSynch(bus, TxSynch.SynchEn);
+    bus.load(this.index, words, length);
+    if (obeys === 'xonxoff') this.writeSynch(bus, 0);
+    if (obeys === 'rtscts') this.write(bus, FlowCtrl, values.FlowCtrl);
+    // Written even if our copy has TxDisabl clear: under RS-485 the chip may set it after each message.
+    if (lastByHand) this.driveByHand(bus, false);
+    else this.write(bus, MODE1, this.mode1());
+  }
+
+  /** Loads an idle transmitter, and leaves it waiting for a trigger. */
+  arm(bus: RegisterBus, trigger: number, delayBits: number, words: Buffer, length: number): void {
+    this.write(bus, SynchDelay1, delayBits & 0xff);
+    this.write(bus, SynchDelay2, delayBits >> 8);
+    this.writeSynch(bus, TxSynch.TxAutoDis | TxSynch.SynchEn | (delayBits ? TxSynch.TrigDelay : 0) | trigger);
+    bus.load(this.index, words, length);
+  }
+
+  disarm(bus: RegisterBus): void {
+    this.writeSynch(bus, 0);
+    this.write(bus, MODE1, this.mode1());
+  }
+
+  /** Takes the RS-485 driver from the chip, or gives it back. In this order RTS does not move in between. */
+  driveByHand(bus: RegisterBus, on: boolean): void {
+    this.drivingByHand = on;
+    if (on) this.write(bus, LCR, this.lcr());
+    this.write(bus, MODE1, this.mode1());
+    if (!on) this.write(bus, LCR, this.lcr());
+  }
+
+  setBreak(bus: RegisterBus, on: boolean): void {
+    this.lcrOverride.set = on ? LCR.TxBreak : 0;
+    this.write(bus, LCR, this.lcr());
+  }
+
+  /** In multidrop, forced odd parity makes the ninth bit 1. */
+  markAddress(bus: RegisterBus, on: boolean): void {
+    this.lcrOverride.clear = on ? LCR.EvenParity : 0;
+    this.write(bus, LCR, this.lcr());
+  }
+
+  /** Ends an auto sleep. The next load switches auto sleep on again. */
+  wake(bus: RegisterBus): void {
+    this.write(bus, MODE1, this.mode1() & ~MODE1.AutoSleep);
+  }
+
+  /** Empties both FIFOs, which cannot be emptied singly, and ends whatever a message had begun. */
+  flush(bus: RegisterBus): void {
+    const { values } = this.opened();
+    this.forgetOverrides();
+    this.write(bus, MODE2, values.MODE2 | MODE2.FIFORst);
+    this.write(bus, MODE2, values.MODE2);
+    this.disarm(bus);
+    this.write(bus, LCR, this.lcr());
+  }
+
+  private forgetOverrides(): void {
+    this.drivingByHand = false;
+    this.lcrOverride = { set: 0, clear: 0 };
+  }
+
+  private mode1(): number {
+    const { line, values } = this.opened();
+    const value = values.MODE1 | (line.receive ? 0 : MODE1.RxDisabl) | (line.sleep ? MODE1.ForcedSleep : 0);
+    return this.drivingByHand ? value & ~MODE1.TrnscvCtrl : value;
+  }
+
+  private lcr(): number {
+    const { line, values } = this.opened();
+    const rtsHigh = line.rs485 ? this.drivingByHand : !line.rts;
+    return (values.LCR & ~this.lcrOverride.clear) | this.lcrOverride.set | (rtsHigh ? LCR.RTSbit : 0);
+  }
+
+  private opened() {
+    if (!this.open) throw new Error(`UART${this.index} is not open`);
+    return this.open;
+  }
+
+  private write(bus: RegisterBus, { address }: map.Register, value: number): void {
+    bus.write(this.index, address, value);
+  }
+}

@@ -1,0 +1,90 @@
+import { describe, orThrow, parseUart, type RawSettings, Reader, rtsOwner } from '../chip';
+import type { Control, PortConfig } from '../service/client';
+
+/** Our name for each setting that can change at run time, and the serial node's. */
+const SETTINGS = { baud: 'serialbaud', dataBits: 'databits', parity: 'parity', stopBits: 'stopbits' } as const;
+const SERIAL_SPLITS = { char: 'delimiter', count: 'length', interbyte: 'silence', time: 'timeout' } as const;
+
+/** What a port is set to. It can be sent back as a control message, changed or not. */
+export interface PortSettings {
+  port: string;
+  baud: number;
+  actualBaud: number | null;
+  dataBits: number;
+  parity: string;
+  stopBits: number;
+  /** `none` while the chip drives the pin. */
+  rts: boolean | 'none';
+  cts: boolean;
+  enabled: boolean;
+  receive: boolean;
+  sleep: boolean;
+  shutdown: boolean;
+}
+
+/** A payload with none of the keys, or no object at all, only asks. Throws if a value is wrong. */
+export function readControl(payload: unknown, config: PortConfig, name: string, warn: (text: string) => void): Control {
+  if (typeof payload !== 'object' || payload === null) return {};
+  const raw = payload as RawSettings;
+  const read = new Reader(raw);
+  const settings = readSettings(raw, read, config);
+  const flag = (key: string) => (read.has(key) ? read.boolean(key, false) : undefined);
+  // As with the serial node: anything else stops the port, and a new setting starts it.
+  const enabled =
+    'enabled' in raw && raw.enabled !== undefined ? raw.enabled === true || raw.enabled === 'true' : settings && true;
+  const switches = Object.entries({
+    rts: readRts(raw, read),
+    receive: flag('receive'),
+    sleep: flag('sleep'),
+    enabled,
+  }).filter(([, value]) => value !== undefined);
+  const control = {
+    settings,
+    switches: switches.length ? Object.fromEntries(switches) : undefined,
+    flush: flag('flush'),
+    trigger: read.optionalInteger('trigger', { min: 0, max: 15 }),
+    shutdown: flag('shutdown'),
+  };
+  orThrow(read.result(undefined));
+
+  if (read.has('serialport') && raw.serialport !== name) {
+    warn(`serialport is ${describe(raw.serialport)}, but this node always works ${name}. Use a node for each port.`);
+  }
+  for (const pin of ['dtr', 'dsr', 'cts']) {
+    const why = pin === 'cts' ? 'CTS is an input' : 'the chip has no such pin';
+    if (raw[pin] === 'high' || raw[pin] === 'low') warn(`${pin} is not set: ${why}. A GPIO can take its place.`);
+  }
+  return control;
+}
+
+function readSettings(raw: RawSettings, read: Reader, config: PortConfig): RawSettings | undefined {
+  const settings: Record<string, unknown> = {};
+  for (const [ours, theirs] of Object.entries(SETTINGS) as [keyof typeof SETTINGS, string][]) {
+    const given = [...new Set([ours, theirs])].filter((key) => read.has(key)).map((key) => raw[key]);
+    // In a reply that is sent back, the one that was changed counts.
+    const fresh = [...new Set(given.filter((value) => value !== config[ours]))];
+    if (fresh.length > 1) read.reject(theirs, 'CONFLICT', `but ${ours} is ${describe(raw[ours])}. Give only one.`);
+    if (given.length) settings[ours] = fresh.length ? fresh[0] : given[0];
+  }
+  if (read.has('bin')) settings.payload = raw.bin === 'bin' ? 'buffer' : 'string';
+  if (read.has('out')) settings.split = SERIAL_SPLITS[read.choice('out', ['char', 'count', 'interbyte', 'time'])];
+  if (!Object.keys(settings).length) return undefined;
+  // The service parses again, on the settings of that moment. From here on they are plain values.
+  const parsed = orThrow(parseUart({ ...config, ...settings })) as unknown as RawSettings;
+  return Object.fromEntries(Object.keys(settings).map((key) => [key, parsed[key]]));
+}
+
+function readRts(raw: RawSettings, read: Reader): boolean | undefined {
+  if (!read.has('rts') || raw.rts === 'none') return undefined;
+  // The serial node's "high" is the signal on the cable: asserted.
+  return raw.rts === 'high' || (raw.rts !== 'low' && read.boolean('rts', true));
+}
+
+export function settingsOf(
+  config: PortConfig,
+  clockOnRts: boolean,
+): Omit<PortSettings, 'port' | 'actualBaud' | 'cts' | 'shutdown'> {
+  const { baud, dataBits, parity, stopBits, enabled, receive, sleep } = config;
+  const rts = rtsOwner(config) || clockOnRts || config.floatRts ? 'none' : config.rts;
+  return { baud, dataBits, parity, stopBits, rts, enabled, receive, sleep };
+}

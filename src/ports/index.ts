@@ -1,0 +1,13 @@
+/** What the nodes, the gateway and the command line build on. The library in ../index.ts shows a part of it. */
+export { Chip } from './chip';
+export type { Condition } from './condition';
+export type { PortSettings } from './control';
+export type { ChipHealth, UartHealth } from './health';
+export { describeHost, detectChip, type HostReport } from './host';
+export { ModbusError, ModbusMaster } from './modbus-master';
+export { ModbusPoller } from './modbus-poller';
+export { parseModbusNode, requestFor } from './modbus-settings';
+export { chipName } from './names';
+export type { Pin } from './pin';
+export type { Answer, Port } from './port';
+export type * from './types';

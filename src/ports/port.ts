@@ -1,0 +1,154 @@
+import { Max3109Error, type RawSettings, type UartSettings } from '../chip';
+import type { Notice, Outgoing, PortConfig } from '../service/client';
+import { Audience, type BytesListener, type MessageListener } from './audience';
+import { errorFrom } from './condition';
+import { type PortSettings, readControl, settingsOf } from './control';
+import { FrameDecoder } from './frame-decoder';
+import { Member, type Membership } from './member';
+import { readOutgoing, readReplyOptions } from './outgoing';
+import type { Message, PortEvent, RawLine, RawListening, RtuLine, RtuOptions } from './types';
+
+/** Bytes, and messages, that may wait to be sent. */
+export const SEND_LIMIT = 8 * 1024 * 1024;
+export const MESSAGE_LIMIT = 65_536;
+
+type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setting: [] };
+
+export type Answer = Partial<Message> & { status: 'OK' | 'ERR_TIMEOUT' };
+
+/** One UART. Every call ends once, with its result or a Max3109Error, and is never repeated behind the caller's back. */
+export class Port extends Member<Events> implements RtuLine, RawLine {
+  /** As in force, with what was changed at run time. */
+  config: PortConfig;
+  actualBaud?: number;
+  queuedBytes = 0;
+  private queuedMessages = 0;
+  private interrupted = false;
+  private readonly frames = new FrameDecoder((message) => this.warn(message));
+  private readonly audience = new Audience({
+    decode: (frame) => this.frames.next(frame, this.config),
+    event: (event) => this.emit('event', { ...event, port: this.name, uart: this.config.uart }),
+    trace: (note, bytes) => this.emit('trace', note, bytes),
+    listen: (frames, bytes) => this.tell('listen', frames, bytes),
+    acknowledge: (cost) => this.tell('acknowledge', cost),
+  });
+  private readonly requests = new Map<number | undefined, RawSettings>();
+
+  constructor(chip: Membership, settings: UartSettings) {
+    super(chip, `${chip.name}/uart${settings.uart}`, { line: settings }, 'closePort');
+    this.config = { ...settings, rts: true, receive: true, sleep: false, enabled: true };
+  }
+
+  get id(): number | undefined {
+    return this.target;
+  }
+
+  /** Sends `payload`, with the other fields that `max3109-out` takes. Resolves when the last stop bit has left. */
+  async write(message: RawSettings): Promise<void> {
+    const outgoing = readOutgoing(message, this.config);
+    if (outgoing) await this.queue(outgoing, () => this.call('write', outgoing));
+  }
+
+  send(bytes: Uint8Array): Promise<void> {
+    const outgoing = { bytes: Buffer.from(bytes) };
+    return this.queue(outgoing, () => this.call('write', outgoing));
+  }
+
+  /** Sends as `write` does, and waits for the next frame. Without a payload nothing is asked. */
+  async request(message: RawSettings): Promise<Answer | undefined> {
+    const options = readReplyOptions(message, this.config);
+    const outgoing = message.payload === undefined ? undefined : readOutgoing(message, this.config);
+    if (!outgoing) return this.write(message).then(() => undefined);
+    const { frame, timedOut } = await this.queue(outgoing, () => {
+      const id = this.chip.service.nextId;
+      // A copy, since the caller may have made its reply of the original before a held frame is delivered.
+      const asked = { ...message };
+      this.requests.set(id, asked);
+      // A call that is refused takes no id, so the entry may be the next one's by then.
+      const forget = () => this.requests.get(id) === asked && this.requests.delete(id);
+      return this.call('request', outgoing, options).finally(forget);
+    });
+    return { ...(frame && this.frames.whole(frame, this.config)), status: timedOut ? 'ERR_TIMEOUT' : 'OK' };
+  }
+
+  async transact(unit: number, pdu: Uint8Array, { timeoutMs, retries, signal }: RtuOptions): Promise<Buffer> {
+    if (signal?.aborted) throw new Max3109Error('ABORTED', 'The request was withdrawn before its turn.');
+    const id = this.chip.service.nextId;
+    const withdraw = () => this.tell('withdraw', id);
+    signal?.addEventListener('abort', withdraw);
+    try {
+      return await this.call('transact', unit, Buffer.from(pdu), timeoutMs, retries);
+    } finally {
+      signal?.removeEventListener('abort', withdraw);
+    }
+  }
+
+  /** Takes what `max3109-control` takes, and gives the settings in force. */
+  async control(payload: unknown): Promise<PortSettings> {
+    const control = readControl(payload, this.config, this.name, (message) => this.warn(message));
+    const { config, actualBaud, cts, state } = await this.call('control', control);
+    const settings = settingsOf(config, this.chip.settings.clockOnRts);
+    return { port: this.name, ...settings, actualBaud: actualBaud ?? null, cts, shutdown: state === 'shutdown' };
+  }
+
+  /** Frames, as the port's settings cut and decode them. */
+  onMessage(listener: MessageListener): RawListening {
+    return this.audience.addMessageListener(listener);
+  }
+
+  listen(listener: BytesListener): RawListening {
+    return this.audience.addBytesListener(listener);
+  }
+
+  /** Keeps all that arrives, for whoever listens once the returned function has been called. */
+  hold(): () => void {
+    return this.audience.hold();
+  }
+
+  replay(): void {
+    this.tell('openPort', this.chip.target, this.config, this.interrupted);
+    this.audience.restart();
+  }
+
+  override lost(error: Max3109Error): void {
+    this.interrupted ||= this.actualBaud !== undefined;
+    super.lost(error);
+  }
+
+  notice(notice: Notice): void {
+    switch (notice.type) {
+      case 'port':
+        this.config = notice.status.config;
+        this.actualBaud = notice.status.actualBaud ?? this.actualBaud;
+        this.setCondition(notice.status.state, errorFrom(notice.status.error));
+        return void this.emit('setting');
+      case 'warning':
+        return this.warn(notice.message);
+      case 'frame':
+        return this.audience.add(notice, this.requests.get(notice.call));
+      case 'bytes':
+      case 'event':
+      case 'trace':
+        return this.audience.add(notice);
+    }
+  }
+
+  private async queue<T>({ bytes: { length } }: Outgoing, start: () => Promise<T>): Promise<T> {
+    if (this.queuedBytes + length > SEND_LIMIT || this.queuedMessages >= MESSAGE_LIMIT) {
+      throw new Max3109Error(
+        'QUEUE_FULL',
+        `The queue is full, so these ${length} bytes were not sent: ${this.name} has ${this.queuedBytes} bytes in ` +
+          `${this.queuedMessages} messages waiting, and takes 8 MiB or ${MESSAGE_LIMIT} messages. ` +
+          'Send each message when the last is complete, and check that flow control has not stopped the line.',
+      );
+    }
+    this.queuedBytes += length;
+    this.queuedMessages++;
+    try {
+      return await start();
+    } finally {
+      this.queuedBytes -= length;
+      this.queuedMessages--;
+    }
+  }
+}

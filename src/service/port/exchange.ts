@@ -1,0 +1,46 @@
+import type { Max3109Error } from '../../chip';
+import type { Received, Transmission } from '../../driver';
+import type { Outgoing, PortConfig } from '../protocol';
+import type { Inbox } from './inbox';
+
+/** Ends a call: once, with its result or its failure. */
+export interface Settle<T> {
+  resolve(value: T): void;
+  reject(error: Max3109Error): void;
+}
+
+/** The port, as those who take turns on it see it. */
+export interface Line {
+  readonly config: PortConfig;
+  readonly wordMs: number;
+  /** When a word last ended, in either direction. */
+  readonly activeAt: number;
+  readonly inbox: Inbox;
+  now(): number;
+  /** Throws if the port, as it is set now, cannot send this. */
+  check(message: Outgoing, unbroken?: boolean): void;
+  send(message: Outgoing, done: Transmission['done']): void;
+  trace(note: string): void;
+}
+
+/** A request and its reply. From `begin` until it stops `running`, it gets all that arrives. */
+export interface Exchange {
+  readonly running: boolean;
+  /** Its call has been settled. One that stops running without that begins again. */
+  readonly over: boolean;
+  /** How long the line must have been silent before it begins, and how long it waits for that. */
+  readonly gapMs: number;
+  readonly patienceMs: number;
+  /** Set as it stops: how long the line must rest now. */
+  readonly restMs: number;
+  /** When it next wants `heard`. */
+  readonly deadline: number;
+  /** Bytes still due of a reply with a checksum. */
+  readonly expected: number;
+  /** Throws if it cannot be sent. */
+  check(): void;
+  begin(): void;
+  received(chunk: Received): void;
+  heard(time: number): void;
+  fail(error: Max3109Error): void;
+}

@@ -1,0 +1,101 @@
+import { Max3109Error } from '../../chip';
+import type { ChipSession } from '../chip-session';
+import type { Calls, Control, Outgoing, Reply, ReplyOptions } from '../protocol';
+import type { Settle } from './exchange';
+import { PlainRequest } from './plain-request';
+import type { Port } from './port';
+import { RtuTransaction } from './rtu-transaction';
+import type { Job } from './scheduler';
+
+/** How long a port that is closing goes on with what it had accepted. */
+const CLOSE_MS = 2000;
+
+const changeOf = ({ baud }: Outgoing) => (baud === undefined ? undefined : { settings: { baud } });
+
+/** What a client can ask of a port. Each call throws at once, or ends later through its `settle`. */
+export class PortCalls {
+  private closing = false;
+
+  constructor(
+    readonly session: ChipSession,
+    readonly port: Port,
+  ) {}
+
+  write(call: number, message: Outgoing, settle: Settle<void>): void {
+    this.add({ call, message, change: changeOf(message), trigger: message.trigger, settle });
+  }
+
+  request(call: number, message: Outgoing, options: ReplyOptions, settle: Settle<Reply>): void {
+    const exchange = new PlainRequest(this.port, call, message, options, settle);
+    this.add({
+      call,
+      exchange,
+      exclusive: this.port.config.rs485,
+      change: changeOf(message),
+      trigger: message.trigger,
+    });
+  }
+
+  transact(call: number, [unit, pdu, timeoutMs, retries]: Parameters<Calls['transact']>, settle: Settle<Buffer>): void {
+    this.add({ call, exchange: new RtuTransaction(this.port, unit, pdu, timeoutMs, retries, settle), exclusive: true });
+  }
+
+  withdraw(call: number): void {
+    const reason = new Max3109Error('ABORTED', 'The request was withdrawn before its turn.');
+    this.port.scheduler.drop(reason, (job) => job.call === call && 'exchange' in job && !job.exchange.running);
+  }
+
+  control(call: number, control: Control, settle: Settle<ReturnType<Calls['control']>>): void {
+    const { port, session } = this;
+    const { driver } = session;
+    const { settings, switches, flush, trigger, shutdown } = control;
+    const change = settings || switches ? { settings, switches } : undefined;
+    const shutsDown = shutdown === true && driver.state !== 'shutdown';
+    // All is checked first, so that a bad message changes nothing.
+    if (change) port.checkChange(change);
+    if (shutsDown) driver.checkShutdown();
+    if (shutdown === false) driver.wakeUp();
+    if ((change || shutsDown || flush || trigger !== undefined) && port.failure) throw port.failure;
+
+    const queued = change !== undefined || shutsDown;
+    let parts = 1 + Number(queued) + Number(trigger !== undefined);
+    const part: Settle<void> = {
+      reject: (error) => settle.reject(error),
+      resolve: () => {
+        if (--parts) return;
+        session.afterLook(() => {
+          if (shutdown === false && port.failure) settle.reject(port.failure);
+          else settle.resolve({ ...port.status, cts: port.uart.cts });
+        });
+      },
+    };
+    if (flush) port.flush();
+    if (queued) this.add({ call, change, action: () => (shutsDown ? driver.shutDown() : undefined), settle: part });
+    if (trigger !== undefined) session.fire(trigger, part);
+    part.resolve();
+  }
+
+  /** Writes are finished, and a Modbus reply is awaited so that it cannot meet the next owner's request. */
+  close(closed: () => void): void {
+    const { port, session } = this;
+    const reason = new Max3109Error('CLOSED', 'The port was closed, as by a deploy, before this was done.');
+    this.closing = true;
+    port.scheduler.drop(
+      reason,
+      (job) => !('message' in job) && !('exchange' in job && job.exclusive && job.exchange.running),
+    );
+    const limit = port.now() + CLOSE_MS;
+    const finished = () => (port.scheduler.idle && !port.sending) || port.uart.transmitter.armed;
+    session.when(finished, limit, () => {
+      port.scheduler.drop(reason);
+      session.driver.closeUart(port.uart, reason);
+      closed();
+    });
+  }
+
+  private add(job: Job): void {
+    if (this.closing) throw new Max3109Error('CLOSED', 'The port is closing.');
+    if (this.port.failure) throw this.port.failure;
+    this.port.scheduler.add(job);
+  }
+}

@@ -1,0 +1,114 @@
+import { Max3109Error } from '../../chip';
+import type { Received } from '../../driver';
+import { MAX_RTU_FRAME, type ReplyOutcome, ReplyReader, rtuFrame } from '../../modbus';
+import type { Exchange, Line, Settle } from './exchange';
+
+const GAP_WORDS = 3.5;
+/** Above 19200 baud the standard fixes the gap. */
+const GAP_FLOOR_MS = 1.75;
+
+/** One Modbus RTU request on the line, with its retries. */
+export class RtuTransaction implements Exchange {
+  running = false;
+  over = false;
+  restMs = 0;
+  private readonly frame: Buffer;
+  private reader: ReplyReader;
+  /** No reply can begin before the request has had the time to leave. */
+  private earliestEnd = 0;
+  private replyBy = Infinity;
+  private lastAt = -Infinity;
+  private silenceDue = false;
+
+  constructor(
+    private readonly line: Line,
+    private readonly unit: number,
+    pdu: Buffer,
+    readonly patienceMs: number,
+    private retries: number,
+    private readonly settle: Settle<Buffer>,
+  ) {
+    this.frame = rtuFrame(unit, pdu);
+    this.reader = new ReplyReader(this.frame);
+  }
+
+  get gapMs(): number {
+    return Math.max(GAP_WORDS * this.line.wordMs, GAP_FLOOR_MS);
+  }
+
+  get expected(): number {
+    return this.unit ? this.reader.missing : 0;
+  }
+
+  get deadline(): number {
+    return Math.min(this.silenceDue ? this.silentAt : Infinity, this.timeoutAt);
+  }
+
+  check(): void {
+    this.line.check({ bytes: this.frame }, true);
+  }
+
+  begin(): void {
+    const { line } = this;
+    const reader = (this.reader = new ReplyReader(this.frame));
+    this.earliestEnd = line.now() + this.frame.length * line.wordMs;
+    this.replyBy = Infinity;
+    this.silenceDue = false;
+    this.running = true;
+    line.send({ bytes: this.frame }, (outcome) => {
+      if (typeof outcome !== 'number') return this.fail(outcome);
+      if (!this.running || reader !== this.reader) return;
+      if (this.unit) return void (this.replyBy = outcome + this.patienceMs);
+      this.stop(line.config.broadcastMs, true);
+      this.settle.resolve(Buffer.alloc(0));
+    });
+  }
+
+  received({ bytes, firstAt, lastAt }: Received): void {
+    if (!this.unit) return;
+    this.lastAt = lastAt;
+    this.silenceDue = true;
+    this.conclude(this.reader.push(bytes, firstAt < this.earliestEnd));
+  }
+
+  heard(time: number): void {
+    if (this.silenceDue && time >= this.silentAt) {
+      this.silenceDue = false;
+      this.conclude(this.reader.silence());
+    }
+    if (this.running && time >= this.timeoutAt) this.conclude(this.reader.timeout(this.patienceMs));
+  }
+
+  fail(error: Max3109Error): void {
+    if (this.over) return;
+    this.stop(this.running ? this.line.config.guardMs : 0, true);
+    this.settle.reject(error);
+  }
+
+  /** A word may be under way when the gap has passed. */
+  private get silentAt(): number {
+    return this.lastAt + this.gapMs + this.line.wordMs;
+  }
+
+  /** A reply that has begun in time may finish, however slow the line. */
+  private get timeoutAt(): number {
+    return Math.max(this.replyBy, Math.min(this.silentAt, this.replyBy + MAX_RTU_FRAME * this.line.wordMs));
+  }
+
+  private conclude(outcome: ReplyOutcome | undefined): void {
+    if (!outcome) return;
+    if (outcome.ok) {
+      this.stop(0, true);
+      return this.settle.resolve(outcome.pdu);
+    }
+    this.line.trace(outcome.message);
+    this.stop(outcome.code === 'TIMEOUT' ? this.line.config.guardMs : 0, this.retries-- <= 0);
+    if (this.over) this.settle.reject(new Max3109Error(outcome.code, outcome.message));
+  }
+
+  private stop(restMs: number, over: boolean): void {
+    this.running = false;
+    this.restMs = restMs;
+    this.over = over;
+  }
+}

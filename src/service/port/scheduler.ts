@@ -1,0 +1,237 @@
+import { Max3109Error } from '../../chip';
+import { Queue } from '../../chip/queue';
+import { explainFault, type Received } from '../../driver';
+import type { Change, Outgoing } from '../protocol';
+import type { Exchange, Line, Settle } from './exchange';
+
+export interface ScheduledLine extends Line {
+  /** Running as set, so that it can take work. */
+  readonly ready: boolean;
+  readonly sending: boolean;
+  differs(change: Change): boolean;
+  /** Starts the change; the line is not `ready` until it is made. Throws if it cannot be. */
+  change(change: Change): void;
+}
+
+/** Something that waits for the line. `change` is made first, once all before it has left. */
+export type Job = { call: number; change?: Change; trigger?: number } & (Write | Request | Action);
+type Write = { message: Outgoing; settle: Settle<void> };
+/** While one that is `exclusive` runs, nothing else is sent. */
+type Request = { exchange: Exchange; exclusive: boolean };
+type Action = { action: () => void; settle: Settle<void> };
+
+type Queued = Job & { order: number };
+
+/** Late bytes prolong a rest, but a line that never stops talking must not hold requests up for ever. */
+const LONGEST_REST = 10;
+
+/**
+ * Gives out the line in the order asked, one request at a time. The one exception: on a full-duplex line, writes
+ * go ahead while a plain request waits for its reply.
+ */
+export class Scheduler {
+  private readonly writes = new Queue<Queued & Write>();
+  private readonly turns = new Queue<Queued>();
+  /** The turns that no write may pass. */
+  private readonly barriers = new Queue<Queued>();
+  private orders = 0;
+  private requests = 0;
+  /** Since when the first turn has needed nothing but a silent line. */
+  private dueSince?: number;
+  private rest = { ms: 0, until: 0, limit: 0 };
+  /** Writes wait until then after an exclusive exchange; 0 once it has passed. */
+  private writesFrom = 0;
+  private begun?: Exchange;
+
+  constructor(private readonly line: ScheduledLine) {}
+
+  /** Requests and changes beside the one whose turn it is. */
+  get waiting(): number {
+    return Math.max(0, this.requests - 1);
+  }
+
+  get idle(): boolean {
+    return !this.writes.size && !this.turns.size;
+  }
+
+  /** The exchange that is on the line. */
+  get running(): Exchange | undefined {
+    const exchange = this.next;
+    return exchange?.running ? exchange : undefined;
+  }
+
+  get deadline(): number {
+    if (this.running) return this.running.deadline;
+    if (!this.line.ready) return Infinity;
+    if (this.writesFrom && this.writes.size) return this.writesFrom;
+    return this.next && this.dueSince !== undefined ? this.startAt(this.next, this.dueSince) : Infinity;
+  }
+
+  add(job: Job): void {
+    const queued = { ...job, order: this.orders++ };
+    if ('message' in queued && !job.change) return this.writes.push(queued);
+    if (!('message' in job)) {
+      const { maxQueue } = this.line.config;
+      if (this.requests > maxQueue) {
+        const remedy = 'Ask less often, or raise maxQueue.';
+        throw new Max3109Error('BUSY', `The queue is full: ${maxQueue} requests are waiting for the line. ${remedy}`);
+      }
+      this.requests++;
+    }
+    this.turns.push(queued);
+    if (job.change || !('exchange' in job) || job.exclusive) this.barriers.push(queued);
+  }
+
+  /** The trigger that the first message held for one is waiting for. */
+  firstTrigger(): number | undefined {
+    const isHeld = (job: Job) => job.trigger !== undefined && !('exchange' in job && job.exchange.running);
+    const [write, turn] = [this.writes.find(isHeld), this.turns.find(isHeld)];
+    return (write && (!turn || write.order < turn.order) ? write : turn)?.trigger;
+  }
+
+  /** Fails the jobs that pass `test`, or all. */
+  drop(error: Max3109Error, test: (job: Job) => boolean = () => true): void {
+    const running = this.running;
+    const jobs = [...this.writes.take(test), ...this.turns.take(test)].sort((a, b) => a.order - b.order);
+    if (!jobs.length) return;
+    this.barriers.take(test);
+    this.requests -= jobs.filter((job) => !('message' in job)).length;
+    this.dueSince = undefined;
+    for (const job of jobs) this.reject(job, error);
+    if (running && !running.running) this.stopped(running, false);
+  }
+
+  /** Fails the job whose change was refused. */
+  dropFirst(error: Max3109Error): void {
+    const { first } = this.turns;
+    this.drop(error, (job) => job === first);
+  }
+
+  /** Starts what needs no silence. It may use the bus, so it must not be called from within the driver. */
+  advance(): void {
+    const { line } = this;
+    while (line.ready) {
+      this.clearFinished();
+      this.sendWrites();
+      const job = this.turns.first;
+      if (!job || this.running || (this.writes.first?.order ?? Infinity) < job.order) return;
+      try {
+        if (!this.take(job)) return;
+      } catch (error) {
+        this.shift();
+        this.reject(job, explainFault(error));
+      }
+    }
+  }
+
+  /** Whether an exchange has taken the chunk. */
+  received(chunk: Received): boolean {
+    const { running, rest } = this;
+    if (chunk.lastAt < rest.until + this.line.wordMs) {
+      rest.until = Math.min(Math.max(rest.until, chunk.lastAt + rest.ms), rest.limit);
+    }
+    running?.received(chunk);
+    return running !== undefined;
+  }
+
+  /** Exchanges begin only here: at this moment no earlier byte is left that could pass for their reply. */
+  heard(time: number): void {
+    this.running?.heard(time);
+    this.clearFinished();
+    if (time >= this.writesFrom) this.writesFrom = 0;
+    const { next, dueSince, line } = this;
+    if (!next || dueSince === undefined || !line.ready) return;
+    if (time >= this.startAt(next, dueSince) && !line.sending) {
+      this.dueSince = undefined;
+      this.begun = next;
+      next.begin();
+    } else if (time > Math.max(dueSince, this.rest.until) + next.gapMs + next.patienceMs) {
+      const remedy = 'Look for another master on it, a device that sends unasked, or a bus without bias resistors.';
+      next.fail(new Max3109Error('TIMEOUT', `The line never fell silent, so the request was not sent. ${remedy}`));
+    }
+  }
+
+  private get next(): Exchange | undefined {
+    const job = this.turns.first;
+    return job && 'exchange' in job ? job.exchange : undefined;
+  }
+
+  private startAt({ gapMs }: Exchange, dueSince: number): number {
+    return Math.max(dueSince, this.rest.until, gapMs ? this.line.activeAt + gapMs : 0);
+  }
+
+  /** Whether the job is done with, so that the next may follow. */
+  private take(job: Queued): boolean {
+    const { line } = this;
+    if ('message' in job) line.check(job.message);
+    if ('exchange' in job && this.dueSince === undefined) job.exchange.check();
+    const changes = job.change !== undefined && line.differs(job.change);
+    if (line.sending && (changes || !('message' in job))) return false;
+    if (job.change && changes) {
+      line.change(job.change);
+      return false;
+    }
+    if ('exchange' in job) {
+      this.dueSince ??= line.now();
+      return false;
+    }
+    this.shift();
+    if ('message' in job) this.write(job);
+    else this.perform(job);
+    return true;
+  }
+
+  private sendWrites(): void {
+    const passes = this.running ? this.barriers : this.turns;
+    while (
+      !this.writesFrom &&
+      this.line.ready &&
+      (this.writes.first?.order ?? Infinity) < (passes.first?.order ?? Infinity)
+    ) {
+      this.write(this.writes.shift() as Queued & Write);
+    }
+  }
+
+  private write({ message, settle }: Write): void {
+    try {
+      this.line.check(message);
+      this.line.send(message, (outcome) => (typeof outcome === 'number' ? settle.resolve() : settle.reject(outcome)));
+    } catch (error) {
+      settle.reject(explainFault(error));
+    }
+  }
+
+  private perform({ action, settle }: Action): void {
+    try {
+      action();
+    } catch (error) {
+      return settle.reject(explainFault(error));
+    }
+    settle.resolve();
+  }
+
+  private clearFinished(): void {
+    const { begun, next } = this;
+    if (begun && !begun.running) this.stopped(begun, this.barriers.first === this.turns.first);
+    if (next?.over) this.shift();
+  }
+
+  private stopped({ restMs, gapMs }: Exchange, exclusive: boolean): void {
+    const now = this.line.now();
+    this.begun = undefined;
+    this.rest = { ms: restMs, until: restMs ? now + restMs : 0, limit: now + LONGEST_REST * restMs };
+    if (exclusive) this.writesFrom = Math.max(this.rest.until, this.line.activeAt + gapMs, now);
+  }
+
+  private shift(): void {
+    const job = this.turns.shift();
+    if (job === this.barriers.first) this.barriers.shift();
+    if (job && !('message' in job)) this.requests--;
+    this.dueSince = undefined;
+  }
+
+  private reject(job: Job, error: Max3109Error): void {
+    if ('exchange' in job) job.exchange.fail(error);
+    else job.settle.reject(error);
+  }
+}

@@ -1,0 +1,61 @@
+import { setPriority } from 'node:os';
+import { linuxHardware } from '../../bus/hardware';
+import { libcIfLoaded } from '../../bus/linux/libc';
+import type { IrqLine } from '../../bus/transport';
+import type { Service } from '../service';
+import type { Runner } from './runner';
+
+const POLLIN = 1;
+const POLLOUT = 4;
+const POLLFD_BYTES = 8;
+const MOST_FDS = 64;
+
+/** Waits in ppoll, on the IRQ lines and the client's channel at once: Node's timers are a millisecond coarse. */
+export class HardwareRunner implements Runner {
+  readonly platform = { clock: performance, hardware: linuxHardware };
+  private readonly channel = (process.channel as unknown as { fd: number }).fd;
+  private readonly fds = Buffer.alloc(MOST_FDS * POLLFD_BYTES);
+  private count = 0;
+  private tightened = false;
+
+  constructor() {
+    try {
+      setPriority(-10);
+    } catch {
+      // Only root, or a user with a nice limit, may. It helps on a busy host, and nothing depends on it.
+    }
+  }
+
+  work(service: Service): void {
+    service.step();
+  }
+
+  wait(service: Service, longestMs: number, channelBlocked: boolean): number {
+    const now = performance.now();
+    const until = Math.min(service.wakeAt, now + longestMs);
+    const system = libcIfLoaded();
+    if (until <= now) return 0;
+    // Without koffi no bus has opened, and there are only retries to time.
+    if (!system) return until - now;
+    if (!this.tightened) system.tightenTimers();
+    this.tightened = true;
+    if (service.spins) {
+      while (performance.now() < until);
+      return 0;
+    }
+    this.count = 0;
+    this.watch(this.channel, channelBlocked ? POLLIN | POLLOUT : POLLIN);
+    service.forEachIrqLine(this.watchLine);
+    system.ppoll(this.fds, this.count, until - now);
+    return 0;
+  }
+
+  private readonly watchLine = ({ fd }: IrqLine): void => {
+    if (fd !== undefined) this.watch(fd, POLLIN);
+  };
+
+  private watch(fd: number, events: number): void {
+    this.fds.writeInt32LE(fd, this.count * POLLFD_BYTES);
+    this.fds.writeInt32LE(events, this.count++ * POLLFD_BYTES + 4);
+  }
+}

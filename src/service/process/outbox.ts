@@ -1,0 +1,38 @@
+import type { Addressed, Notice } from '../protocol';
+
+/** With this many batches unread, the client is stalled: an input then keeps only its latest level. */
+const CONGESTED = 10_000;
+
+/** Notices on their way to the client, one batch per turn of the loop. Sending never blocks. */
+export class Outbox {
+  private batch: Addressed[] = [];
+  private unsent = 0;
+  private readonly latestInputs = new Map<number, Notice>();
+
+  /** The channel has not taken everything yet. */
+  get blocked(): boolean {
+    return this.unsent > 0;
+  }
+
+  readonly post = (target: number, notice: Notice): void => {
+    if (notice.type === 'input' && (this.unsent > CONGESTED || this.latestInputs.size))
+      this.latestInputs.set(target, notice);
+    else this.batch.push([target, notice]);
+  };
+
+  /** Returns whether it sent anything. */
+  flush(evenIfEmpty: boolean): boolean {
+    if (this.latestInputs.size && this.unsent <= CONGESTED) {
+      this.batch.push(...this.latestInputs);
+      this.latestInputs.clear();
+    }
+    if ((!this.batch.length && !evenIfEmpty) || !process.connected) return false;
+    this.unsent++;
+    // A failure means that the client has gone, which 'disconnect' deals with.
+    process.send?.(this.batch, undefined, undefined, this.sent);
+    this.batch = [];
+    return true;
+  }
+
+  private readonly sent = (): void => void this.unsent--;
+}

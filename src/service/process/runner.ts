@@ -1,0 +1,11 @@
+import type { Platform } from '../platform';
+import type { Service } from '../service';
+
+/** Ties a service to real time. */
+export interface Runner {
+  readonly platform: Platform;
+  /** Does what is due by now. */
+  work(service: Service): void;
+  /** Waits for the next work if it can. Returns the milliseconds that the event loop is to wait instead. */
+  wait(service: Service, longestMs: number, channelBlocked: boolean): number;
+}

@@ -1,0 +1,156 @@
+/** What crosses between a client and its service process: plain data and Buffers, in batches. */
+import type { HostReport } from '../bus/linux/host';
+import type { BusSettings, ChipSettings, PinSettings, RawSettings, UartSettings } from '../chip';
+import type { ChipState, Counts, Level, LineEvent, Switches } from '../driver';
+import type { Frame, LineError } from '../framing';
+
+export type { ChipState, Frame, HostReport, Level, LineError, LineEvent };
+
+export interface Failure {
+  code: string;
+  message: string;
+}
+
+/** A port's settings with all that was changed at run time. */
+export interface PortConfig extends UartSettings, Switches {
+  enabled: boolean;
+}
+
+export interface Change {
+  /** Read like the settings themselves. */
+  settings?: RawSettings;
+  switches?: Partial<Switches & { enabled: boolean }>;
+}
+
+export interface Outgoing {
+  bytes: Buffer;
+  /** A lasting change of rate, made just before. */
+  baud?: number;
+  address?: number;
+  breakMs?: number;
+  trigger?: number;
+  delayBits?: number;
+}
+
+export interface ReplyOptions {
+  timeoutMs?: number;
+  /** The reply's length. */
+  count?: number;
+  /** The reply's start marker. */
+  waitfor?: number[];
+  /** Drops the unfinished frame before the request, instead of passing it on. */
+  flush?: boolean;
+}
+
+export interface Reply {
+  timedOut: boolean;
+  /** After a time-out, as much as came. */
+  frame?: Frame;
+}
+
+export interface Control extends Change {
+  flush?: boolean;
+  trigger?: number;
+  shutdown?: boolean;
+}
+
+export type PortState = ChipState | 'stopped';
+
+export interface PortStatus {
+  state: PortState;
+  error?: Failure;
+  config: PortConfig;
+  actualBaud?: number;
+}
+
+export interface PinStatus {
+  state: ChipState;
+  error?: Failure;
+  level?: Level;
+  frequency: number;
+  actualHz: number;
+}
+
+export interface PortCounts extends Counts {
+  /** Those of `overruns` that came of a flow that was behind, not of a full FIFO. */
+  overflows: number;
+}
+
+export interface PortReport {
+  target: number;
+  counts: PortCounts;
+  queuedRequests: number;
+  cts: boolean;
+}
+
+export interface ChipReport {
+  state: ChipState;
+  error?: Failure;
+  revision?: number;
+  referenceHz?: number;
+  /** As measured. */
+  busHz?: number;
+  interrupts: boolean;
+  resets: number;
+  ports: PortReport[];
+}
+
+/** Each call's arguments and result. A call goes to a target: a number that the client gave a chip, port or pin. */
+export interface Calls {
+  describeHost(): HostReport;
+  detect(bus: BusSettings, chip: ChipSettings): { revision: number; running: boolean };
+  openChip(bus: BusSettings, chip: ChipSettings): void;
+  closeChip(): void;
+  report(): ChipReport;
+  simulate(verb: string, values: unknown[]): unknown;
+  /** `interrupted`: an earlier service had it open, so bytes may have been missed. */
+  openPort(chip: number, config: PortConfig, interrupted: boolean): void;
+  closePort(): void;
+  listen(frames: boolean, bytes: boolean): void;
+  acknowledge(cost: number): void;
+  write(message: Outgoing): void;
+  request(message: Outgoing, options: ReplyOptions): Reply;
+  transact(unit: number, pdu: Buffer, timeoutMs: number, retries: number): Buffer;
+  withdraw(call: number): void;
+  control(control: Control): PortStatus & { cts: boolean };
+  openPin(chip: number, settings: PinSettings): void;
+  closePin(): void;
+  readPin(): Level;
+  setPin(level: Level | 'toggle'): Level;
+  setFrequency(hz: number): number;
+}
+
+/** With `id` 0 there is no reply. */
+export type Command = {
+  [Op in keyof Calls]: { op: Op; id: number; target: number; args: Parameters<Calls[Op]> };
+}[keyof Calls];
+
+/** What a port hands on in order. The client acknowledges each by its `costOf` once it has been delivered. */
+export type Delivery =
+  | { type: 'frame'; frame: Frame; /** The request that it answers. */ call?: number }
+  | { type: 'bytes'; bytes: Buffer; errors?: LineError[] }
+  | { type: 'event'; event: LineEvent }
+  | { type: 'trace'; note: string; bytes?: Buffer };
+
+export type Notice =
+  | Delivery
+  | { type: 'reply'; id: number; value?: unknown; error?: Failure }
+  | { type: 'chip'; report: ChipReport }
+  | { type: 'port'; status: PortStatus }
+  | { type: 'pin'; status: PinStatus }
+  | { type: 'input'; level: Level }
+  | { type: 'warning'; message: string };
+
+/** An empty batch is a sign of life. */
+export type Addressed = [target: number, notice: Notice];
+
+export const BEAT_MS = 500;
+
+/** What a delivery counts for against the limit of bytes waiting for the flow. */
+export function costOf(delivery: Delivery): number {
+  const bytes = delivery.type === 'frame' ? delivery.frame.bytes : 'bytes' in delivery ? delivery.bytes : undefined;
+  return 64 + (bytes?.length ?? 0);
+}
+
+export const failureOf = (error: Failure | undefined): Failure | undefined =>
+  error && { code: error.code, message: error.message };

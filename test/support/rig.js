@@ -1,0 +1,79 @@
+'use strict';
+const assert = require('node:assert/strict');
+const { Board } = require('./board');
+const { flowOf } = require('./flows');
+const { startNodeRed } = require('./node-red');
+const target = require('./target');
+const { until } = require('./until');
+
+const board = target.isBoard ? new Board() : undefined;
+let shared;
+
+/** Starting Node-RED takes seconds, so all suites of a run share one. */
+exports.mochaHooks = { afterAll: async () => (await shared)?.stop() };
+
+/**
+ * A real Node-RED and the chip under it, for the tests of one `describe`. The same test runs on the simulator, on the
+ * virtual board, and, if it works none of the controls, on a real chip. `wiring` is `open`, `cross` or `rs485`.
+ */
+exports.useRig = function useRig(wiring) {
+  const rig = {
+    target,
+    board,
+    red: undefined,
+
+    /** As `flowOf`, on the chip under test. */
+    flow: ({ bus, chip, ...rest }) =>
+      flowOf({ bus: { wiring, ...target.bus, ...bus }, chip: { ...target.chip, ...chip }, ...rest }),
+
+    /** Deploys, waits until every node is green, and starts the wire log afresh. */
+    async start(spec, type) {
+      await rig.red.deploy(rig.flow(spec), type);
+      await rig.red.shows('green', ...Object.keys(spec.nodes));
+      if (controllable) await rig.control('record');
+    },
+
+    /** The simulator's and the board's verbs, on the chip of the config node `chip`. */
+    control: (verb, ...values) => (board ? board.control(verb, ...values) : rig.red.simulate('chip', verb, ...values)),
+    state: () => rig.control('state'),
+
+    /** The far end sends hex bytes and the board's other tokens. */
+    send: (uart, tokens) => rig.control('send', uart, tokens),
+
+    /** Events on a cable since `start`, as `{ at, kind, value }`; `at` is the end of a character, in ms. */
+    wire: async (uart, kinds = 'TRFBD') =>
+      (await rig.control('log')).filter((event) => event.uart === uart && kinds.includes(event.kind)),
+
+    /** All that the chip has sent since `start`, once that is at least `count` bytes. */
+    async sent(uart, count = 0) {
+      let events = [];
+      await until(async () => (events = await rig.wire(uart, 'T')).length >= count, `${count} bytes on the wire`);
+      return Buffer.from(events.map(({ value }) => value));
+    },
+  };
+  const controllable = target.isSimulator || target.isBoard;
+
+  before(async function () {
+    this.timeout(90_000);
+    rig.red = await (shared ??= startNodeRed());
+  });
+  beforeEach(() => rig.red.forget());
+  afterEach(async () => {
+    // A simulated chip exists only while a flow uses it.
+    const state = controllable ? await rig.state().catch(() => undefined) : undefined;
+    await rig.red.deploy([]);
+    if (board) await restore(wiring);
+    if (state) assert.deepEqual(state.violations, {});
+  });
+  return rig;
+};
+
+/** The board outlives a test, so it is put back as it was at power-on. */
+async function restore(wiring) {
+  board.stopAnswering();
+  for (const words of ['fail 0', 'open ok', 'crystal 0 ok', 'irq 0 ok', 'power 0 on'])
+    await board.run(...words.split(' '));
+  if (wiring === 'cross') return;
+  for (const uart of [0, 1]) await Promise.all([board.run('far', uart, 0), board.run('cts', uart, 'go')]);
+  await Promise.all([0, 1, 2, 3, 4, 5, 6, 7].map((pin) => board.run('gpio', pin, 'z')));
+}
