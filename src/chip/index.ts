@@ -16,6 +16,7 @@ export { parseChip } from './settings/chip';
 export { describe, hertz, hex, percent, rounded } from './settings/describe';
 export { parseInput, parseLevel, parseOutput, SIGNAL_PINS } from './settings/pins';
 export { type Range, Reader, variableIn } from './settings/reader';
+export { parseStatus, type StatusSettings } from './settings/status';
 export type * from './settings/types';
 export { parseUart } from './settings/uart';
 export { checkSharing, rtsOwner, uartOfPin } from './sharing';

@@ -9,6 +9,8 @@ export function parseBus(raw: RawSettings): Checked<BusSettings> {
     kind,
     busNumber: read.integer('busNumber', { min: 0, max: 32767, fallback: kind === 'i2c' ? 1 : 0 }),
     speed: read.when(kind === 'spi').integer('speed', { min: 1000, max: 26e6, fallback: 10e6, unit: 'Hz' }),
-    wiring: read.when(kind === 'simulator').choice('wiring', ['cross', 'loopback', 'devices', 'open', 'rs485'], 'cross'),
+    wiring: read
+      .when(kind === 'simulator')
+      .choice('wiring', ['cross', 'loopback', 'devices', 'open', 'rs485'], 'cross'),
   });
 }

@@ -1,0 +1,44 @@
+import { button, element, fill, icon, note } from './dom';
+import type { OpenForm } from './open-form';
+
+export interface Offer {
+  title: string;
+  detail?: string;
+  usable: boolean;
+  /** What a click puts into the field. */
+  value: string | number;
+  chosen: boolean;
+}
+
+/** The host's devices as buttons that fill in a field. Without `offers`, the host has not answered. */
+export function showDevices(form: OpenForm, property: string, offers: Offer[] | undefined, whenNone: string): void {
+  const place = form.find(`[data-devices="${property}"]`);
+  if (!offers) return fill(place);
+  if (offers.length === 0) return fill(place, note('info', whenNone));
+
+  const buttons = offers.map(({ title, detail, usable, value }) =>
+    button(
+      () => form.set({ [property]: value }),
+      { 'data-value': String(value) },
+      !usable && icon('lock'),
+      title,
+      detail && element('small', {}, detail),
+    ),
+  );
+  // Buttons that only change state are kept, and with them the keyboard's focus.
+  const key = JSON.stringify(offers.map((offer) => ({ ...offer, chosen: undefined })));
+  if (place.querySelector<HTMLElement>('.max3109-devices')?.dataset.key !== key) {
+    place.replaceChildren(
+      element(
+        'div',
+        { class: 'max3109-devices', 'data-key': key },
+        element('span', {}, form.text('common.onHost')),
+        ...buttons,
+      ),
+      ...(offers.every(({ usable }) => usable) ? [] : [note('info', form.text('common.locked'))]),
+    );
+  }
+  place
+    .querySelectorAll('button')
+    .forEach((shown, index) => shown.setAttribute('aria-pressed', String(offers[index].chosen)));
+}

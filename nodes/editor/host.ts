@@ -1,0 +1,49 @@
+/** The runtime's admin routes. jQuery makes the calls, since Node-RED adds the user's token to those. */
+import type { RawSettings } from '../../src/chip';
+
+interface Device {
+  path: string;
+  /** Node-RED's user may open it. */
+  usable: boolean;
+}
+
+export interface Host {
+  spi: (Device & { busNumber: number; chipSelect: number })[];
+  i2c: (Device & { busNumber: number; clockHz?: number })[];
+  gpio: (Device & { number: number; label?: string })[];
+}
+
+export type Detection =
+  { found: true; name: string; revision: number; running: boolean } | { found: false; message: string };
+
+function call<T>(settings: JQuery.AjaxSettings): Promise<T> {
+  return new Promise((resolve, reject) => {
+    void $.ajax({
+      ...settings,
+      dataType: 'json',
+      timeout: 20_000,
+      success: (answer: T) => resolve(answer),
+      error: ({ status, statusText }) => reject(new Error(status ? `${status} ${statusText}` : statusText)),
+    });
+  });
+}
+
+let latest: Host | undefined;
+
+/** The last answer, for checks that cannot wait for one. */
+export const knownHost = (): Host | undefined => latest;
+
+/** Lists device files and touches no bus. Undefined if the runtime does not answer. */
+export async function askHost(): Promise<Host | undefined> {
+  latest = await call<Host>({ url: 'max3109/host', cache: false }).catch(() => undefined);
+  return latest;
+}
+
+export function detect(bus: RawSettings, chip: RawSettings): Promise<Detection> {
+  return call({
+    url: 'max3109/detect',
+    method: 'POST',
+    contentType: 'application/json',
+    data: JSON.stringify({ bus, chip }),
+  });
+}

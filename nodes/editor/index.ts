@@ -1,0 +1,80 @@
+/** The entry point of the code that all twelve forms share. */
+import { busForm } from '../bus/editor/form';
+import { chipForm } from '../chip/editor/form';
+import { gatewayForm } from '../gateway/editor/form';
+import { gpioInForm } from '../gpio-in/editor/form';
+import { gpioOutForm } from '../gpio-out/editor/form';
+import { modbusForm } from '../modbus/editor/form';
+import { statusForm } from '../status/editor/form';
+import { uartForm } from '../uart/editor/form';
+import { type NodeForm, OpenForm } from './open-form';
+import { portUserForm } from './port-user';
+import type { EditorNode } from './red';
+import { revalidateOnChange } from './revalidate';
+import { textOf } from './values';
+
+/** Each after those that it uses. */
+const FORMS: Record<string, NodeForm> = {
+  'max3109-bus': busForm,
+  'max3109-chip': chipForm,
+  'max3109-uart': uartForm,
+  'max3109-in': portUserForm,
+  'max3109-out': portUserForm,
+  'max3109-request': portUserForm,
+  'max3109-control': portUserForm,
+  'max3109-gpio-in': gpioInForm,
+  'max3109-gpio-out': gpioOutForm,
+  'max3109-status': statusForm,
+  'max3109-modbus': modbusForm,
+  'max3109-gateway': gatewayForm,
+};
+
+const opened = new Map<string, OpenForm>();
+
+const forms = {
+  label: (node: EditorNode): string => textOf(node.name) || FORMS[node.type].label(node),
+
+  validate(node: EditorNode, property: string): boolean | string {
+    // An open form shows the messages itself, so it only needs the field marked.
+    const form = opened.get(node.id);
+    if (form) return !form.problems.some(({ setting }) => setting === property);
+
+    const messages = FORMS[node.type]
+      .review(node, node)
+      .problems.filter(({ setting }) => (setting in node._def.defaults ? setting : 'name') === property)
+      .map(({ message }) => message);
+    // Some of Node-RED's tooltips take this as HTML, and it quotes what the user typed.
+    return messages.length === 0 || messages.join(' ').replaceAll('<', '‹').replaceAll('>', '›');
+  },
+
+  open(node: EditorNode): void {
+    opened.set(node.id, new OpenForm(node, FORMS[node.type]));
+  },
+
+  /** True for a new config node, which Node-RED adds only if it is told of a change. */
+  save(node: EditorNode): boolean {
+    const isNew = !RED.nodes.node(node.id);
+    opened.get(node.id)?.save(isNew);
+    opened.delete(node.id);
+    return isNew;
+  },
+
+  close(id: string): void {
+    opened.delete(id);
+  },
+
+  resize(node: EditorNode): void {
+    opened.get(node.id)?.allowNarrowTray();
+  },
+};
+
+export type Forms = typeof forms;
+
+declare global {
+  interface Window {
+    max3109Forms?: Forms;
+  }
+}
+
+window.max3109Forms = forms;
+revalidateOnChange(Object.keys(FORMS), (id) => opened.has(id));

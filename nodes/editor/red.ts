@@ -1,0 +1,60 @@
+/** The part of Node-RED's editor API that the forms use. */
+
+export interface PropertyDefinition {
+  value: unknown;
+  /** The type of the config node that it names. */
+  type?: string;
+  required?: boolean;
+  validate?(this: EditorNode, value: unknown, options: unknown): boolean | string;
+}
+
+export interface EditorNode {
+  id: string;
+  type: string;
+  /** The flow or subflow that holds it. */
+  z?: string;
+  /** Disabled. */
+  d?: boolean;
+  /** Of a config node. */
+  users?: EditorNode[];
+  valid?: boolean;
+  _def: { category: string; defaults: Record<string, PropertyDefinition> };
+  _(key: string, values?: Record<string, unknown>): string;
+  [property: string]: unknown;
+}
+
+export interface NodeDefinition {
+  category: string;
+  defaults: Record<string, PropertyDefinition>;
+  icon: string;
+  color?: string;
+  align?: 'right';
+  inputs?: number;
+  outputs?: number;
+  paletteLabel?(this: Pick<EditorNode, '_'>): string;
+  inputLabels?(this: EditorNode): string;
+  outputLabels?(this: EditorNode): string;
+  label(this: EditorNode): string;
+  labelStyle?(this: EditorNode): string;
+  oneditprepare(this: EditorNode): void;
+  oneditsave(this: EditorNode): boolean;
+  oneditcancel(this: Pick<EditorNode, 'id'>): void;
+  oneditresize(this: EditorNode): void;
+}
+
+declare global {
+  const RED: {
+    nodes: {
+      registerType(type: string, definition: NodeDefinition): void;
+      node(id: string): EditorNode | null | undefined;
+      workspace(id: string): { disabled?: boolean } | undefined;
+      subflow(id: string): { instances?: EditorNode[] } | undefined;
+      eachNode(visit: (node: EditorNode) => void): void;
+      eachConfig(visit: (node: EditorNode) => void): void;
+    };
+    editor: { validateNode(node: EditorNode): boolean };
+    events: { on(event: string, listener: (subject: { type?: string }) => void): void };
+    view: { redraw(): void };
+    sidebar: { config: { refresh(): void } };
+  };
+}

@@ -1,0 +1,19 @@
+import { COLOR, hooks, properties, uses } from '../editor/hooks';
+
+RED.nodes.registerType('max3109-gpio-in', {
+  category: 'MAX3109',
+  color: COLOR,
+  icon: 'max3109-gpio-in.svg',
+  inputs: 1,
+  outputs: 1,
+  defaults: properties({ chip: uses('max3109-chip'), pin: '', debounceMs: 25, readInitial: false }),
+  paletteLabel: hooks.text('palette'),
+  inputLabels: hooks.text('input'),
+  outputLabels: hooks.text('output'),
+  label: hooks.label,
+  labelStyle: hooks.labelStyle,
+  oneditprepare: hooks.prepare,
+  oneditsave: hooks.save,
+  oneditcancel: hooks.cancel,
+  oneditresize: hooks.resize,
+});

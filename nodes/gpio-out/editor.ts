@@ -1,0 +1,19 @@
+import { COLOR, hooks, properties, uses } from '../editor/hooks';
+
+RED.nodes.registerType('max3109-gpio-out', {
+  category: 'MAX3109',
+  color: COLOR,
+  icon: 'max3109-gpio-out.svg',
+  align: 'right',
+  inputs: 1,
+  outputs: 0,
+  defaults: properties({ chip: uses('max3109-chip'), pin: '', mode: 'push-pull', initial: 'keep', frequency: 0 }),
+  paletteLabel: hooks.text('palette'),
+  inputLabels: hooks.text('input'),
+  label: hooks.label,
+  labelStyle: hooks.labelStyle,
+  oneditprepare: hooks.prepare,
+  oneditsave: hooks.save,
+  oneditcancel: hooks.cancel,
+  oneditresize: hooks.resize,
+});

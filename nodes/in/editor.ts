@@ -1,0 +1,18 @@
+import { COLOR, hooks, properties, uses } from '../editor/hooks';
+
+RED.nodes.registerType('max3109-in', {
+  category: 'MAX3109',
+  color: COLOR,
+  icon: 'max3109-in.svg',
+  inputs: 0,
+  outputs: 1,
+  defaults: properties({ port: uses('max3109-uart') }),
+  paletteLabel: hooks.text('palette'),
+  outputLabels: hooks.text('output'),
+  label: hooks.label,
+  labelStyle: hooks.labelStyle,
+  oneditprepare: hooks.prepare,
+  oneditsave: hooks.save,
+  oneditcancel: hooks.cancel,
+  oneditresize: hooks.resize,
+});

@@ -1,0 +1,110 @@
+/** The table of values to read by name. */
+import type { RawSettings } from '../../../src/chip';
+import { hasFields } from '../../../src/ports/modbus-fields';
+import { fromJson, isRecord } from '../../../src/ports/modbus-value';
+import { type Control, listControl } from '../../editor/controls';
+import { button, element, icon } from '../../editor/dom';
+import type { OpenForm } from '../../editor/open-form';
+import { textOf } from '../../editor/values';
+
+const COLUMNS = ['name', 'address', 'dataType', 'byteOrder', 'scale'];
+
+/** Undefined for what a table cannot show, such as an environment variable. */
+export function rowsOf(value: unknown): RawSettings[] | undefined {
+  const list = hasFields(value) ? fromJson(value) : [];
+  return Array.isArray(list) && list.every(isRecord) ? list : undefined;
+}
+
+/** A row keeps what it was given, and changes only the cells that are edited. */
+function fieldRow(form: OpenForm, field: Record<string, unknown>, remove: () => void): HTMLElement {
+  const edit = (column: string, value: string) => {
+    if (value === '') delete field[column];
+    else field[column] = value;
+    scale.hidden = field.dataType === 'string';
+    quantity.hidden = !scale.hidden;
+    form.refresh();
+  };
+  const text = (column: string, placeholder = form.text(`fields.${column}`)) => {
+    const input = element('input', { type: 'text', spellcheck: 'false', placeholder, 'data-column': column });
+    input.value = textOf(field[column]);
+    input.addEventListener('input', () => edit(column, input.value));
+    return input;
+  };
+  const choice = (column: string) => {
+    // The form's own list has the choices, and then the one for a variable, which a cell cannot use.
+    const offered = [...form.find<HTMLSelectElement>(`[data-property="${column}"]`).options].map(({ value }) => value);
+    const select = element(
+      'select',
+      { 'data-column': column },
+      ...offered.slice(0, -1).map((value) => element('option', { value }, value)),
+    );
+    listControl(select, form.node._def.defaults[column].value).write(field[column]);
+    select.addEventListener('change', () => edit(column, select.value));
+    return select;
+  };
+
+  const [scale, quantity] = [text('scale', '× 1'), text('quantity')];
+  scale.hidden = textOf(field.dataType).trim().toLowerCase() === 'string';
+  quantity.hidden = !scale.hidden;
+  const cells = [text('name'), text('address'), choice('dataType'), choice('byteOrder'), scale, quantity];
+  return element('div', {}, ...cells, button(remove, { 'data-remove': '' }, icon('trash')));
+}
+
+export function fieldList(form: OpenForm): Control {
+  const titles = element(
+    'div',
+    { class: 'max3109-hint' },
+    ...COLUMNS.map((column) => element('span', {}, form.text(`fields.${column}`))),
+  );
+  const table = element('div', { class: 'max3109-list' }, titles);
+  const asText = element('input', { type: 'text', 'aria-label': form.text('fields.text') });
+  const rows = new Map<HTMLElement, Record<string, unknown>>();
+
+  function relabel(): void {
+    titles.hidden = rows.size === 0;
+    [...rows.keys()].forEach((line, index) => {
+      for (const cell of line.querySelectorAll<HTMLElement>('[data-column]')) {
+        cell.setAttribute(
+          'aria-label',
+          form.text('fields.cell', { column: form.text(`fields.${cell.dataset.column}`), row: index + 1 }),
+        );
+      }
+      line.querySelector('[data-remove]')?.setAttribute('aria-label', form.text('fields.remove', { row: index + 1 }));
+    });
+  }
+
+  function append(field: Record<string, unknown>): HTMLElement {
+    const line = fieldRow(form, field, () => {
+      rows.delete(line);
+      line.remove();
+      relabel();
+      add.focus();
+      form.refresh();
+    });
+    rows.set(line, field);
+    return table.appendChild(line);
+  }
+
+  function appendNext(): void {
+    // A device's values tend to share their format.
+    const { dataType, byteOrder } = [...rows.values()].at(-1) ?? form.raw();
+    append({ dataType, byteOrder }).querySelector('input')?.focus();
+    relabel();
+    form.refresh();
+  }
+
+  const add = button(appendNext, { 'data-add': '' }, icon('plus'), ` ${form.text('fields.add')}`);
+  form.find('[data-fields]').append(table, add, asText);
+
+  return {
+    read: () => (asText.hidden ? [...rows.values()].map((field) => ({ ...field })) : asText.value),
+    write(value) {
+      const list = rowsOf(value);
+      for (const field of list ?? []) append({ ...field });
+      relabel();
+      asText.hidden = list !== undefined;
+      add.hidden = !asText.hidden;
+      asText.value = typeof value === 'string' ? value : JSON.stringify(value ?? '');
+    },
+  };
+}

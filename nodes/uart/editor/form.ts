@@ -1,0 +1,66 @@
+import { parseUart, type RawSettings, wordBits } from '../../../src/chip';
+import { fill, note } from '../../editor/dom';
+import { askHost } from '../../editor/host';
+import type { NodeForm, OpenForm } from '../../editor/open-form';
+import { lineSummary } from '../../editor/port-user';
+import { certain, review } from '../../editor/review';
+import { duration, textOf } from '../../editor/values';
+import { reviewPort } from './compile';
+import { fifoPicture, timingPicture } from './pictures';
+import { presets } from './presets';
+import { rateCard } from './rate';
+import { registerTable } from './registers';
+
+const WORD = ['baud', 'dataBits', 'parity', 'stopBits', 'multidrop'];
+
+/** From these properties alone, so that a slip elsewhere in the form does not blank a picture. */
+function lineFrom(raw: RawSettings, ...names: string[]) {
+  return certain(review(parseUart, Object.fromEntries(names.map((name) => [name, raw[name]]))), ...names);
+}
+
+function showSilence(form: OpenForm, raw: RawSettings): void {
+  const ends = textOf(raw.split).trim().toLowerCase() === 'silence';
+  const line = lineFrom(raw, ...WORD);
+  const word = line && wordBits(line) / line.baud;
+  form.find<HTMLInputElement>('[data-property="silenceMs"]').placeholder = ends ? '' : form.text('silence.none');
+  const timing = word !== undefined && form.text('silence.ends', { word: duration(word), gap: duration(3.5 * word) });
+  fill(form.find('[data-silence]'), ends ? timing : form.text('silence.drops'));
+}
+
+function showPictures(form: OpenForm, raw: RawSettings): void {
+  const flow = lineFrom(raw, ...WORD, 'flow', 'flowDirection', 'haltLevel', 'resumeLevel');
+  const rs485 = lineFrom(raw, 'baud', 'rs485', 'setupBits', 'holdBits');
+  fill(form.find('[data-fifo]'), ...(flow ? fifoPicture(form, flow) : []));
+  fill(form.find('[data-timing]'), ...(rs485 ? timingPicture(form, rs485) : []));
+}
+
+function showCompiled(form: OpenForm, raw: RawSettings): void {
+  const { compiled } = reviewPort(raw, form.node);
+  const show = (place: string, draw: typeof rateCard) =>
+    fill(
+      form.find(place),
+      ...(typeof compiled === 'string' ? [note('info', form.text(`rate.${compiled}`))] : draw(form, compiled)),
+    );
+  show('[data-rate]', rateCard);
+  show('[data-registers]', registerTable);
+}
+
+export const uartForm: NodeForm = {
+  label: (node) => node._('label', { uart: textOf(node.uart).replace(/^uart/i, '') || 0, line: lineSummary(node) }),
+
+  review: reviewPort,
+
+  open(form) {
+    // For the I2C clock.
+    void askHost().then(() => form.refresh());
+    const forgetPreset = presets(form);
+    return (raw) => {
+      const delimited = !/^\s*(length|prefix|silence|timeout|none)\s*$/i.test(textOf(raw.split));
+      form.facts.marked = String(delimited || textOf(raw.start) !== '');
+      forgetPreset(raw);
+      showSilence(form, raw);
+      showPictures(form, raw);
+      showCompiled(form, raw);
+    };
+  },
+};
