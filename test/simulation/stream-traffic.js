@@ -1,0 +1,116 @@
+'use strict';
+// UART0 of a seeded run: writes go out while the far end sends a counting stream with damaged words in it.
+const assert = require('node:assert/strict');
+
+/** The stream counts through these values, which leave out XON and XOFF. */
+const FIRST = 0x20;
+const PERIOD = 211;
+const BAD_STOP = 0x51;
+const BAD_PARITY = 0xa2;
+
+const successor = (value) => FIRST + ((value - FIRST + 1) % PERIOD);
+
+class StreamTraffic {
+  #next = FIRST;
+
+  constructor(world, random, { rates, activeMs }) {
+    const { pick, between, chance } = random;
+    this.world = world;
+    this.settings = {
+      uart: 0,
+      baud: pick(...rates),
+      parity: pick('none', 'none', 'even'),
+      flow: pick('none', 'none', 'rtscts', 'xonxoff'),
+      ...pick({ split: 'none' }, { split: 'delimiter', delimiter: '0x40' }, { split: 'length', length: 7 }),
+    };
+    this.damages = chance(0.4);
+    this.port = world.openPort(this.settings);
+    this.writes = [];
+    const wordsIn = (ms) => Math.ceil((ms * this.settings.baud) / 11_000);
+
+    for (let i = between(2, 8); i > 0; i--) {
+      const length = Math.min(between(1, pick(8, 64, 600)), wordsIn(activeMs / 4));
+      world.clock.at(between(120, activeMs), () => this.#farEndSends(length));
+    }
+    for (let i = between(2, 10); i > 0; i--) {
+      const length = Math.min(between(1, pick(4, 130, 500)), wordsIn(activeMs / 4));
+      const bytes = Buffer.from(Array.from({ length }, () => between(FIRST, 0xff)));
+      world.clientAt(between(0, activeMs), () => this.writes.push(world.call(this.port, 'write', { bytes })));
+    }
+    if (this.settings.flow !== 'rtscts') return;
+    const stopAt = between(0, activeMs);
+    world.clock.at(stopAt, () => world.chip.cts(0, 'stop'));
+    world.clock.at(stopAt + between(1, 80), () => world.chip.cts(0, 'go'));
+  }
+
+  /** After the faults: enough to end a frame and to show any gap before it. */
+  finish() {
+    this.#farEndSends(PERIOD + 1, 20);
+    this.writes.push(this.world.call(this.port, 'write', { bytes: Buffer.from('last') }));
+  }
+
+  check({ undisturbed }) {
+    this.#checkSent();
+    this.#checkReceived(undisturbed);
+  }
+
+  #farEndSends(length, piece = length) {
+    const tokens = Array.from({ length }, (_, i) => {
+      const value = this.#next;
+      this.#next = successor(value);
+      const damage = !this.#isDamaged(value) ? '' : value === BAD_STOP ? 'f=' : 'p=';
+      return `${i && i % piece === 0 ? 'gap=25000 ' : ''}${damage}${value.toString(16)}`;
+    });
+    this.world.chip.send(0, tokens.join(' '));
+  }
+
+  #isDamaged(value) {
+    return this.damages && (value === BAD_STOP || (value === BAD_PARITY && this.settings.parity !== 'none'));
+  }
+
+  /** The wire holds each message in turn: whole if it was reported sent, and else any start of it. */
+  #checkSent() {
+    const events = this.world.chip.log().filter(({ uart, kind }) => uart === 0 && kind === 'T');
+    let places = new Set([0]);
+    for (const { args, answers } of this.writes) {
+      const [{ bytes }] = args;
+      const [{ error, at }] = answers;
+      const next = new Set(error ? places : []);
+      for (const place of places) {
+        for (let i = 0; i < bytes.length && events[place + i]?.value === bytes[i]; i++) {
+          if (error || (i === bytes.length - 1 && events[place + i].at <= at)) next.add(place + i + 1);
+        }
+      }
+      assert(next.size, `a write of ${bytes.length} bytes was reported sent at ${at} ms, but had not left whole`);
+      places = next;
+    }
+    assert(places.has(events.length), 'the wire holds bytes that no write accounts for');
+    assert.equal(this.writes.at(-1).answers[0].error, undefined, 'sending did not recover');
+  }
+
+  #checkReceived(undisturbed) {
+    const { duplicated, overruns } = this.world.chip.state().ports[0];
+    const frames = this.world.frames(this.port);
+    let previous = FIRST + PERIOD - 1;
+    let doubled = 0;
+    for (const { bytes, errors } of frames) {
+      for (const value of bytes) {
+        assert(value >= FIRST && value < FIRST + PERIOD, `${value} was never sent`);
+        assert(errors || !this.#isDamaged(value), 'a damaged byte is not flagged');
+        // Erratum E2 is the one limit that remains.
+        if (value === previous && !errors) doubled++;
+        else assert(errors || value === successor(previous), `the gap from ${previous} to ${value} is not flagged`);
+        previous = value;
+      }
+    }
+    assert(doubled <= duplicated, 'a byte came twice, though the chip gave it once');
+    const unfinished = (this.#next - 1 - previous + PERIOD) % PERIOD;
+    const longest = { none: 0, length: 6, delimiter: PERIOD }[this.settings.split];
+    assert(unfinished <= longest, 'receiving did not recover');
+    if (undisturbed && !overruns && !this.damages) {
+      assert.deepEqual(frames.flatMap(({ errors }) => errors ?? []), [], 'sound bytes are flagged');
+    }
+  }
+}
+
+module.exports = { StreamTraffic };
