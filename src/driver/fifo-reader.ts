@@ -8,6 +8,8 @@ import type { Counts, LineConfig, Received, WordError } from './types';
 /** ISR, the sentinel and LSR lie side by side. */
 const CHECK_SPAN = LSR.address - ISR.address + 1;
 const DAMAGE = LSR.RxNoise | LSR.RxBreak | LSR.FrameErr | LSR.RxParityErr;
+/** Each word that erratum E2 doubles shifts those behind it, so a place in a moving FIFO is known only this well. */
+const SLIP_WORDS = 32;
 
 /**
  * Takes words out of the receive FIFO, and pins each error and loss to the words that it touches. Positions count
@@ -19,8 +21,9 @@ export class FifoReader {
   doubtUntil = 0;
   readonly collector: Collector;
   private doubtPending = false;
-  /** Words that follow a loss, in order. */
-  private gaps: { position: number; error: WordError }[] = [];
+  /** The words that may be the first after a loss, in order. */
+  private gaps: { from: number; to: number; error: WordError }[] = [];
+  private justRead = false;
   private count = 0;
   private singly = false;
   private checkBefore = -1;
@@ -36,17 +39,21 @@ export class FifoReader {
 
   note(look: Look, lsr: number): void {
     if (lsr & LSR.RxOverrun) this.overran();
-    // One reading of the datasheet signals an error as its word arrives, the other as it is read. This covers the first.
-    if (this.doubtPending || look.isr & ISR.LSRErrInt || look.special) this.doubtUntil = this.position + look.rxHigh;
-    this.doubtPending = false;
+    const end = this.position + look.rxHigh;
+    for (const gap of this.gaps) if (this.justRead && end > gap.from) gap.to = gap.from + SLIP_WORDS;
+    // The datasheet can be read to signal an error as its word arrives, or as it is read. This covers the first.
+    if (this.doubtPending || look.isr & ISR.LSRErrInt || look.special) this.doubtUntil = end + SLIP_WORDS;
+    if (!look.rxHigh) this.doubtUntil = this.position;
+    this.doubtPending = this.justRead = false;
   }
 
   /** The FIFO was emptied behind our back. With `lost`, the next word is marked. */
   restart(lost: boolean): void {
     this.collector.flush();
     const error = this.gaps[0]?.error ?? (lost ? 'line' : undefined);
-    this.gaps = error ? [{ position: this.position, error }] : [];
+    this.gaps = error ? [{ from: this.position, to: this.position + 1, error }] : [];
     this.doubtUntil = this.position;
+    this.justRead = false;
   }
 
   queue(bus: RegisterBus, { index }: Look, count: number, singly: boolean): void {
@@ -76,6 +83,7 @@ export class FifoReader {
     look.carried |= (isrBefore | isrAfter) & ~ISR.LSRErrInt;
     const signalled = ((isrBefore | isrAfter) & ISR.LSRErrInt) !== 0;
     this.doubtPending = signalled;
+    this.justRead = true;
     if (isrAfter & ISR.LSRErrInt && mayHaveFilled) this.markGap(this.position + FIFO_WORDS, 'line');
 
     const mask = (1 << line.dataBits) - 1;
@@ -120,11 +128,14 @@ export class FifoReader {
 
   /** Marks those of the next `count` words that follow a loss, and moves past them. */
   private placeGaps(count: number): void {
-    while (this.gaps.length && this.gaps[0].position < this.position + count) {
-      const [{ position, error }] = this.gaps.splice(0, 1);
-      this.collector.mark(error, position - this.position);
+    const start = this.position;
+    const end = (this.position += count);
+    if (!this.gaps.length) return;
+    for (const { from, to, error } of this.gaps) {
+      const first = Math.max(from, start);
+      if (from < end) this.collector.mark(error, first - start, Math.min(to, end) - first);
     }
-    this.position += count;
+    this.gaps = this.gaps.filter(({ to }) => to > end);
   }
 
   /** A full FIFO keeps its words and loses the newer ones. */
@@ -132,9 +143,9 @@ export class FifoReader {
     if (this.markGap(this.position + FIFO_WORDS, 'overrun')) this.counts.overruns++;
   }
 
-  private markGap(position: number, error: WordError): boolean {
-    if (this.gaps.some((gap) => gap.position === position && (gap.error === error || error === 'line'))) return false;
-    this.gaps.push({ position, error });
+  private markGap(from: number, error: WordError): boolean {
+    if (this.gaps.some((gap) => gap.from === from && (gap.error === error || error === 'line'))) return false;
+    this.gaps.push({ from, to: from + 1, error });
     return true;
   }
 }

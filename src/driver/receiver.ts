@@ -32,6 +32,7 @@ export class Receiver {
   private firstAt = 0;
   private lastAt = 0;
   private quiet = false;
+  private probeAt = Infinity;
   private streamReads = 0;
   private reading = 0;
   private readMs = 0;
@@ -64,11 +65,13 @@ export class Receiver {
     this.empty = false;
     this.level = this.streamReads = this.reading = 0;
     this.lookedAt = -Infinity;
+    this.probeAt = Infinity;
   }
 
   wakeAt(interrupts: boolean): number {
     const { pacing } = this.uart;
     if (this.heldBack) return this.lookedAt + pacing.safetyMs;
+    if (this.probing) return this.probeAt;
     const { deadline, expected } = this.listener;
     let wait: number;
     if (this.empty) wait = interrupts ? pacing.safetyMs : pacing.pollMs;
@@ -94,8 +97,11 @@ export class Receiver {
       this.level = look.rxLow;
     }
     const still = steady && look.rxLow === this.level && look.before - this.lastAt >= QUIET_WORDS * wordMs;
-    // A full FIFO times out although the words that it loses keep coming.
-    this.quiet = (timedOut || still) && !(lsr & LSR.RxOverrun);
+    // A full FIFO times out although the words that it loses keep coming. Only a second look can tell.
+    const overran = (lsr & LSR.RxOverrun) !== 0;
+    if (!this.probing && overran && timedOut && !this.uart.pacing.spins) this.probeAt = look.after + QUIET_WORDS * wordMs;
+    else if (overran || look.before >= this.probeAt) this.probeAt = Infinity;
+    this.quiet = (timedOut || still) && !overran && !this.probing;
     this.empty = look.rxHigh === 0;
     // Two low readings put a wrong high one right.
     if (steady) this.level = look.rxLow;
@@ -107,14 +113,14 @@ export class Receiver {
   }
 
   get mustRead(): boolean {
-    if (!this.level || (this.heldBack && !this.draining)) return false;
+    if (!this.level || ((this.heldBack || this.probing) && !this.draining)) return false;
     const { highWater } = this.uart.pacing;
     return this.whole || this.level >= (this.streaming ? highWater - (highWater >> 3) : highWater);
   }
 
   /** A stream is read along with the other UART's, which keeps the two in the same bus calls. */
   get mayRead(): boolean {
-    return this.streaming && this.level >= 16 && !this.heldBack;
+    return this.streaming && this.level >= 16 && !this.heldBack && !this.probing;
   }
 
   queueRead({ bus, cost }: Link, look: Look): void {
@@ -161,6 +167,10 @@ export class Receiver {
   private get whole(): boolean {
     const { expected } = this.listener;
     return this.quiet || this.draining || (expected > 0 && this.level >= expected);
+  }
+
+  private get probing(): boolean {
+    return this.probeAt < Infinity;
   }
 
   private get heldBack(): boolean {

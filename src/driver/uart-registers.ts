@@ -6,7 +6,7 @@ import { checkSentinel, SENTINEL } from './faults';
 import { holdsFarEnd, obeysFarEnd } from './pacing';
 import type { LineConfig } from './types';
 
-/** Written as compiled, in this order: the levels and characters before FlowCtrl, which switches them on. */
+/** Written as compiled, and before FlowCtrl, which switches the levels and characters on. */
 const PLAIN_REGISTERS = [
   'BRGConfig',
   'DIVLSB',
@@ -19,7 +19,6 @@ const PLAIN_REGISTERS = [
   'XON2',
   'XOFF1',
   'XOFF2',
-  'FlowCtrl',
   'SpclChrIntEn',
   'MODE2',
 ] as const;
@@ -58,8 +57,7 @@ export class UartRegisters {
     const stopSender = read(FlowCtrl) & FlowCtrl.AutoRTS ? LCR.RTSbit : 0;
     const lcr = (read(LCR) & ~LCR.TxBreak) | stopSender;
     this.open = undefined;
-    this.write(bus, MODE2, MODE2.FIFORst);
-    this.write(bus, MODE2, 0);
+    this.emptyFifos(bus, 0);
     this.write(bus, LCR, lcr);
     this.write(bus, FlowCtrl, 0);
     this.writeSynch(bus, 0);
@@ -78,14 +76,22 @@ export class UartRegisters {
       this.runVerified(bus);
       this.write(bus, LSRIntEn, (this.sentinel = values.LSRIntEn));
     }
-    const closedUntilNow = before ? 0 : MODE1.RxDisabl;
-    this.write(bus, MODE1, (this.mode1() | MODE1.TxDisabl | closedUntilNow) & ~MODE1.ForcedSleep);
-    // RTS stays where it is until the receiver is on.
+    // FlowCtrl may be switched on only with the transmitter held.
+    const held = (this.mode1() | MODE1.TxDisabl) & ~MODE1.ForcedSleep;
+    this.write(bus, MODE1, before ? held : held | MODE1.RxDisabl);
+    // A sender that was stopped stays so until flow control takes RTS over, when nothing can be lost any more.
     const keepStopped = !before && line.flow === 'rtscts' && holdsFarEnd(line) ? LCR.RTSbit : 0;
     this.write(bus, LCR, this.lcr() | keepStopped);
     for (const name of PLAIN_REGISTERS) {
       if (values[name] !== before?.[name]) this.write(bus, map[name], values[name]);
     }
+    if (!before) {
+      // Emptied after the receiver is on, so that no older word can stand before a gap.
+      this.write(bus, MODE1, held);
+      this.emptyFifos(bus, values.MODE2);
+    }
+    if (values.FlowCtrl !== before?.FlowCtrl) this.write(bus, FlowCtrl, values.FlowCtrl);
+    if (keepStopped) this.write(bus, LCR, this.lcr());
     this.write(bus, MODE1, this.mode1());
     this.writeInterrupts(bus);
   }
@@ -166,12 +172,15 @@ export class UartRegisters {
 
   /** Empties both FIFOs, which cannot be emptied singly, and ends whatever a message had begun. */
   flush(bus: RegisterBus): void {
-    const { values } = this.opened();
     this.forgetOverrides();
-    this.write(bus, MODE2, values.MODE2 | MODE2.FIFORst);
-    this.write(bus, MODE2, values.MODE2);
+    this.emptyFifos(bus, this.opened().values.MODE2);
     this.disarm(bus);
     this.write(bus, LCR, this.lcr());
+  }
+
+  private emptyFifos(bus: RegisterBus, mode2: number): void {
+    this.write(bus, MODE2, mode2 | MODE2.FIFORst);
+    this.write(bus, MODE2, mode2);
   }
 
   private forgetOverrides(): void {

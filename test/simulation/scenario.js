@@ -23,6 +23,7 @@ const FAULTS = [
   (chip) => (chip.irq('cut'), () => chip.irq('ok')),
   (chip) => (chip.irq('stuck'), () => chip.irq('ok')),
 ];
+const LAST_RESET = 1;
 const CRYSTAL = 4;
 
 /** One run of random traffic, late wake-ups, errata and faults. Throws if a promise of the package is broken. */
@@ -44,8 +45,10 @@ function runSeed(seed) {
   const traffic = [StreamTraffic, ModbusTraffic].map((Kind) => new Kind(world, random, { rates, activeMs: ACTIVE_MS }));
 
   const faults = pick(0, 0, 1, 3);
+  let resets = 0;
   for (let i = 0; i < faults; i++) {
     const kind = between(0, FAULTS.length - 1);
+    if (kind <= LAST_RESET) resets++;
     // A crystal that stops and starts between two health checks leaves no trace for any driver to find.
     const lastsMs = kind === CRYSTAL ? between(450, 600) : between(1, 200);
     world.clock.at(between(120, ACTIVE_MS), () => {
@@ -68,7 +71,10 @@ function runSeed(seed) {
   for (const { op, answers } of world.calls) assert.equal(answers.length, 1, `a ${op} ended ${answers.length} times`);
   const failures = world.notices.flatMap(([, { report }]) => report?.error ?? []);
   assert.deepEqual(faults ? failures.filter(({ code }) => code === 'INTERNAL') : failures, []);
-  assert.deepEqual(world.chip.state().violations, {});
+  // A reset in the middle of a load wipes the hold that the load began with, and no driver can foresee it.
+  const { flowEnabledWhileSending = 0, ...violations } = world.chip.state().violations;
+  assert(flowEnabledWhileSending <= resets, 'flow control was switched on with the transmitter running');
+  assert.deepEqual(violations, {});
   for (const each of traffic) each.check({ undisturbed: !faults, punctual: worstLateMs === 0 });
 }
 

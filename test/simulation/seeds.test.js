@@ -1,0 +1,52 @@
+'use strict';
+const assert = require('node:assert/strict');
+const { FifoReader } = require('../../dist/src/driver/fifo-reader');
+const { TxProgress } = require('../../dist/src/driver/tx-progress');
+const { UartRegisters } = require('../../dist/src/driver/uart-registers');
+const { firstFailure } = require('./scenario');
+
+const SEEDS = 400;
+
+describe('the service under random traffic, late wake-ups, errata and faults', () => {
+  it(`keeps its promises for ${SEEDS} seeds`, () => {
+    const failure = firstFailure(0, SEEDS);
+    assert.equal(failure && `Seed ${failure.seed}: ${failure.error.stack}`, undefined);
+  });
+
+  /** What the first failing seed says while a method of the driver is replaced. */
+  function complaintWith({ prototype }, method, broken) {
+    const sound = prototype[method];
+    assert.equal(typeof sound, 'function');
+    prototype[method] = broken;
+    try {
+      return firstFailure(0, SEEDS)?.error.message ?? 'no seed fails';
+    } finally {
+      prototype[method] = sound;
+    }
+  }
+
+  it('is found out if it loads a running transmitter', () => {
+    const { load } = UartRegisters.prototype;
+    const complaint = complaintWith(UartRegisters, 'load', function (bus, words, length, lastByHand) {
+      if (this.index === 0) bus.load(0, words, length);
+      else load.call(this, bus, words, length, lastByHand);
+    });
+    assert.match(complaint, /reported sent .* but had not left whole/);
+  });
+
+  it('is found out if it does not mark what an overrun has lost', () => {
+    assert.match(
+      complaintWith(FifoReader, 'markGap', () => true),
+      /the gap from \d+ to \d+ is not flagged/,
+    );
+  });
+
+  it('is found out if it reports a write as sent once the FIFO is empty', () => {
+    const { observe } = TxProgress.prototype;
+    const complaint = complaintWith(TxProgress, 'observe', function (look) {
+      observe.call(this, look);
+      if (!this.level && look.index === 0) this.finished = this.loaded;
+    });
+    assert.match(complaint, /reported sent .* but had not left whole/);
+  });
+});
