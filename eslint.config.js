@@ -14,10 +14,11 @@ const MAY_USE = {
   'src/service': ['chip', 'bus', 'sim', 'driver', 'framing', 'modbus'],
   'src/ports': ['chip', 'modbus', 'service/client'],
   'src/gateway': ['ports', 'chip', 'modbus'],
-  'src/cli': ['ports', 'chip', 'modbus'],
+  'src/library': ['ports', 'chip', 'modbus'],
+  'src/cli': ['library', 'ports', 'chip', 'modbus'],
   nodes: ['ports', 'gateway', 'chip'],
 };
-const LAYERS = ['chip', 'framing', 'modbus', 'bus', 'sim', 'driver', 'service', 'ports', 'gateway', 'cli'];
+const LAYERS = ['chip', 'framing', 'modbus', 'bus', 'sim', 'driver', 'service', 'ports', 'gateway', 'library', 'cli'];
 
 function layerRule([folder, allowed]) {
   const prefix = folder === 'nodes' ? '/src/' : '^(\\.\\./)+';
@@ -34,7 +35,7 @@ function layerRule([folder, allowed]) {
 }
 
 module.exports = ts.config(
-  { ignores: ['dist/', '.demo/'] },
+  { ignores: ['dist/', 'types/', '.demo/'] },
   js.configs.recommended,
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
   { files: ['**/*.mjs'], languageOptions: { globals: globals.node } },

@@ -1,0 +1,52 @@
+/** The chip's real clock, from the time that it takes to send to itself. */
+import { hertz, percent, rounded, wordBits } from '../../chip';
+import type { Chip } from '../../ports';
+import { failure } from './check';
+import { pattern, TestLine } from './test-line';
+
+/** The difference between two lengths is timed, so that what a message costs besides cancels out. */
+const LENGTHS = [4, 60];
+/** At this rate the difference takes nearly a second; `silenceMs` makes the driver look every millisecond. */
+const LINE = { baud: 600, split: 'silence', silenceMs: 4 };
+const AGREE_MS = 4;
+const MOST_ROUNDS = 8;
+/** The nearest two common crystals, 3.579545 and 3.6864 MHz, are 2.9% apart. */
+const TOLERANCE = 0.015;
+
+/** The least time that another confirms. A late wake-up adds a different amount each time. */
+function confirmed(times: number[]): number | undefined {
+  const sorted = times.toSorted((a, b) => a - b);
+  return sorted.find((time, i) => sorted[i + 1] - time <= AGREE_MS);
+}
+
+/** The real clock over the configured one. */
+async function measure(line: TestLine): Promise<number> {
+  const { config, actualBaud = config.baud } = line.port;
+  const expectedMs = (1000 * (LENGTHS[1] - LENGTHS[0]) * wordBits(config)) / actualBaud;
+  const times: number[][] = LENGTHS.map(() => []);
+  for (let round = 1; ; round++) {
+    for (const [i, length] of LENGTHS.entries()) {
+      const start = performance.now();
+      await line.echo(pattern(length), 'Check the crystal or the clock on XIN.');
+      times[i].push(line.heardAt - start);
+    }
+    const [short, long] = times.map((some) => confirmed(some) ?? Math.min(...some));
+    const ratio = expectedMs / (long - short);
+    const steady = times.every((some) => confirmed(some) !== undefined);
+    // Bad news takes twice the evidence.
+    const enough = steady && round >= (Math.abs(ratio - 1) <= TOLERANCE ? 2 : 4);
+    if (enough || round === MOST_ROUNDS) return ratio;
+  }
+}
+
+export async function checkClock(chip: Chip): Promise<string> {
+  const { clockHz } = chip.settings;
+  const ratio = await TestLine.looped(chip, LINE, measure);
+  const measured = `Measured about ${hertz(rounded(clockHz * ratio, 3))}`;
+  if (Math.abs(ratio - 1) <= TOLERANCE) return `${measured}; configured ${hertz(clockHz)}.`;
+  throw failure(
+    `${measured}, but ${hertz(clockHz)} is configured, so every baud rate would be ` +
+      `${percent(rounded(ratio - 1, 2))} too ${ratio > 1 ? 'fast' : 'slow'}. ` +
+      'Give the frequency marked on the part, as --clock-hz here and as clockHz in the chip node.',
+  );
+}

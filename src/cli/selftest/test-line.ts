@@ -1,0 +1,80 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { hex, orThrow, parseUart, type RawSettings, wordBits } from '../../chip';
+import { whenReady } from '../../library/when-ready';
+import type { Chip, Port } from '../../ports';
+import { failure } from './check';
+
+/** On top of the time that bytes should take, several times over: the clock may be wrong and the host late. */
+export const PATIENCE_MS = 3000;
+const SLOWEST = 8;
+
+/** Runs through every value that fits the word, with neighbours far apart. */
+export const pattern = (length: number, dataBits = 8): Buffer =>
+  Buffer.from(Array.from({ length }, (_, i) => (i * 167 + 13) % 2 ** dataBits));
+
+/** A UART that is open for a check, and what it has received since the last `expect`. */
+export class TestLine {
+  heard = Buffer.alloc(0);
+  /** When the last byte came. */
+  heardAt = 0;
+  private readonly errors = new Set<string>();
+  private sendFailure?: Error;
+
+  private constructor(readonly port: Port) {
+    port.listen((bytes, errors = []) => {
+      this.heardAt = performance.now();
+      this.heard = Buffer.concat([this.heard, bytes]);
+      for (const error of errors) this.errors.add(error);
+    });
+  }
+
+  static async use<T>(chip: Chip, settings: RawSettings, work: (line: TestLine) => Promise<T>): Promise<T> {
+    const line = new TestLine(chip.openPort(orThrow(parseUart(settings))));
+    await whenReady(line.port);
+    try {
+      return await work(line);
+    } finally {
+      await line.port.close();
+    }
+  }
+
+  /**
+   * In loopback TX floats, but the RTS pin is still driven. Without flow control and RS-485 it rests low, as after
+   * power-on, so an RS-485 driver stays off.
+   */
+  static looped<T>(chip: Chip, settings: RawSettings, work: (line: TestLine) => Promise<T>): Promise<T> {
+    return this.use(chip, { ...settings, loopback: true, flow: 'none', rs485: false }, work);
+  }
+
+  /** Does not wait, since a line that is held never finishes. */
+  send(bytes: Buffer): void {
+    this.port.send(bytes).catch((error: Error) => (this.sendFailure = error));
+  }
+
+  /** Throws unless exactly these bytes arrive. */
+  async expect(bytes: Buffer, remedy: string): Promise<void> {
+    const { config, name } = this.port;
+    const limit = performance.now() + PATIENCE_MS + (SLOWEST * 1000 * bytes.length * wordBits(config)) / config.baud;
+    while (this.heard.length < bytes.length && !this.sendFailure && performance.now() < limit) await delay(5);
+    if (this.sendFailure) throw this.sendFailure;
+    const fault = this.difference(bytes);
+    this.heard = Buffer.alloc(0);
+    if (!fault) return;
+    const format = `${config.dataBits}${config.parity[0].toUpperCase()}${config.stopBits}`;
+    throw failure(`On ${name} at ${config.baud} baud ${format}, ${fault}. ${remedy}`);
+  }
+
+  async echo(bytes: Buffer, remedy: string): Promise<void> {
+    this.send(bytes);
+    await this.expect(bytes, remedy);
+  }
+
+  private difference(sent: Buffer): string | undefined {
+    const { heard, errors } = this;
+    const reported = errors.size ? ` (line errors: ${[...errors].join(', ')})` : '';
+    if (heard.length !== sent.length) return `${heard.length} of ${sent.length} bytes arrived${reported}`;
+    const at = sent.findIndex((byte, i) => byte !== heard[i]);
+    if (at >= 0) return `byte ${at} arrived as ${hex(heard[at])}, not ${hex(sent[at])}${reported}`;
+    return reported ? `the bytes arrived marked as damaged${reported}` : undefined;
+  }
+}

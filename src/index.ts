@@ -1,0 +1,5 @@
+/** The library: the chip without Node-RED. All that is exported here is for keeps. */
+export { Max3109Error, ModbusError } from './library/errors';
+export { openChip } from './library/open-chip';
+export type * from './library/options';
+export type * from './library/types';

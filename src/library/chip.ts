@@ -1,0 +1,104 @@
+import { EventEmitter } from 'node:events';
+import { type Checked, Max3109Error, orThrow, parseInput, parseOutput, parseUart, Reader } from '../chip';
+import { type Chip as Device, ModbusMaster as Master, type Pin, type Port } from '../ports';
+import { known } from './known-options';
+import type { InputOptions, ModbusOptions, OutputOptions, UartOptions } from './options';
+import type { Chip, ChipStatus, Input, ModbusMaster, Output, Uart } from './types';
+import { UartStream } from './uart-stream';
+import { whenReady } from './when-ready';
+
+/** The public face of the chip that the nodes use. */
+export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }> implements Chip {
+  readonly name: string;
+  readonly #device: Device;
+  readonly #warn: (message: string) => void;
+  readonly #opening = new Set<Promise<unknown>>();
+  readonly #streams = new Set<UartStream>();
+  #closed?: Promise<void>;
+
+  constructor(device: Device, warn: (message: string) => void) {
+    super();
+    this.name = device.name;
+    this.#device = device;
+    this.#warn = warn;
+    device.on('warning', (message) => warn(`${device.name}: ${message}`));
+    device.on('condition', ({ state, error }) => {
+      if (error) this.emit('fault', error);
+      else if (state === 'ready') this.emit('ready');
+    });
+  }
+
+  async openUart(options: UartOptions = {}): Promise<Uart> {
+    const port = this.#openPort('openUart', options);
+    // It listens from the start, so that the first bytes are kept.
+    const stream = new UartStream(port, () => this.#streams.delete(stream));
+    this.#streams.add(stream);
+    await this.#ready(port).catch((error: unknown) => {
+      stream.destroy();
+      throw error;
+    });
+    return stream;
+  }
+
+  async openModbus(options: ModbusOptions = {}): Promise<ModbusMaster> {
+    const port = await this.#ready(this.#openPort('openModbus', options));
+    const master = new Master(port);
+    return { request: (request, options) => master.request(request, options), close: () => port.close() };
+  }
+
+  async openInput(options: InputOptions): Promise<Input> {
+    const pin = await this.#ready(this.#usable().openPin(this.#accept(parseInput(known('openInput', options)))));
+    const input = new EventEmitter<{ change: [0 | 1] }>();
+    pin.on('change', (level) => input.emit('change', level));
+    return Object.assign(input, { read: () => pin.read(), close: () => pin.close() });
+  }
+
+  async openOutput(options: OutputOptions): Promise<Output> {
+    const raw = known('openOutput', options);
+    const read = new Reader(raw);
+    orThrow(read.result(read.choice('mode', ['push-pull', 'open-drain'], 'push-pull')));
+    const pin = await this.#ready(this.#usable().openPin(this.#accept(parseOutput(raw))));
+    return { write: async (level) => void (await pin.write(level)), close: () => pin.close() };
+  }
+
+  async status(): Promise<ChipStatus> {
+    const { error, revision, interrupts, resets, uarts } = await this.#usable().report();
+    const counts = uarts.map((uart) => {
+      const { rxBytes, txBytes, overruns, parityErrors, framingErrors, noiseErrors, lineErrors, breaks } = uart;
+      return { rxBytes, txBytes, overruns, parityErrors, framingErrors, noiseErrors, lineErrors, breaks };
+    });
+    return { error, revision, interrupts, resets, uarts: counts };
+  }
+
+  close(): Promise<void> {
+    return (this.#closed ??= this.#close());
+  }
+
+  async #close(): Promise<void> {
+    await Promise.allSettled(this.#opening);
+    const outcomes = await Promise.allSettled([...this.#streams].map((stream) => stream.close()));
+    await this.#device.close();
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+
+  #usable(): Device {
+    if (this.#closed) throw new Max3109Error('CLOSED', `${this.name} has been closed. Call openChip again.`);
+    return this.#device;
+  }
+
+  #accept<T>(checked: Checked<T>): T {
+    if (checked.ok) for (const { message } of checked.warnings) this.#warn(`${this.name}: ${message}`);
+    return orThrow(checked);
+  }
+
+  #openPort(method: 'openUart' | 'openModbus', options: unknown): Port {
+    const port = this.#usable().openPort(this.#accept(parseUart(known(method, options))));
+    return port.on('warning', (message) => this.#warn(`${port.name}: ${message}`));
+  }
+
+  #ready<T extends Port | Pin>(member: T): Promise<T> {
+    const opening = whenReady(member).finally(() => this.#opening.delete(opening));
+    this.#opening.add(opening);
+    return opening;
+  }
+}

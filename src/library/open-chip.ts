@@ -1,0 +1,25 @@
+import { describe, Max3109Error, orThrow, parseBus, parseChip, Reader } from '../chip';
+import { Chip as Device } from '../ports';
+import { OpenChip } from './chip';
+import { known } from './known-options';
+import type { ChipOptions } from './options';
+import type { Chip } from './types';
+import { whenReady } from './when-ready';
+
+let opened = 0;
+
+/** Resolves when the chip works. If it does not, rejects with a Max3109Error and leaves nothing open. */
+export async function openChip(options: ChipOptions): Promise<Chip> {
+  const raw = known('openChip', options);
+  const read = new Reader(raw);
+  // No default: a program that forgot its bus must not talk to the simulator.
+  const kind = orThrow(read.result(read.choice('bus', ['spi', 'i2c', 'simulator'])));
+  const { onWarning = (message: string) => process.emitWarning(message, 'Max3109Warning') } = options;
+  if (typeof onWarning !== 'function') {
+    throw new Max3109Error('INVALID', `onWarning is ${describe(onWarning)}. Give a function, or leave it out.`);
+  }
+  const device = new Device(orThrow(parseBus({ ...raw, kind })), orThrow(parseChip(raw, kind)), `library ${++opened}`);
+  const chip = new OpenChip(device, onWarning);
+  await whenReady(device);
+  return chip;
+}

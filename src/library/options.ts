@@ -1,0 +1,106 @@
+/** Options have the names, ranges and defaults (in brackets) of the nodes' properties. */
+
+export interface ChipOptions {
+  bus: 'spi' | 'i2c' | 'simulator';
+  /** [0 on SPI, 1 on I2C] */
+  busNumber?: number;
+  /** SPI clock in Hz [10000000]. */
+  speed?: number;
+  /** What is on a simulated chip's pins [cross]. */
+  wiring?: 'cross' | 'loopback' | 'devices';
+  /** On SPI [0]. */
+  chipSelect?: number;
+  /** Of UART0 on I2C [0x6C]. */
+  address?: number;
+  /** [crystal] */
+  clockSource?: 'crystal' | 'external';
+  /** [3686400] */
+  clockHz?: number;
+  /** [auto] */
+  pll?: 'auto' | 'off';
+  /** Between tries after a fault [500]. */
+  retryMs?: number;
+  /** The host's GPIO that is wired to IRQ. Without one the chip is polled. */
+  irqLine?: number;
+  /** The host's GPIO that is wired to RST. */
+  resetLine?: number;
+  /** Label or number of the host's GPIO chip [that of a Raspberry Pi's header]. */
+  gpioChip?: string | number;
+  /** Hears of trouble that does not stop the work, such as an inexact rate [process.emitWarning]. */
+  onWarning?: (message: string) => void;
+}
+
+export interface WordFormat {
+  /** [9600] */
+  baud?: number;
+  /** [8] */
+  dataBits?: 5 | 6 | 7 | 8;
+  /** [none] */
+  parity?: 'none' | 'even' | 'odd' | 'mark' | 'space';
+  /** [1] */
+  stopBits?: 1 | 1.5 | 2;
+}
+
+export interface LineOptions extends WordFormat {
+  /** [0] */
+  uart?: 0 | 1;
+  /** RTS switches the transceiver's driver [false]. */
+  rs485?: boolean;
+  /** Bit times that the driver is on before the first start bit, 0 to 15 [0]. */
+  setupBits?: number;
+  /** Bit times that the driver stays on after the last stop bit, 0 to 15 [0]. */
+  holdBits?: number;
+  /** Discards what is heard while sending [on with RS-485]. */
+  echoSuppression?: boolean;
+  invertTx?: boolean;
+  invertRx?: boolean;
+}
+
+export interface UartOptions extends LineOptions {
+  /** [none] */
+  flow?: 'none' | 'rtscts' | 'xonxoff';
+  /** `receive` holds the far end back; `transmit` lets the far end hold us back [both]. */
+  flowDirection?: 'both' | 'receive' | 'transmit';
+  /** Words in the FIFO above which the far end is stopped [96]. */
+  haltLevel?: number;
+  /** Words in the FIFO below which it may go on [48]. */
+  resumeLevel?: number;
+  /** One or two bytes [0x11]. */
+  xon?: readonly number[];
+  /** One or two bytes [0x13]. */
+  xoff?: readonly number[];
+  /** [off] */
+  irda?: 'off' | 'sir' | 'mir';
+  /** Joins TX to RX inside the chip [false]. */
+  loopback?: boolean;
+}
+
+export interface UartChange extends WordFormat {
+  /** True is asserted: the pin is low. */
+  rts?: boolean;
+}
+
+export interface ModbusOptions extends LineOptions {
+  /** Quiet after a time-out [100]. */
+  guardMs?: number;
+  /** Quiet after a broadcast [100]. */
+  broadcastMs?: number;
+  /** Requests that may wait [1000]. */
+  maxQueue?: number;
+}
+
+export interface InputOptions {
+  /** 0 to 7. */
+  pin: number;
+  /** [25] */
+  debounceMs?: number;
+}
+
+export interface OutputOptions {
+  /** 0 to 7. */
+  pin: number;
+  /** [push-pull] */
+  mode?: 'push-pull' | 'open-drain';
+  /** [keep: what the chip holds] */
+  initial?: 0 | 1 | 'keep';
+}

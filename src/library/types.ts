@@ -1,0 +1,90 @@
+import type { EventEmitter } from 'node:events';
+import type { Duplex } from 'node:stream';
+import type { Max3109Error } from '../chip/problem';
+import type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../ports/modbus-types';
+import type { InputOptions, ModbusOptions, OutputOptions, UartChange, UartOptions, WordFormat } from './options';
+
+export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue };
+
+/** An open MAX3109. It keeps the program running until it is closed, and recovers from a `fault` by itself. */
+export interface Chip extends EventEmitter<{ fault: [error: Max3109Error]; ready: [] }> {
+  /** As in `spi0.0`. */
+  readonly name: string;
+  openUart(options?: UartOptions): Promise<Uart>;
+  /** Takes a UART for Modbus RTU. */
+  openModbus(options?: ModbusOptions): Promise<ModbusMaster>;
+  openInput(options: InputOptions): Promise<Input>;
+  openOutput(options: OutputOptions): Promise<Output>;
+  status(): Promise<ChipStatus>;
+  /** Closes all that was opened on it. If a UART's `close` rejects, so does this, with everything closed. */
+  close(): Promise<void>;
+}
+
+export interface ChipStatus {
+  /** Why the chip does not work, or null. */
+  error: string | null;
+  revision: number | null;
+  /** Whether an IRQ line is in use and works. */
+  interrupts: boolean;
+  /** Unannounced resets of the chip. */
+  resets: number;
+  /** UART0, then UART1. */
+  uarts: UartCounts[];
+}
+
+export interface UartCounts {
+  rxBytes: number;
+  txBytes: number;
+  overruns: number;
+  parityErrors: number;
+  framingErrors: number;
+  noiseErrors: number;
+  /** Errors of which the chip could not say the kind. */
+  lineErrors: number;
+  breaks: number;
+}
+
+/** Some of the `length` bytes from `offset` in the stream are damaged, or bytes before them were lost. */
+export interface LineError {
+  errors: ('parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'overflow' | 'line')[];
+  offset: number;
+  length: number;
+}
+
+export interface UartSettings extends Required<WordFormat> {
+  actualBaud: number | null;
+  /** True is asserted: the pin is low. */
+  cts: boolean;
+}
+
+interface UartExtras {
+  /** As in `spi0.0/uart1`. */
+  readonly name: string;
+  /** Makes the change after what has been written, and gives the settings in force. Without one it asks at once. */
+  control(change?: UartChange): Promise<UartSettings>;
+  /** Sends what has been written, frees the UART and ends the stream. `destroy` does not wait for the line. */
+  close(): Promise<void>;
+  /** Comes before the bytes that it describes can be read. */
+  on(event: 'lineError', listener: (error: LineError) => void): this;
+  once(event: 'lineError', listener: (error: LineError) => void): this;
+}
+
+/** A UART as a stream of bytes. A write is complete when its last stop bit has left. */
+export type Uart = UartExtras & Duplex;
+
+export interface ModbusMaster {
+  /** Rejects with a ModbusError. `signal` withdraws a request that is still waiting for the line. */
+  request(request: ModbusRequest, options?: { signal?: AbortSignal }): Promise<ModbusResult>;
+  close(): Promise<void>;
+}
+
+export interface Input extends EventEmitter<{ change: [level: 0 | 1] }> {
+  read(): Promise<0 | 1>;
+  close(): Promise<void>;
+}
+
+export interface Output {
+  write(level: 0 | 1 | boolean | 'toggle'): Promise<void>;
+  /** The pin keeps its level. */
+  close(): Promise<void>;
+}

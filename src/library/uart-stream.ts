@@ -1,0 +1,134 @@
+import { Duplex } from 'node:stream';
+import { finished } from 'node:stream/promises';
+import { Max3109Error, wordBits } from '../chip';
+import type { Port, RawListening } from '../ports';
+import { known } from './known-options';
+import type { UartChange } from './options';
+import type { LineError, UartSettings } from './types';
+
+type Callback = (error?: Error | null) => void;
+
+/** Well within the port's limit on bytes that wait. */
+const PIECE_BYTES = 1024 * 1024;
+/** How much longer than they should take `close` waits for the last writes. */
+const GRACE_MS = 2000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** A port as a Duplex. A reader that falls behind pauses the port, which with flow control stops the far end. */
+export class UartStream extends Duplex {
+  readonly name: string;
+  readonly #port: Port;
+  readonly #listening: RawListening;
+  readonly #onReleased: () => void;
+  /** Changes, by the count of written bytes that each must wait for. */
+  readonly #changes: { after: number; make(): Promise<unknown> }[] = [];
+  #offset = 0;
+  /** Written bytes that the stream no longer counts as waiting. */
+  #completed = 0;
+  #closed?: Promise<void>;
+  #released?: Promise<void>;
+
+  constructor(port: Port, onReleased: () => void) {
+    super();
+    this.name = port.name;
+    this.#port = port;
+    this.#onReleased = onReleased;
+    this.#listening = port.listen((bytes, errors) => this.#receive(bytes, errors));
+  }
+
+  async control(change: UartChange = {}): Promise<UartSettings> {
+    const raw = known('control', change);
+    const make = () => this.#port.control(raw);
+    const waits = Object.keys(raw).length > 0 && this.writableLength > 0 && !this.destroyed;
+    const { baud, actualBaud, dataBits, parity, stopBits, cts } = await (waits ? this.#afterWrites(make) : make());
+    return { baud, actualBaud, dataBits, parity, stopBits, cts } as UartSettings;
+  }
+
+  close(): Promise<void> {
+    return (this.#closed ??= this.#close());
+  }
+
+  override _read(): void {
+    this.#listening.resume();
+  }
+
+  // All that has gathered goes as one message, so that small writes do not each leave a gap on the line.
+  override _writev(chunks: { chunk: Buffer }[], callback: Callback): void {
+    const bytes = Buffer.concat(chunks.map(({ chunk }) => chunk));
+    this.#send(bytes).then(() => {
+      this.#completed += bytes.length;
+      this.#makeChanges(this.#completed);
+      callback();
+    }, callback);
+  }
+
+  override _destroy(error: Error | null, callback: Callback): void {
+    this.#release().then(() => callback(error), callback);
+  }
+
+  #receive(bytes: Buffer, errors?: LineError['errors']): void {
+    if (this.destroyed) return;
+    if (errors) this.emit('lineError', { errors, offset: this.#offset, length: bytes.length } satisfies LineError);
+    this.#offset += bytes.length;
+    // A copy, since the bytes may be a view of a whole batch.
+    if (bytes.length && !this.push(Buffer.from(bytes)) && !this.#released) this.#listening.pause();
+  }
+
+  #afterWrites<T>(make: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.#changes.push({ after: this.#completed + this.writableLength, make: () => make().then(resolve, reject) });
+    });
+  }
+
+  /** The port keeps the order of changes and writes, so there is no need to wait for them. */
+  #makeChanges(sent: number): void {
+    while (this.#changes.length && this.#changes[0].after <= sent) void this.#changes.shift()?.make();
+  }
+
+  async #send(bytes: Buffer): Promise<void> {
+    for (let at = 0; at < bytes.length; ) {
+      this.#makeChanges(this.#completed + at);
+      const untilChange = (this.#changes[0]?.after ?? Infinity) - this.#completed - at;
+      const piece = bytes.subarray(at, at + Math.min(PIECE_BYTES, untilChange));
+      await this.#port.send(piece);
+      at += piece.length;
+    }
+  }
+
+  async #close(): Promise<void> {
+    if (this.destroyed) return this.#release();
+    const unsent = this.writableLength;
+    const { config } = this.#port;
+    const limitMs = Math.min(GRACE_MS + (1500 * unsent * wordBits(config)) / config.baud, LONGEST_TIMER_MS);
+    const signal = AbortSignal.timeout(Math.ceil(limitMs));
+    if (!this.writableEnded) this.end();
+    try {
+      await finished(this, { readable: false, signal });
+    } catch (error) {
+      if (this.destroyed && !this.errored) return;
+      this.destroy();
+      if (!signal.aborted) throw error;
+      throw new Max3109Error(
+        'CLOSED',
+        `${this.name} was closed before the last ${unsent} bytes had all left. Check that flow control has not stopped the line.`,
+      );
+    } finally {
+      await this.#release();
+    }
+    this.push(null);
+  }
+
+  #release(): Promise<void> {
+    const release = async () => {
+      // It fails only if the chip has, which has then discarded them too.
+      if (this.#port.queuedBytes) await this.#port.control({ flush: true }).catch(() => undefined);
+      await this.#port.close();
+      // This passes on what a pause had held back.
+      this.#listening.close();
+      // They fail now, as the port is closed.
+      this.#makeChanges(Infinity);
+      this.#onReleased();
+    };
+    return (this.#released ??= release());
+  }
+}
