@@ -56,4 +56,27 @@ function modbusLoop(baud) {
     .map((node) => (node.id === 'node' ? { ...node, wires: [['loop']] } : node));
 }
 
-module.exports = { receiving, single, modbusLoop };
+/** A gateway and a poller on UART0, and a stream both ways on UART1. A new `revision` changes the flow nodes alone. */
+function soaking(tcpPort, revision) {
+  const name = `revision ${revision}`;
+  const nodes = {
+    gateway: ['gateway', { tcpPort, name }],
+    poller: ['modbus', { quantity: 4, pollMs: 200, name }],
+    health: ['status', { intervalMs: 500, events: true, name }],
+    in: ['in', { port: 'uart1', name }],
+    out: ['out', { port: 'uart1', name }],
+  };
+  const uarts = [
+    { baud: 19200, parity: 'even', rs485: true },
+    { baud: 57600, split: 'none', payload: 'buffer' },
+  ];
+  const extra = [
+    placed({ id: 'count', type: 'function', func: COUNTER, outputs: 1, wires: [['counts']] }),
+    placed({ id: 'counts', type: 'debug', active: false }),
+  ];
+  return flowOf({ bus: { kind: 'spi' }, chip: CHIPS[0], uarts, nodes, extra }).map((node) =>
+    node.id === 'in' ? { ...node, wires: [['count']] } : node,
+  );
+}
+
+module.exports = { receiving, single, modbusLoop, soaking };

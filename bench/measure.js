@@ -39,7 +39,8 @@ const measurements = {
       await delay(1000 * seconds + 70);
       const [cpu, wall] = [cpuMs(pid) - before.cpu, nowMs() - before.at];
       let state;
-      while ((state = await board.run('state')).ports.some(({ farQueued, rxLevel }) => farQueued + rxLevel)) await delay(50);
+      while ((state = await board.run('state')).ports.some(({ farQueued, rxLevel }) => farQueued + rxLevel))
+        await delay(50);
       await delay(100);
       for (const port of ports) await red.inject(`count${port}`, { topic: 'report' });
       const seen = (await red.received('counts', ports.length)).map(({ payload }) => payload);
@@ -70,7 +71,9 @@ const measurements = {
 
   /** From a line's last stop bit to its arrival at the next node. */
   async latency(red, { baud, irq = true }) {
-    const flow = flows.single('in', { baud }).map((node) => (node.id === 'chip' && !irq ? { ...node, irqLine: '' } : node));
+    const flow = flows
+      .single('in', { baud })
+      .map((node) => (node.id === 'chip' && !irq ? { ...node, irqLine: '' } : node));
     await start(red, flow);
     const line = Buffer.from('T=21.5C H=48% OK\r\n').toString('hex');
     return repeat(async () => {
@@ -125,7 +128,8 @@ const measurements = {
 async function main() {
   const red = await startNodeRed();
   try {
-    for (const [name, options] of JSON.parse(process.argv[2])) console.log(JSON.stringify(await measurements[name](red, options)));
+    for (const [name, options] of JSON.parse(process.argv[2]))
+      console.log(JSON.stringify(await measurements[name](red, options)));
     const { violations } = await board.run('state');
     if (Object.keys(violations).length) throw new Error(`Violations: ${JSON.stringify(violations)}`);
   } finally {

@@ -3,7 +3,8 @@ const fs = require('node:fs');
 
 /** Processor time of all of a process's threads. */
 function cpuMs(pid) {
-  const nanoseconds = (thread) => Number(fs.readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8').split(' ')[0]);
+  const nanoseconds = (thread) =>
+    Number(fs.readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8').split(' ')[0]);
   return fs.readdirSync(`/proc/${pid}/task`).reduce((sum, thread) => sum + nanoseconds(thread), 0) / 1e6;
 }
 

@@ -265,11 +265,12 @@ export class ChipDriver {
     for (const { registers } of sides) registers.plantSentinel(bus);
     bus.run();
     this.sentinelPlanted = true;
-    const link = { bus, clock, cost: measureCost(bus, clock) };
+    const link = { bus, clock, cost: yield* measureCost(bus, clock) };
     for (const { registers, bank } of sides) {
       bank.adopt(link);
       registers.park(bus);
       bus.run();
+      yield 0;
     }
     const rounds = new Rounds(link, this.settings, sides, connection.irq);
     yield* this.arrange(link, rounds, true);

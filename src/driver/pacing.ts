@@ -57,7 +57,7 @@ export function pace(line: LineConfig, baud: number, cost: BusCost, batchesReads
     watchMs: Math.min(clamp(2 * wordMs, Math.max(0.5, 3 * lookMs), 20), finestMs),
     streamMs: Math.min(20, finestMs),
     pollMs: Math.min(clamp(LOWEST_WATER * wordMs, holdsFarEnd(line) ? 2 : 0.25, 10), finestMs),
-    safetyMs: clamp(112 * wordMs, 20, 100),
+    safetyMs: clamp(112 * wordMs, 50, 100),
     spins: !holdsFarEnd(line) && (FIFO_WORDS - highWater) * wordMs < LATE_MS,
     ...loading(line, wordMs, bitMs, cost, lookMs),
   };

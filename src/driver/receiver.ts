@@ -99,7 +99,8 @@ export class Receiver {
     const still = steady && look.rxLow === this.level && look.before - this.lastAt >= QUIET_WORDS * wordMs;
     // A full FIFO times out although the words that it loses keep coming. Only a second look can tell.
     const overran = (lsr & LSR.RxOverrun) !== 0;
-    if (!this.probing && overran && timedOut && !this.uart.pacing.spins) this.probeAt = look.after + QUIET_WORDS * wordMs;
+    if (!this.probing && overran && timedOut && !this.uart.pacing.spins)
+      this.probeAt = look.after + QUIET_WORDS * wordMs;
     else if (overran || look.before >= this.probeAt) this.probeAt = Infinity;
     this.quiet = (timedOut || still) && !overran && !this.probing;
     this.empty = look.rxHigh === 0;

@@ -33,7 +33,7 @@ export function* resetChip(bus: RegisterBus, line: ResetLine | undefined, clock:
 }
 
 /** The I2C clock is the kernel's to set, so it is measured, with writes to a register that the driver does not use. */
-export function measureCost(bus: RegisterBus, clock: Clock): BusCost {
+export function* measureCost(bus: RegisterBus, clock: Clock): Procedure<BusCost> {
   const many = bus.batchesReads ? 17 : 5;
   // The best of several, since any one may be woken late.
   const best = [Infinity, Infinity];
@@ -44,6 +44,8 @@ export function measureCost(bus: RegisterBus, clock: Clock): BusCost {
       bus.run();
       best[which] = Math.min(best[which], clock.now() - start);
     });
+    // Other chips on the bus get their turn.
+    yield 0;
   }
   const writeMs = Math.max((best[1] - best[0]) / (many - 1), 0.001);
   return bus.costFrom(Math.max(best[0] - writeMs, 0), writeMs);

@@ -12,7 +12,9 @@ describe('registers as SPI frames', () => {
       transfer(frames, count) {
         if (failing) throw new Error('EIO');
         const used = frames.slice(0, count);
-        calls.push(used.map(({ send, length }) => (send[0] & 0x80 ? send.toString('hex', 0, length) : [send[0], length])));
+        calls.push(
+          used.map(({ send, length }) => (send[0] & 0x80 ? send.toString('hex', 0, length) : [send[0], length])),
+        );
         for (const { send, receive, length } of used) receive.fill(send[0] + 0x40, 1, length);
       },
     });
@@ -60,7 +62,8 @@ describe('registers as I2C transactions', () => {
     calls = [];
     const transport = {
       read: (address, register, into, length) => (calls.push([address, register, length]), into.fill(calls.length)),
-      write: (messages) => calls.push(messages.map(({ address, bytes }) => `${address.toString(16)}:${bytes.toString('hex')}`)),
+      write: (messages) =>
+        calls.push(messages.map(({ address, bytes }) => `${address.toString(16)}:${bytes.toString('hex')}`)),
     };
     bus = new I2cBus(transport, 0x6c);
   });
@@ -78,7 +81,12 @@ describe('registers as I2C transactions', () => {
     const words = bus.read(0, 0x00, 33);
     const pair = bus.read(1, 0x02, 2);
     bus.run();
-    assert.deepEqual(calls, [[0x6c, 0, 32], [0x6c, 0, 1], [0x5c, 2, 1], [0x5c, 3, 1]]);
+    assert.deepEqual(calls, [
+      [0x6c, 0, 32],
+      [0x6c, 0, 1],
+      [0x5c, 2, 1],
+      [0x5c, 3, 1],
+    ]);
     assert.deepEqual([bus.data[words + 31], bus.data[words + 32], bus.data[pair], bus.data[pair + 1]], [1, 2, 3, 4]);
   });
 });

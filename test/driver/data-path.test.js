@@ -61,7 +61,10 @@ for (const [name, { baud, ...options }] of Object.entries(BUSES)) {
         world.chip.send(0, '4142');
         world.run(100);
         assert.deepEqual(received(port), Buffer.concat([counting(128), Buffer.from('AB')]));
-        assert.deepEqual(world.frames(port).flatMap(({ errors }, i) => (errors ? [[i, errors]] : [])), [[128, ['overrun']]]);
+        assert.deepEqual(
+          world.frames(port).flatMap(({ errors }, i) => (errors ? [[i, errors]] : [])),
+          [[128, ['overrun']]],
+        );
       });
 
       it('drops the noise that a chip gives which reset just before its FIFO was read', () => {

@@ -30,7 +30,14 @@ class ModbusTraffic {
     Object.assign(this, { world, random, requests: [], baud: pick(...rates) });
     this.wordMs = 11_000 / this.baud;
     this.gapMs = Math.max(3.5 * this.wordMs, 1.75);
-    this.port = world.openPort({ uart: 1, baud: this.baud, parity: 'even', rs485: true, guardMs: GUARD_MS, maxQueue: 6 });
+    this.port = world.openPort({
+      uart: 1,
+      baud: this.baud,
+      parity: 'even',
+      rs485: true,
+      guardMs: GUARD_MS,
+      maxQueue: 6,
+    });
     world.chip.onWire(({ uart, kind, value, at }) => uart === 1 && kind === 'T' && this.#slaveHears(value, at));
     for (let address = between(2, 10); address > 0; address--) {
       const quantity = chance(0.15) ? between(60, 123) : between(1, 10);
@@ -93,7 +100,8 @@ class ModbusTraffic {
     for (const { uart, kind, value, at } of this.world.chip.log()) {
       if (uart !== 1 || !'TR'.includes(kind)) continue;
       const from = at - this.wordMs;
-      if (frames.at(-1)?.kind !== kind || this.#breaksFrame(from - frames.at(-1).to)) frames.push({ kind, bytes: [], from });
+      if (frames.at(-1)?.kind !== kind || this.#breaksFrame(from - frames.at(-1).to))
+        frames.push({ kind, bytes: [], from });
       frames.at(-1).bytes.push(value);
       frames.at(-1).to = at;
     }

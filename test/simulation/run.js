@@ -3,7 +3,8 @@
 const { firstFailure } = require('./scenario');
 
 const [count = 20_000, from = 0] = process.argv.slice(2).map(Number);
-if (!Number.isInteger(count) || !Number.isInteger(from)) throw new Error('Give whole numbers: a count, then the first seed.');
+if (!Number.isInteger(count) || !Number.isInteger(from))
+  throw new Error('Give whole numbers: a count, then the first seed.');
 
 const failure = firstFailure(from, count);
 if (failure) {

@@ -108,7 +108,11 @@ class StreamTraffic {
     const longest = { none: 0, length: 6, delimiter: PERIOD }[this.settings.split];
     assert(unfinished <= longest, 'receiving did not recover');
     if (undisturbed && !overruns && !this.damages) {
-      assert.deepEqual(frames.flatMap(({ errors }) => errors ?? []), [], 'sound bytes are flagged');
+      assert.deepEqual(
+        frames.flatMap(({ errors }) => errors ?? []),
+        [],
+        'sound bytes are flagged',
+      );
     }
   }
 }

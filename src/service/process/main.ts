@@ -6,6 +6,9 @@ import { HardwareRunner } from './hardware-runner';
 import { Outbox } from './outbox';
 import type { Runner } from './runner';
 
+/** A beat waits this long for a wake-up that is due anyway. */
+const BEAT_SLACK_MS = 100;
+
 function runnerFor(name: string): Runner {
   if (!name.startsWith('sim')) return new HardwareRunner();
   // Loaded only here, so that a real bus pays neither the time nor the memory.
@@ -34,7 +37,9 @@ function work(): void {
 }
 
 function wait(): void {
-  const ms = commanded ? 0 : runner.wait(service, Math.max(0, beatAt - performance.now()), outbox.blocked);
+  const ms = commanded
+    ? 0
+    : runner.wait(service, Math.max(0, beatAt + BEAT_SLACK_MS - performance.now()), outbox.blocked);
   if (ms > 0) timer = setTimeout(work, ms);
   else setImmediate(work);
 }
