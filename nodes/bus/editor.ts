@@ -7,6 +7,7 @@ RED.nodes.registerType('max3109-bus', {
   label: hooks.label,
   oneditprepare: hooks.prepare,
   oneditsave: hooks.save,
-  oneditcancel: hooks.cancel,
+  oneditcancel: hooks.close,
+  oneditdelete: hooks.close,
   oneditresize: hooks.resize,
 });

@@ -19,6 +19,7 @@ RED.nodes.registerType('max3109-chip', {
   label: hooks.label,
   oneditprepare: hooks.prepare,
   oneditsave: hooks.save,
-  oneditcancel: hooks.cancel,
+  oneditcancel: hooks.close,
+  oneditdelete: hooks.close,
   oneditresize: hooks.resize,
 });

@@ -14,6 +14,7 @@ RED.nodes.registerType('max3109-control', {
   labelStyle: hooks.labelStyle,
   oneditprepare: hooks.prepare,
   oneditsave: hooks.save,
-  oneditcancel: hooks.cancel,
+  oneditcancel: hooks.close,
+  oneditdelete: hooks.close,
   oneditresize: hooks.resize,
 });

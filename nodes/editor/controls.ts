@@ -10,7 +10,8 @@ export interface Control {
 
 type Translate = (key: string) => string;
 
-const FROM_VARIABLE = '${}';
+/** Also what a list reads as until the variable has been given a name. */
+export const FROM_VARIABLE = '${}';
 
 function textControl(input: HTMLInputElement, fallback: unknown): Control {
   input.placeholder = textOf(fallback);

@@ -46,7 +46,7 @@ export const hooks = {
   save(this: EditorNode): boolean {
     return forms()?.save(this) ?? false;
   },
-  cancel(this: Pick<EditorNode, 'id'>): void {
+  close(this: Pick<EditorNode, 'id'>): void {
     forms()?.close(this.id);
   },
   resize(this: EditorNode): void {

@@ -30,6 +30,7 @@ const FORMS: Record<string, NodeForm> = {
 };
 
 const opened = new Map<string, OpenForm>();
+const revalidate = revalidateOnChange(Object.keys(FORMS), (id) => opened.has(id));
 
 const forms = {
   label: (node: EditorNode): string => textOf(node.name) || FORMS[node.type].label(node),
@@ -55,12 +56,14 @@ const forms = {
   save(node: EditorNode): boolean {
     const isNew = !RED.nodes.node(node.id);
     opened.get(node.id)?.save(isNew);
-    opened.delete(node.id);
+    forms.close(node.id);
     return isNew;
   },
 
   close(id: string): void {
     opened.delete(id);
+    // While it was open, the node was judged by what its form held.
+    revalidate();
   },
 
   resize(node: EditorNode): void {
@@ -77,4 +80,3 @@ declare global {
 }
 
 window.max3109Forms = forms;
-revalidateOnChange(Object.keys(FORMS), (id) => opened.has(id));

@@ -1,5 +1,5 @@
 import { type Problem, type RawSettings, variableIn } from '../../src/chip';
-import { configControl, type Control, controlOf } from './controls';
+import { configControl, type Control, controlOf, FROM_VARIABLE } from './controls';
 import type { EditorNode } from './red';
 import type { Findings } from './review';
 import { showFindings, showRowsThatApply } from './rows';
@@ -76,14 +76,16 @@ export class OpenForm {
 
   refresh(): void {
     const raw = this.raw();
-    const findings = this.type.review(raw, this.node);
-    this.problems = findings.problems;
+    const { problems, warnings } = this.type.review(raw, this.node);
+    this.problems = problems.map((problem) =>
+      raw[problem.setting] === FROM_VARIABLE ? { ...problem, message: this.text('common.nameVariable') } : problem,
+    );
     this.paint?.(raw);
     showRowsThatApply(this.root, (name, wanted) => {
       const value = name in this.facts ? this.facts[name] : this.controls.get(name)?.control.read();
       return value === undefined || variableIn(value) !== undefined || wanted.includes(textOf(value));
     });
-    showFindings(this.root, findings);
+    showFindings(this.root, { problems: this.problems, warnings });
     this.markTabs(false);
   }
 

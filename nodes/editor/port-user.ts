@@ -30,7 +30,8 @@ export function showPort(form: OpenForm, raw: RawSettings, withFraming: boolean)
   const reviewed = port && review(parseUart, port);
   const line = reviewed?.variables.length === 0 ? reviewed.value : undefined;
   const parts = [
-    port && lineSummary(port),
+    // Without a name, the list shows this already.
+    port && textOf(port.name) && lineSummary(port),
     line?.rs485 && 'RS-485',
     line && { none: '', rtscts: 'RTS/CTS', xonxoff: 'XON/XOFF' }[line.flow],
     port && line && withFraming && framingSummary(form, port, line),

@@ -39,6 +39,7 @@ export interface NodeDefinition {
   oneditprepare(this: EditorNode): void;
   oneditsave(this: EditorNode): boolean;
   oneditcancel(this: Pick<EditorNode, 'id'>): void;
+  oneditdelete(this: EditorNode): void;
   oneditresize(this: EditorNode): void;
 }
 

@@ -1,7 +1,10 @@
 import type { EditorNode } from './red';
 
-/** A node's validity depends on its neighbours on the chip, and Node-RED checks only the node that was edited. */
-export function revalidateOnChange(typesInOrder: string[], isBeingEdited: (id: string) => boolean): void {
+/**
+ * A node's validity depends on its neighbours on the chip, and Node-RED checks only the node that was edited.
+ * Returns a way to ask for a check.
+ */
+export function revalidateOnChange(typesInOrder: string[], isBeingEdited: (id: string) => boolean): () => void {
   let timer: number | undefined;
 
   function revalidate(): void {
@@ -18,11 +21,16 @@ export function revalidateOnChange(typesInOrder: string[], isBeingEdited: (id: s
     RED.sidebar.config.refresh();
   }
 
-  for (const event of ['nodes:add', 'nodes:change', 'nodes:remove', 'flows:change']) {
+  function schedule(): void {
+    window.clearTimeout(timer);
+    timer = window.setTimeout(revalidate);
+  }
+
+  RED.events.on('flows:change', schedule);
+  for (const event of ['nodes:add', 'nodes:change', 'nodes:remove']) {
     RED.events.on(event, ({ type = '' }) => {
-      if (event !== 'flows:change' && !typesInOrder.includes(type) && !type.startsWith('subflow:')) return;
-      window.clearTimeout(timer);
-      timer = window.setTimeout(revalidate);
+      if (typesInOrder.includes(type) || type.startsWith('subflow:')) schedule();
     });
   }
+  return schedule;
 }

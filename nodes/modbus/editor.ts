@@ -31,6 +31,7 @@ RED.nodes.registerType('max3109-modbus', {
   labelStyle: hooks.labelStyle,
   oneditprepare: hooks.prepare,
   oneditsave: hooks.save,
-  oneditcancel: hooks.cancel,
+  oneditcancel: hooks.close,
+  oneditdelete: hooks.close,
   oneditresize: hooks.resize,
 });

@@ -114,8 +114,8 @@ const MEANINGS: Readonly<Record<string, Meaning>> = {
 
 /** From the highest field down. Single bits that are clear are left out, unless that says something. */
 export function decodeRegister(name: RegisterName, value: number): DecodedField[] {
-  if (name === 'DIVLSB') return [{ field: 'Div[7:0]', value, meaning: `divisor ${value}` }];
-  if (name === 'DIVMSB') return [{ field: 'Div[15:8]', value, meaning: `divisor plus ${value * 256}` }];
+  if (name === 'DIVLSB') return [{ field: 'Div[7:0]', value, meaning: "the divisor's low byte" }];
+  if (name === 'DIVMSB') return [{ field: 'Div[15:8]', value, meaning: `its high byte, worth ${value * 256}` }];
   if (name.startsWith('XO')) return [{ field: name, value, meaning: character(value) }];
 
   const { fields }: registers.Register = registers[name];

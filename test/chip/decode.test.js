@@ -19,7 +19,7 @@ describe('decodeRegister', () => {
     ['BRGConfig', 0x15, '8 clocks a bit; divisor plus 5/16'],
     ['FlowLvl', 0x6c, 'below 48 words; above 96 words'],
     ['FlowCtrl', 0x88, 'sends XON1/XOFF1; XON/XOFF on'],
-    ['DIVMSB', 2, 'divisor plus 512'],
+    ['DIVMSB', 2, 'its high byte, worth 512'],
     ['XON1', 0x24, '"$"'],
     ['MODE1', 0, ''],
   ]) {

@@ -56,7 +56,8 @@ export const chipForm: NodeForm = {
     const bus = certain(busOf(node), 'kind', 'busNumber');
     const chip = certain(reviewChip(node), 'chipSelect', 'address');
     if (!bus || !chip) return node._('label.plain');
-    return node._(`label.${bus.kind}`, { bus: bus.busNumber, chipSelect: chip.chipSelect, address: hex(chip.address) });
+    const place = bus.kind === 'simulator' && chip.chipSelect > 0 ? 'simulatorAt' : bus.kind;
+    return node._(`label.${place}`, { bus: bus.busNumber, chipSelect: chip.chipSelect, address: hex(chip.address) });
   },
 
   review: reviewChip,

@@ -7,7 +7,7 @@ import { button, element, icon } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 import { textOf } from '../../editor/values';
 
-const COLUMNS = ['name', 'address', 'dataType', 'byteOrder', 'scale'];
+const COLUMNS = ['name', 'address', 'dataType', 'byteOrder', 'last'];
 
 /** Undefined for what a table cannot show, such as an environment variable. */
 export function rowsOf(value: unknown): RawSettings[] | undefined {

@@ -50,11 +50,22 @@ function busWarnings(chipNode: EditorNode, lines: UartSettings[]): Problem[] {
   return bus ? checkBusLoad(bus, lines, i2cHz) : [];
 }
 
+/** The properties that decide the real baud rate. */
+export const rateOf = ({ chip, uart, baud, irda }: RawSettings): RawSettings => ({ chip, uart, baud, irda });
+
 export function reviewPort(raw: RawSettings, node: EditorNode): PortReview {
   const own = review(parseUart, raw);
   const line = own.value;
   const chipNode = configNode(raw.chip);
-  if (!line) return { ...own, compiled: own.problems.length > 0 ? 'bad' : 'unknown' };
+  if (own.problems.length > 0) {
+    // A slip elsewhere must not hide that the rate is out of reach.
+    const rateIsReadable = own.problems.every(({ setting }) => !(setting in rateOf(raw)));
+    return {
+      ...merged(own, { problems: rateIsReadable ? reviewPort(rateOf(raw), node).problems : [] }),
+      compiled: 'bad',
+    };
+  }
+  if (!line) return { ...own, compiled: 'unknown' };
   if (!chipNode) return { ...own, compiled: 'noChip' };
   const chipReview = reviewChip(chipNode);
   if (!chipReview.value) return { ...own, compiled: 'badChip' };

@@ -5,7 +5,7 @@ import type { NodeForm, OpenForm } from '../../editor/open-form';
 import { lineSummary } from '../../editor/port-user';
 import { certain, review } from '../../editor/review';
 import { duration, textOf } from '../../editor/values';
-import { reviewPort } from './compile';
+import { rateOf, reviewPort } from './compile';
 import { fifoPicture, timingPicture } from './pictures';
 import { presets } from './presets';
 import { rateCard } from './rate';
@@ -35,14 +35,16 @@ function showPictures(form: OpenForm, raw: RawSettings): void {
 }
 
 function showCompiled(form: OpenForm, raw: RawSettings): void {
-  const { compiled } = reviewPort(raw, form.node);
-  const show = (place: string, draw: typeof rateCard) =>
+  const show = (place: string, draw: typeof rateCard, settings: RawSettings) => {
+    const { compiled } = reviewPort(settings, form.node);
     fill(
       form.find(place),
       ...(typeof compiled === 'string' ? [note('info', form.text(`rate.${compiled}`))] : draw(form, compiled)),
     );
-  show('[data-rate]', rateCard);
-  show('[data-registers]', registerTable);
+  };
+  // The card is above the tabs. If a slip in one of them emptied it, the field being typed in would jump.
+  show('[data-rate]', rateCard, rateOf(raw));
+  show('[data-registers]', registerTable, raw);
 }
 
 export const uartForm: NodeForm = {

@@ -9,8 +9,8 @@ const FIRST: RegisterName[] = ['LCR', 'CLKSource', 'PLLConfig', 'BRGConfig', 'DI
 const LAST: RegisterName[] = ['RxTimeOut', 'IRQEn', 'LSRIntEn', 'SpclChrIntEn'];
 
 function row(form: OpenForm, name: RegisterName, value: number): HTMLElement {
-  const fields = decodeRegister(name, value).map(({ field, meaning }) =>
-    element('span', {}, field !== name && element('var', {}, field), ` ${meaning}`),
+  const fields = decodeRegister(name, value).map(({ field, value: part, meaning }) =>
+    element('span', {}, field !== name && element('var', {}, `${field}=${part}`), ` ${meaning}`),
   );
   return element(
     'tr',

@@ -22,7 +22,7 @@ function checkFormat({ dataBits, stopBits, parity, multidrop, flow, special }: L
   rule(
     parity !== 'none',
     ['parity'],
-    `${parity} parity cannot go with multidrop, whose ninth bit takes the parity bit's place. Set parity to none.`,
+    `The chip cannot combine ${parity} parity with multidrop, whose ninth bit takes the parity bit's place. Set parity to none.`,
   );
   rule(
     dataBits !== 8,

@@ -13,7 +13,7 @@ export interface StatusSettings {
 export function parseStatus(raw: RawSettings): Checked<StatusSettings> {
   const read = new Reader(raw);
   return read.result({
-    intervalMs: read.integer('intervalMs', { min: 0, max: DAY_MS, fallback: 0, unit: 'ms' }),
+    intervalMs: read.number('intervalMs', { min: 0, max: DAY_MS, fallback: 0, unit: 'ms' }),
     events: read.boolean('events', false),
   });
 }
