@@ -1,0 +1,23 @@
+'use strict';
+const { openChip } = require('../../dist/src');
+
+/** Gives a way to open simulated chips, which are closed after each test. */
+exports.useChips = () => {
+  const chips = [];
+  afterEach(() => Promise.all(chips.splice(0).map((chip) => chip.close())));
+  return async (options) => {
+    const chip = await openChip({ bus: 'simulator', ...options });
+    chips.push(chip);
+    return chip;
+  };
+};
+
+/** The next `length` bytes of a stream, or a few more if they come together. */
+exports.take = async (stream, length) => {
+  let bytes = Buffer.alloc(0);
+  for await (const chunk of stream.iterator({ destroyOnReturn: false })) {
+    bytes = Buffer.concat([bytes, chunk]);
+    if (bytes.length >= length) break;
+  }
+  return bytes;
+};
