@@ -1,5 +1,5 @@
 import type { RegisterBus } from '../bus/register-bus';
-import { FIFO_WORDS, ISR, LSR, RHR } from '../chip/registers';
+import { FIFO_WORDS, GPIOData, ISR, LSR, RHR } from '../chip/registers';
 import { Collector } from './collector';
 import { checkSentinel } from './faults';
 import type { Look } from './survey';
@@ -28,6 +28,7 @@ export class FifoReader {
   private singly = false;
   private checkBefore = -1;
   private words = 0;
+  private pins = -1;
   private checkAfter = 0;
 
   constructor(
@@ -50,13 +51,15 @@ export class FifoReader {
   /** The FIFO was emptied behind our back. With `lost`, the next word is marked. */
   restart(lost: boolean): void {
     this.collector.flush();
+    // The word that was lost may have been an address.
+    if (lost) this.collector.readdress(undefined, false);
     const error = this.gaps[0]?.error ?? (lost ? 'line' : undefined);
     this.gaps = error ? [{ from: this.position, to: this.position + 1, error }] : [];
     this.doubtUntil = this.position;
     this.justRead = false;
   }
 
-  queue(bus: RegisterBus, { index }: Look, count: number, singly: boolean): void {
+  queue(bus: RegisterBus, { index }: Look, line: LineConfig, count: number, singly: boolean): void {
     this.count = count;
     this.singly = singly;
     // Reading RHR clears the overrun flag, and a late wake-up may have come since the look.
@@ -66,6 +69,7 @@ export class FifoReader {
       if (i) bus.read(index, RHR.address);
       bus.read(index, LSR.address);
     }
+    this.pins = line.stationFromPins ? bus.read(index, GPIOData.address) : -1;
     this.checkAfter = bus.read(index, ISR.address, 2);
   }
 
@@ -86,6 +90,10 @@ export class FifoReader {
     this.justRead = true;
     if (isrAfter & ISR.LSRErrInt && mayHaveFilled) this.markGap(this.position + FIFO_WORDS, 'line');
 
+    // A chip that filters on its station does not queue the address word.
+    if (line.multidrop && line.station !== undefined) {
+      this.collector.readdress(this.pins < 0 ? line.station : (line.station & 0xf0) | (data[this.pins] >> 4), false);
+    }
     const mask = (1 << line.dataBits) - 1;
     if (this.singly) {
       const step = count > 1 ? (lastAt - firstAt) / (count - 1) : 0;

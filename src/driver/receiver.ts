@@ -59,9 +59,7 @@ export class Receiver {
 
   /** The FIFO has been emptied without being read. */
   restart(lost: boolean): void {
-    const { line } = this.uart;
     this.reader.restart(lost);
-    this.reader.collector.readdress(line.multidrop && !line.stationFromPins ? line.station : undefined, false);
     this.empty = false;
     this.level = this.streamReads = this.reading = 0;
     this.lookedAt = -Infinity;
@@ -132,7 +130,7 @@ export class Receiver {
       count = Math.min(count, Math.max(16, Math.floor(SINGLY_BUDGET_MS / cost.flaggedWordMs)));
     this.reading = count;
     this.readMs = count * (singly ? cost.flaggedWordMs : cost.byteMs);
-    this.reader.queue(bus, look, count, singly);
+    this.reader.queue(bus, look, this.uart.line, count, singly);
   }
 
   verifyRead(data: Buffer, look: Look): void {

@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
 import { type Addressed, BEAT_MS, type Command } from '../protocol';
+import { pack, Unpacker } from '../wire';
 
 /** Beats that may be missed: by a running service, and by one that is starting on a small, busy host. */
 const HUNG_BEATS = 4;
@@ -35,7 +36,6 @@ export class ServiceProcess {
     try {
       this.child = fork(join(__dirname, '../process/main.js'), [name], {
         execArgv: NODE_FLAGS,
-        serialization: 'advanced',
         stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
       });
     } catch (error) {
@@ -43,9 +43,10 @@ export class ServiceProcess {
       return;
     }
     this.child.stderr?.on('data', (text: Buffer) => (this.stderr = (this.stderr + text.toString()).slice(-4000)));
-    this.child.on('message', (batch: Addressed[]) => {
+    const unpacker = new Unpacker<Addressed>();
+    this.child.on('message', (message) => {
       this.beatsLeft = HUNG_BEATS;
-      if (!this.over) listener.notices(batch);
+      if (!this.over) listener.notices(unpacker.take(message));
     });
     this.child.on('error', (error) => {
       if (this.pid === undefined) this.end(`could not start (${error.message})`);
@@ -79,7 +80,7 @@ export class ServiceProcess {
     this.batch = [];
     this.batchBytes = 0;
     // If this fails the process has gone, and `ended` follows.
-    if (batch.length && child?.connected) child.send(batch, () => undefined);
+    if (batch.length && child?.connected) for (const message of pack(batch)) child.send(message, () => undefined);
   }
 
   /** It counts its own ticks, not the time, so a stall of this process is not held against the service. */

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { BEAT_MS, type Command } from '../protocol';
 import { Service } from '../service';
+import { Unpacker } from '../wire';
 import { HardwareRunner } from './hardware-runner';
 import { Outbox } from './outbox';
 import type { Runner } from './runner';
@@ -44,10 +45,11 @@ function wait(): void {
   else setImmediate(work);
 }
 
-process.on('message', (commands: Command[]) => {
+const unpacker = new Unpacker<Command>();
+process.on('message', (message) => {
   // Many batches can come in one turn of the event loop, and the FIFOs must not wait for them all.
   runner.work(service);
-  for (const command of commands) service.handle(command);
+  for (const command of unpacker.take(message)) service.handle(command);
   commanded = true;
   if (!timer) return;
   clearTimeout(timer);

@@ -1,4 +1,5 @@
 import type { Addressed, Notice } from '../protocol';
+import { pack } from '../wire';
 
 /** With this many batches unread, the client is stalled: an input then keeps only its latest level. */
 const CONGESTED = 10_000;
@@ -27,9 +28,11 @@ export class Outbox {
       this.latestInputs.clear();
     }
     if ((!this.batch.length && !evenIfEmpty) || !process.connected) return false;
-    this.unsent++;
-    // A failure means that the client has gone, which 'disconnect' deals with.
-    process.send?.(this.batch, undefined, undefined, this.sent);
+    for (const message of pack(this.batch)) {
+      this.unsent++;
+      // A failure means that the client has gone, which 'disconnect' deals with.
+      process.send?.(message, undefined, undefined, this.sent);
+    }
     this.batch = [];
     return true;
   }
