@@ -1,10 +1,10 @@
-import { hooks, properties, uses } from '../editor/hooks';
+import * as hooks from '../editor/hooks';
 
 RED.nodes.registerType('max3109-chip', {
   category: 'config',
   icon: 'max3109-chip.svg',
-  defaults: properties({
-    bus: uses('max3109-bus'),
+  defaults: hooks.properties({
+    bus: hooks.uses('max3109-bus'),
     chipSelect: 0,
     address: '0x6C',
     clockSource: 'crystal',

@@ -29,27 +29,31 @@ export function properties(values: Record<string, string | number | boolean | ne
   );
 }
 
-export const hooks = {
-  label(this: EditorNode): string {
-    return forms()?.label(this) ?? this.type;
-  },
-  labelStyle(this: EditorNode): string {
-    return this.name ? 'node_label_italic' : '';
-  },
-  text: (key: string) =>
-    function (this: Pick<EditorNode, '_'>): string {
-      return this._(key);
-    },
-  prepare(this: EditorNode): void {
-    forms()?.open(this);
-  },
-  save(this: EditorNode): boolean {
-    return forms()?.save(this) ?? false;
-  },
-  close(this: Pick<EditorNode, 'id'>): void {
-    forms()?.close(this.id);
-  },
-  resize(this: EditorNode): void {
-    forms()?.resize(this);
-  },
-};
+export function label(this: EditorNode): string {
+  return forms()?.label(this) ?? this.type;
+}
+
+export function labelStyle(this: EditorNode): string {
+  return this.name ? 'node_label_italic' : '';
+}
+
+export const text = (key: string) =>
+  function (this: Pick<EditorNode, '_'>): string {
+    return this._(key);
+  };
+
+export function prepare(this: EditorNode): void {
+  forms()?.open(this);
+}
+
+export function save(this: EditorNode): boolean {
+  return forms()?.save(this) ?? false;
+}
+
+export function close(this: Pick<EditorNode, 'id'>): void {
+  forms()?.close(this.id);
+}
+
+export function resize(this: EditorNode): void {
+  forms()?.resize(this);
+}

@@ -1,13 +1,13 @@
-import { COLOR, hooks, properties, uses } from '../editor/hooks';
+import * as hooks from '../editor/hooks';
 
 RED.nodes.registerType('max3109-gateway', {
   category: 'MAX3109',
-  color: COLOR,
+  color: hooks.COLOR,
   icon: 'max3109-gateway.svg',
   inputs: 0,
   outputs: 1,
-  defaults: properties({
-    port: uses('max3109-uart'),
+  defaults: hooks.properties({
+    port: hooks.uses('max3109-uart'),
     mode: 'modbus',
     host: '127.0.0.1',
     tcpPort: 1502,

@@ -1,13 +1,19 @@
-import { COLOR, hooks, properties, uses } from '../editor/hooks';
+import * as hooks from '../editor/hooks';
 
 RED.nodes.registerType('max3109-gpio-out', {
   category: 'MAX3109',
-  color: COLOR,
+  color: hooks.COLOR,
   icon: 'max3109-gpio-out.svg',
   align: 'right',
   inputs: 1,
   outputs: 0,
-  defaults: properties({ chip: uses('max3109-chip'), pin: '', mode: 'push-pull', initial: 'keep', frequency: 0 }),
+  defaults: hooks.properties({
+    chip: hooks.uses('max3109-chip'),
+    pin: '',
+    mode: 'push-pull',
+    initial: 'keep',
+    frequency: 0,
+  }),
   paletteLabel: hooks.text('palette'),
   inputLabels: hooks.text('input'),
   label: hooks.label,

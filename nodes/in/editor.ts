@@ -1,12 +1,12 @@
-import { COLOR, hooks, properties, uses } from '../editor/hooks';
+import * as hooks from '../editor/hooks';
 
 RED.nodes.registerType('max3109-in', {
   category: 'MAX3109',
-  color: COLOR,
+  color: hooks.COLOR,
   icon: 'max3109-in.svg',
   inputs: 0,
   outputs: 1,
-  defaults: properties({ port: uses('max3109-uart') }),
+  defaults: hooks.properties({ port: hooks.uses('max3109-uart') }),
   paletteLabel: hooks.text('palette'),
   outputLabels: hooks.text('output'),
   label: hooks.label,

@@ -1,13 +1,13 @@
-import { COLOR, hooks, properties, uses } from '../editor/hooks';
+import * as hooks from '../editor/hooks';
 
 RED.nodes.registerType('max3109-modbus', {
   category: 'MAX3109',
-  color: COLOR,
+  color: hooks.COLOR,
   icon: 'max3109-modbus.svg',
   inputs: 1,
   outputs: 1,
-  defaults: properties({
-    port: uses('max3109-uart'),
+  defaults: hooks.properties({
+    port: hooks.uses('max3109-uart'),
     unitid: 1,
     fc: 3,
     address: 0,

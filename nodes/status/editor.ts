@@ -1,12 +1,12 @@
-import { COLOR, hooks, properties, uses } from '../editor/hooks';
+import * as hooks from '../editor/hooks';
 
 RED.nodes.registerType('max3109-status', {
   category: 'MAX3109',
-  color: COLOR,
+  color: hooks.COLOR,
   icon: 'max3109-status.svg',
   inputs: 1,
   outputs: 1,
-  defaults: properties({ chip: uses('max3109-chip'), intervalMs: 0, events: false }),
+  defaults: hooks.properties({ chip: hooks.uses('max3109-chip'), intervalMs: 0, events: false }),
   paletteLabel: hooks.text('palette'),
   inputLabels: hooks.text('input'),
   outputLabels: hooks.text('output'),

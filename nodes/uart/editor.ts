@@ -1,10 +1,10 @@
-import { hooks, properties, uses } from '../editor/hooks';
+import * as hooks from '../editor/hooks';
 
 RED.nodes.registerType('max3109-uart', {
   category: 'config',
   icon: 'max3109-uart.svg',
-  defaults: properties({
-    chip: uses('max3109-chip'),
+  defaults: hooks.properties({
+    chip: hooks.uses('max3109-chip'),
     uart: 0,
     baud: 9600,
     dataBits: 8,

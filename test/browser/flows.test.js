@@ -45,7 +45,7 @@ describe('the editor, with whole flows', function () {
     const { x, y } = await canvas.boundingBox();
     await page.mouse.move(x + 200, y + 200, { steps: 20 });
     await page.mouse.up();
-    await canvas.locator('.red-ui-flow-node').dblclick({ force: true });
+    await canvas.locator('.red-ui-flow-node-group').dblclick({ force: true });
     await editor.shown('max3109-in');
 
     for (const type of ['uart', 'chip', 'bus']) {
