@@ -12,7 +12,8 @@ export = (RED: NodeAPI): void => {
   defineNode(RED, 'max3109-chip', (node, config) => {
     const settings = once(() => {
       const bus = configNode(RED, node, 'bus', config.bus);
-      return [bus.settings(), accept(node, parseChip(config)), bus.id] as const;
+      const busSettings = bus.settings();
+      return [busSettings, accept(node, parseChip(config, busSettings.kind)), bus.id] as const;
     });
 
     const shared = new Shared(RED, node, () => {

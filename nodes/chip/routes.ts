@@ -15,7 +15,7 @@ function resolved(raw: unknown): RawSettings {
 async function detect(body: { bus?: unknown; chip?: unknown } | undefined) {
   try {
     const bus = orThrow(parseBus(resolved(body?.bus)));
-    const chip = orThrow(parseChip(resolved(body?.chip)));
+    const chip = orThrow(parseChip(resolved(body?.chip), bus.kind));
     return { found: true, name: chipName(bus, chip), ...(await detectChip(bus, chip)) };
   } catch (error) {
     return { found: false, message: (error as Error).message };

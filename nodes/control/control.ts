@@ -13,7 +13,9 @@ export = (RED: NodeAPI): void =>
     user.onClose(() => void port.off('setting', refresh));
 
     onInput(user.node, async (msg) => {
-      const settings = await port.control(msg.payload);
+      // The serial node takes flush beside the payload.
+      const asked = typeof msg.payload === 'object' ? msg.payload : undefined;
+      const settings = await port.control(msg.flush === true ? { ...asked, flush: true } : asked);
       // The same again under the serial control node's names.
       const { baud: serialbaud, dataBits: databits, stopBits: stopbits } = settings;
       const serial = { serialport: port.name, serialbaud, databits, stopbits, dtr: 'none', dsr: 'none' };

@@ -14,13 +14,34 @@ export function defineNode(RED: NodeAPI, type: string, create: (node: Node, conf
 
 /** Ends every input in one `done()` or `done(error)`. What `handle` resolves with is sent on. */
 export function onInput(node: Node, handle: (msg: Msg) => Promise<Msg | void>): void {
+  const failed = warnAfterClose(node);
   node.on('input', (msg, send, done) => {
     const run = async () => {
       const output = await handle(msg as Msg);
       if (output) send(output);
     };
-    run().then(() => done(), done);
+    run().then(
+      () => done(),
+      (error: Error) => {
+        failed(error);
+        done(error);
+      },
+    );
   });
+}
+
+/** In a deploy Node-RED hands an error to a Catch node that has stopped, and logs nothing. So those get a warning. */
+function warnAfterClose(node: Node): (error: Error) => void {
+  let closed = false;
+  let count = 0;
+  node.on('close', () => (closed = true));
+  return ({ message }) => {
+    if (!closed || count++ > 0) return;
+    setImmediate(() => {
+      node.warn(`${count} ${count === 1 ? 'message' : 'messages'} failed while this node was stopping: ${message}`);
+      count = 0;
+    });
+  };
 }
 
 /** Node-RED waits for a close handler only if it takes a callback. */

@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { Reader } from '../../src/chip';
+import { parseStatus } from '../../src/chip';
 import type { PortEvent } from '../../src/ports';
 import { onInput } from '../runtime/define';
 import { accept } from '../runtime/settings';
@@ -9,10 +9,7 @@ import { defineUser } from '../runtime/user';
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-status', 'chip', (chip, user) => {
     const { node } = user;
-    const read = new Reader(user.config);
-    const intervalMs = read.number('intervalMs', { min: 0, max: 86_400_000, fallback: 0, unit: 'ms' });
-    const events = read.boolean('events', false);
-    accept(node, read.result(undefined));
+    const { intervalMs, events } = accept(node, parseStatus(user.config));
 
     let timer: NodeJS.Timeout | undefined;
     let open = true;

@@ -4,6 +4,7 @@ import type { Control, PortConfig } from '../service/client';
 /** Our name for each setting that can change at run time, and the serial node's. */
 const SETTINGS = { baud: 'serialbaud', dataBits: 'databits', parity: 'parity', stopBits: 'stopbits' } as const;
 const SERIAL_SPLITS = { char: 'delimiter', count: 'length', interbyte: 'silence', time: 'timeout' } as const;
+const SERIAL_LEVELS: unknown[] = ['high', 'low', 'none'];
 
 /** What a port is set to. It can be sent back as a control message, changed or not. */
 export interface PortSettings {
@@ -29,14 +30,11 @@ export function readControl(payload: unknown, config: PortConfig, name: string, 
   const read = new Reader(raw);
   const settings = readSettings(raw, read, config);
   const flag = (key: string) => (read.has(key) ? read.boolean(key, false) : undefined);
-  // As with the serial node: anything else stops the port, and a new setting starts it.
-  const enabled =
-    'enabled' in raw && raw.enabled !== undefined ? raw.enabled === true || raw.enabled === 'true' : settings && true;
   const switches = Object.entries({
     rts: readRts(raw, read),
     receive: flag('receive'),
     sleep: flag('sleep'),
-    enabled,
+    enabled: readEnabled(raw, settings !== undefined),
   }).filter(([, value]) => value !== undefined);
   const control = {
     settings,
@@ -67,11 +65,29 @@ function readSettings(raw: RawSettings, read: Reader, config: PortConfig): RawSe
     if (given.length) settings[ours] = fresh.length ? fresh[0] : given[0];
   }
   if (read.has('bin')) settings.payload = raw.bin === 'bin' ? 'buffer' : 'string';
-  if (read.has('out')) settings.split = SERIAL_SPLITS[read.choice('out', ['char', 'count', 'interbyte', 'time'])];
+  if (read.has('out')) settings.split = readSplit(read, config);
   if (!Object.keys(settings).length) return undefined;
   // The service parses again, on the settings of that moment. From here on they are plain values.
   const parsed = orThrow(parseUart({ ...config, ...settings })) as unknown as RawSettings;
   return Object.fromEntries(Object.keys(settings).map((key) => [key, parsed[key]]));
+}
+
+/** As with the serial node: anything but true stops the port, and any of that node's settings starts it. */
+function readEnabled(raw: RawSettings, hasSettings: boolean): boolean | undefined {
+  if (raw.enabled !== undefined) return raw.enabled === true || raw.enabled === 'true';
+  const setsPin = ['dtr', 'rts', 'cts', 'dsr'].some((pin) => SERIAL_LEVELS.includes(raw[pin]));
+  return hasSettings || setsPin || raw.serialport !== undefined || undefined;
+}
+
+function readSplit(read: Reader, config: PortConfig): PortConfig['split'] {
+  const split = SERIAL_SPLITS[read.choice('out', ['char', 'count', 'interbyte', 'time'])];
+  // Outside its own mode a size is only a stand-in, and frames would be cut by that.
+  const size = { delimiter: '', length: 'length', silence: config.silenceMs ? '' : 'silenceMs', timeout: 'windowMs' }[
+    split
+  ];
+  if (!size || split === config.split) return split;
+  read.reject('out', 'CONFLICT', `but this port has no ${size} to split by. Set split and ${size} in its settings.`);
+  return config.split;
 }
 
 function readRts(raw: RawSettings, read: Reader): boolean | undefined {

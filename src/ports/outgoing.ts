@@ -42,7 +42,7 @@ export function readReplyOptions(message: RawSettings, { split }: UartSettings):
     read.result({
       timeoutMs: read.number('timeout', { min: 0, max: DAY_MS, fallback: 0, unit: 'ms' }) || undefined,
       count: read.when(counts).optionalInteger('count', { min: 1, max: 1 << 20, unit: 'bytes' }),
-      waitfor: message.waitfor === undefined ? undefined : read.bytes('waitfor', []),
+      waitfor: message.waitfor === undefined || message.waitfor === null ? undefined : read.bytes('waitfor', []),
       flush: message.flush === true,
     }),
   );

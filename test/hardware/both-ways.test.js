@@ -1,27 +1,18 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { BOTH_WAYS, counting, joined } = require('../support/flows');
+const { BOTH_WAYS, RAW, counting } = require('../support/flows');
 const { useRig } = require('../support/rig');
-const { until } = require('../support/until');
 
 describe('two UARTs wired to each other', () => {
   const rig = useRig('cross');
-  const raw = { baud: rig.target.steadyBaud, split: 'none', payload: 'buffer' };
-  const arrived = async (id, length) => {
-    await until(() => joined(rig.red.messages(id)).length >= length);
-    assert.deepEqual(
-      rig.red.messages(id).filter(({ errors }) => errors),
-      [],
-    );
-    return joined(rig.red.messages(id));
-  };
+  const raw = { ...RAW, baud: rig.target.steadyBaud };
 
   it('send and receive at once, with every byte intact', async () => {
     await rig.start({ uarts: [raw, raw], nodes: BOTH_WAYS });
     await rig.red.inject('out0', { payload: counting(4000) });
     await rig.red.inject('out1', { payload: counting(4000, 100) });
-    assert.deepEqual(await arrived('in1.out', 4000), counting(4000));
-    assert.deepEqual(await arrived('in0.out', 4000), counting(4000, 100));
+    assert.deepEqual(await rig.intact('in1', 4000), counting(4000));
+    assert.deepEqual(await rig.intact('in0', 4000), counting(4000, 100));
   });
 
   it("lose nothing while Node-RED's process stalls for 500 ms", async () => {
@@ -29,6 +20,24 @@ describe('two UARTs wired to each other', () => {
     await rig.red.inject('out0', { payload: counting(5000) });
     await rig.red.received('in1.out');
     await rig.red.stall(500);
-    assert.deepEqual(await arrived('in1.out', 5000), counting(5000));
+    assert.deepEqual(await rig.intact('in1', 5000), counting(5000));
+  });
+
+  it('carry a request one way and its reply back, and count the bytes', async () => {
+    const uart = { responseMs: 10_000 };
+    const nodes = { request: ['request'], in1: BOTH_WAYS.in1, out1: BOTH_WAYS.out1, status: ['status'] };
+    await rig.start({ uarts: [uart, uart], nodes });
+    const reply = rig.completes('request', { payload: 'ping\n' });
+    assert.deepEqual(await rig.payloads('in1', 1), ['ping\n']);
+    await rig.completes('out1', { payload: 'ok\n' });
+    assert.equal((await reply).payload, 'ok\n');
+    const { uarts } = (await rig.completes('status', {})).payload;
+    assert.deepEqual(
+      uarts.map(({ txBytes, rxBytes }) => [txBytes, rxBytes]),
+      [
+        [5, 3],
+        [3, 5],
+      ],
+    );
   });
 });

@@ -42,4 +42,7 @@ const counting = (length, from = 0) => Buffer.from(Array.from({ length }, (_, i)
 const bytesOf = (hex) => Buffer.from(hex.replaceAll(' ', ''), 'hex');
 const joined = (messages) => Buffer.concat(messages.map(({ payload }) => Buffer.from(payload)));
 
-module.exports = { flowOf, BOTH_WAYS, counting, bytesOf, joined };
+/** Settings of a port that passes bytes on as they come. */
+const RAW = { split: 'none', payload: 'buffer' };
+
+module.exports = { flowOf, BOTH_WAYS, RAW, counting, bytesOf, joined };

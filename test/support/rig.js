@@ -1,13 +1,14 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { Board } = require('./board');
-const { flowOf } = require('./flows');
+const { flowOf, joined } = require('./flows');
 const { startNodeRed } = require('./node-red');
 const target = require('./target');
 const { until } = require('./until');
 
 const board = target.isBoard ? new Board() : undefined;
 let shared;
+let lastId = 0;
 
 /** Starting Node-RED takes seconds, so all suites of a run share one. */
 exports.mochaHooks = { afterAll: async () => (await shared)?.stop() };
@@ -50,6 +51,61 @@ exports.useRig = function useRig(wiring) {
       await until(async () => (events = await rig.wire(uart, 'T')).length >= count, `${count} bytes on the wire`);
       return Buffer.from(events.map(({ value }) => value));
     },
+
+    /** Gives a node the messages in one turn. Resolves with how each ended: `{ output }`, or `{ error }` as text. */
+    async outcomes(id, ...messages) {
+      const marked = messages.map((msg) => ({ _msgid: `test${++lastId}`, ...msg }));
+      await rig.red.inject(id, ...marked);
+      const at = (end, { _msgid }) => rig.red.messages(`${id}.${end}`).find((msg) => msg._msgid === _msgid);
+      await until(() => marked.every((msg) => at('done', msg) ?? at('error', msg)), `the inputs of ${id} to end`);
+      return marked.map((msg) =>
+        at('done', msg) ? { output: at('out', msg) } : { error: at('error', msg).error.message },
+      );
+    },
+
+    /** The message must complete. Resolves with the node's output for it, if any. */
+    async completes(id, msg) {
+      const [{ output, error }] = await rig.outcomes(id, msg);
+      assert.equal(error, undefined);
+      return output;
+    },
+
+    /** The message must reach the Catch node, with a text that matches. */
+    async fails(id, msg, pattern) {
+      const [{ error = 'It completed.' }] = await rig.outcomes(id, msg);
+      assert.match(error, pattern);
+    },
+
+    /** The payloads of all that a node has sent, once that is at least `count` messages. */
+    payloads: async (id, count) => (await rig.red.received(`${id}.out`, count)).map(({ payload }) => payload),
+
+    /** All the bytes that a node has sent, once there are at least `length`. None may be marked as damaged. */
+    async intact(id, length) {
+      const messages = () => rig.red.messages(`${id}.out`);
+      const count = () => messages().reduce((sum, { payload }) => sum + Buffer.byteLength(payload), 0);
+      await until(
+        () => count() >= length || messages().some(({ errors }) => errors),
+        () => `${length} bytes from ${id}, which has sent ${count()}`,
+      );
+      assert.deepEqual(
+        messages().flatMap(({ errors }) => errors ?? []),
+        [],
+      );
+      return joined(messages());
+    },
+
+    /** One UART's part of `state`. */
+    port: async (uart) => (await rig.state()).ports[uart],
+
+    /** Waits until the far end has sent all that it was given, and the driver has taken it from the FIFO. */
+    quiet: (uart) =>
+      until(async () => {
+        const { farQueued, rxLevel } = await rig.port(uart);
+        return farQueued + rxLevel === 0;
+      }, `UART${uart} to fall quiet`),
+
+    /** Before `start`: a chip as at power-on. A simulated one always is. */
+    powerOn: () => board?.control('brownout'),
   };
   const controllable = target.isSimulator || target.isBoard;
 

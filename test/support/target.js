@@ -11,6 +11,8 @@ module.exports = {
   chip,
   isSimulator: bus.kind === 'simulator',
   isBoard: bus.kind !== 'simulator' && !!process.env.MAX3109_BOARD_CTL,
+  hasIrqLine: bus.kind === 'simulator' || chip.irqLine !== undefined,
+  hasResetLine: bus.kind === 'simulator' || chip.resetLine !== undefined,
   /** A rate at which a late wake-up on a shared machine cannot cost bytes. */
   steadyBaud: bus.kind === 'i2c' ? 19200 : 57600,
 };

@@ -1,0 +1,53 @@
+'use strict';
+// Board options: --wire cross --gpiochip 4, on either bus. The tests name the lines themselves.
+const assert = require('node:assert/strict');
+const { BOTH_WAYS } = require('../../support/flows');
+const { useRig } = require('../../support/rig');
+const { until } = require('../../support/until');
+
+const GlobalIRQ = 0x1f;
+
+describe("the host's IRQ and reset lines", () => {
+  const rig = useRig('cross');
+  const start = (chip) =>
+    rig.start({ chip: { irqLine: 17, resetLine: 24, ...chip }, uarts: [{}, {}], nodes: BOTH_WAYS });
+  async function carries(text) {
+    await rig.completes('out0', { payload: text });
+    await until(() => rig.red.messages('in1.out').at(-1)?.payload === text);
+  }
+  before(() => assert.match(process.env.MAX3109_BOARD_OPTIONS, /--gpiochip 4/));
+
+  for (const gpioChip of ['', 'pinctrl-rp1', 4]) {
+    it(`are found on GPIO chip 4 with gpioChip ${JSON.stringify(gpioChip)}`, async () => {
+      await start({ gpioChip });
+      await carries('A\n');
+      await until(async () => (await rig.red.report('chip')).interrupts);
+      assert.deepEqual(rig.red.logged('warn'), []);
+    });
+  }
+
+  it('are left alone on a GPIO chip that is not there: a warning lists the choices, and the chip is polled', async () => {
+    await start({ gpioChip: 0 });
+    await carries('A\n');
+    assert.equal((await rig.red.report('chip')).interrupts, false);
+    assert.match(rig.red.logged('warn').join('\n'), /polled.*no GPIO chip 0.*4 \("pinctrl-rp1"\)/);
+  });
+
+  it('interrupt again when the line was already low at the start', async () => {
+    await start();
+    // A service that is killed leaves the chip's interrupts on, with a message on its way to raise one.
+    await rig.red.inject('out0', { payload: `${'x'.repeat(119)}\n`.repeat(20) });
+    await rig.sent(0, 1);
+    const pid = await rig.red.servicePid('chip');
+    process.kill(pid, 'SIGSTOP');
+    await until(async () => (await rig.port(1)).registers[GlobalIRQ] !== 0x03).finally(() =>
+      process.kill(pid, 'SIGKILL'),
+    );
+    await rig.red.received('out0.error');
+    await start();
+    await rig.completes('out0', { payload: '\n' });
+    await carries('C\n');
+    await until(async () => (await rig.red.report('chip')).interrupts);
+    assert.deepEqual(rig.red.logged('warn'), []);
+  });
+});
