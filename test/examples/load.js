@@ -1,0 +1,25 @@
+'use strict';
+const fs = require('node:fs');
+const path = require('node:path');
+
+const folder = path.join(__dirname, '../../examples');
+
+/** A fresh copy of every example, by its name without the number. */
+function loadExamples() {
+  const read = (file) => JSON.parse(fs.readFileSync(path.join(folder, file), 'utf8'));
+  return Object.fromEntries(fs.readdirSync(folder).map((file) => [file.replace(/^\d+ - |\.json$/g, ''), read(file)]));
+}
+
+/** Moves the nodes of a type to a port that the test owns. */
+function withPort(flows, type, property, port) {
+  return flows.map((node) => (node.type === type ? { ...node, [property]: port } : node));
+}
+
+/** Adds a debug node `ID.in` that gets all that the node `ID` does. */
+function tapInput(flows, id) {
+  const tap = { id: `${id}.in`, type: 'debug', z: flows.find((node) => node.id === id).z, x: 0, y: 0, wires: [] };
+  const tapped = (wires) => wires.map((targets) => (targets.includes(id) ? [...targets, tap.id] : targets));
+  return [...flows.map((node) => (node.wires ? { ...node, wires: tapped(node.wires) } : node)), tap];
+}
+
+module.exports = { loadExamples, withPort, tapInput };
