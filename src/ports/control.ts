@@ -60,8 +60,10 @@ function readSettings(raw: RawSettings, read: Reader, config: PortConfig): RawSe
   for (const [ours, theirs] of Object.entries(SETTINGS) as [keyof typeof SETTINGS, string][]) {
     const given = [...new Set([ours, theirs])].filter((key) => read.has(key)).map((key) => raw[key]);
     // In a reply that is sent back, the one that was changed counts.
-    const fresh = [...new Set(given.filter((value) => value !== config[ours]))];
-    if (fresh.length > 1) read.reject(theirs, 'CONFLICT', `but ${ours} is ${describe(raw[ours])}. Give only one.`);
+    const spelt = (value: unknown) => (typeof value === 'number' ? String(value) : value);
+    const fresh = given.filter((value) => spelt(value) !== spelt(config[ours]));
+    if (new Set(fresh.map(spelt)).size > 1)
+      read.reject(theirs, 'CONFLICT', `but ${ours} is ${describe(raw[ours])}. Give only one.`);
     if (given.length) settings[ours] = fresh.length ? fresh[0] : given[0];
   }
   if (read.has('bin')) settings.payload = raw.bin === 'bin' ? 'buffer' : 'string';

@@ -1,46 +1,52 @@
 import { isUtf8 } from 'node:buffer';
-import { StringDecoder } from 'node:string_decoder';
 import type { UartSettings } from '../chip';
 import type { Frame, LineError } from '../service/client';
 import type { Message } from './types';
 
 const REPLACEMENT = '\ufffd';
 
+/** How many bytes at the end are the start of a UTF-8 character that is not complete. */
+function unfinishedBytes(bytes: Buffer): number {
+  for (let back = 1; back <= Math.min(3, bytes.length); back++) {
+    const byte = bytes[bytes.length - back];
+    if (byte < 0x80 || byte > 0xf4) return 0;
+    if (byte >= 0xc0) return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? back : 0;
+  }
+  return 0;
+}
+
 /** Turns frames into messages, as a port's settings say. */
 export class FrameDecoder {
-  private readonly utf8 = new StringDecoder('utf8');
-  /** The errors of a frame that held no whole character. */
-  private carried: LineError[] = [];
+  /** The start of a character from the end of the last frame, with that frame's errors. */
+  private carried?: { bytes: Buffer; errors: LineError[] };
   private warned = false;
 
   constructor(private readonly warn: (message: string) => void) {}
 
-  /** A frame that stands alone. */
-  whole(frame: Frame, settings: UartSettings): Message {
-    return this.decode(frame, settings, (bytes) => bytes.toString());
-  }
-
   /** The next frame of the line. A UTF-8 character that is split between two comes out whole, in the second. */
   next(frame: Frame, settings: UartSettings): Message | undefined {
-    const endsText = !frame.partial && (settings.split === 'delimiter' || settings.split === 'prefix');
-    const message = this.decode(frame, settings, (bytes) => (endsText ? this.utf8.end(bytes) : this.utf8.write(bytes)));
-    if (this.carried.length) message.errors = [...new Set([...this.carried, ...(frame.errors ?? [])])];
-    const nothingYet = message.payload === '' && frame.bytes.length > 0;
-    this.carried = (nothingYet && message.errors) || [];
-    return nothingYet ? undefined : message;
+    const { payload, encoding, split } = settings;
+    const joined = this.withCarried(frame);
+    const { bytes, errors = [] } = joined;
+    const endsText = !frame.partial && (split === 'delimiter' || split === 'prefix');
+    const held = payload === 'string' && encoding === 'utf8' && !endsText ? unfinishedBytes(bytes) : 0;
+    this.carried = undefined;
+    if (!held) return this.whole(joined, settings);
+
+    const nothingYet = held === bytes.length;
+    this.carried = { bytes: Buffer.from(bytes.subarray(-held)), errors: nothingYet ? errors : (frame.errors ?? []) };
+    return nothingYet ? undefined : this.whole({ ...joined, bytes: bytes.subarray(0, -held) }, settings);
   }
 
-  private decode(
-    { bytes, ...about }: Frame,
-    { payload, encoding }: UartSettings,
-    utf8: (bytes: Buffer) => string,
-  ): Message {
+  /** A frame that stands alone. */
+  whole({ bytes, ...about }: Frame, { payload, encoding }: UartSettings): Message {
     if (about.address === undefined) delete about.address;
     // A copy, since the bytes may be a view of a whole batch.
     if (payload === 'buffer') return { payload: Buffer.from(bytes), ...about };
     if (encoding === 'hex' || encoding === 'latin1') return { payload: bytes.toString(encoding), ...about };
     // Node's own ASCII would drop the high bit without a sign.
-    const text = encoding === 'ascii' ? bytes.toString('latin1').replace(/[\x80-\xff]/g, REPLACEMENT) : utf8(bytes);
+    const text =
+      encoding === 'ascii' ? bytes.toString('latin1').replace(/[\x80-\xff]/g, REPLACEMENT) : bytes.toString();
     if (!this.warned && !about.errors && text.includes(REPLACEMENT) && (encoding === 'ascii' || !isUtf8(bytes))) {
       this.warned = true;
       this.warn(
@@ -49,5 +55,11 @@ export class FrameDecoder {
       );
     }
     return { payload: text, ...about };
+  }
+
+  private withCarried(frame: Frame): Frame {
+    if (!this.carried) return frame;
+    const errors = [...new Set([...this.carried.errors, ...(frame.errors ?? [])])];
+    return { ...frame, bytes: Buffer.concat([this.carried.bytes, frame.bytes]), ...(errors.length && { errors }) };
   }
 }

@@ -36,7 +36,7 @@ function textOf(payload: unknown): string {
 /** Node.js would quietly change or drop what does not fit. */
 function encodeText(text: string, encoding: Encoding): Buffer {
   if (encoding === 'hex') {
-    const groups = text.split(/[\s,:]+/).map((group) => group.replace(/^0x/i, ''));
+    const groups = text.split(/[\s,:]+/).map((group) => group.replace(/^0x(?=.)/i, ''));
     if (groups.every((group) => group.length % 2 === 0 && !/[^0-9a-f]/i.test(group)))
       return Buffer.from(groups.join(''), 'hex');
     throw invalid(
