@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { Max3109Error } from '../../chip';
 
-const INSTALL_HINT = "in Node-RED's user folder (usually ~/.node-red)";
+const INSTALL_HINT = 'in the folder where this package was installed (for Node-RED usually ~/.node-red)';
 
 /** Loads an optional native module at first use, so that the package installs and the simulator runs without it. */
 export function loadNative<T>(name: 'spi-device' | 'i2c-bus' | 'koffi'): T {
@@ -19,7 +19,7 @@ export function loadNative<T>(name: 'spi-device' | 'i2c-bus' | 'koffi'): T {
 }
 
 function explainLoadFailure(name: string, error: NodeJS.ErrnoException): Max3109Error {
-  const rebuild = `Rebuild it: run "npm rebuild ${name}" ${INSTALL_HINT}.`;
+  const rebuild = `Rebuild it: run "npm rebuild ${name}" ${INSTALL_HINT} and restart.`;
   if (/NODE_MODULE_VERSION|did not self-register/.test(error.message)) {
     return new Max3109Error(
       'MODULE_MISMATCH',
@@ -30,13 +30,17 @@ function explainLoadFailure(name: string, error: NodeJS.ErrnoException): Max3109
     return new Max3109Error(
       'MODULE_MISSING',
       `The native module ${name} is not installed. Install the build tools ` +
-        `("sudo apt install build-essential python3"), then run "npm install ${name}" ${INSTALL_HINT}.`,
+        `("sudo apt install build-essential python3"), then run "npm install ${name}" ${INSTALL_HINT} and restart.`,
+    );
+  }
+  if (error.message.startsWith('Could not locate the bindings file')) {
+    return new Max3109Error(
+      'MODULE_UNBUILT',
+      `The native module ${name} is installed but was never built, as happens with npm 12 and with --ignore-scripts. ` +
+        `Run "npm install-scripts approve ${name}" (unless npm lacks that command), ` +
+        `then "npm rebuild ${name}" ${INSTALL_HINT} and restart.`,
     );
   }
   const cause = error.message.split('\n')[0];
-  return new Max3109Error(
-    'MODULE_UNBUILT',
-    `The native module ${name} does not load (${cause}). ${rebuild} ` +
-      `If npm skips its install script, first run "npm install-scripts approve ${name}" there.`,
-  );
+  return new Max3109Error('MODULE_UNBUILT', `The native module ${name} does not load (${cause}). ${rebuild}`);
 }
