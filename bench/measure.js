@@ -6,6 +6,7 @@ const { startNodeRed } = require('../test/support/node-red');
 const { delay } = require('../test/support/until');
 const flows = require('./flows');
 const { cpuMs, median, residentMb } = require('./process-stats');
+const { startSlave } = require('./slave');
 
 const RUNS = Number(process.env.BENCH_RUNS ?? 5);
 const board = new Board();
@@ -56,6 +57,17 @@ const measurements = {
     });
   },
 
+  /** The last of `rates` before the first that loses bytes; null if the first does. */
+  async highestRate(red, { rates, ...options }) {
+    let highest = null;
+    for (const baud of rates) {
+      const runs = await measurements.receive(red, { ...options, baud });
+      if (median(runs.map(({ lostPercent }) => lostPercent)) > 0) break;
+      highest = baud;
+    }
+    return highest;
+  },
+
   async send(red, { baud, bytes }) {
     await start(red, flows.single('out', { baud }));
     return repeat(async () => {
@@ -99,7 +111,6 @@ const measurements = {
   },
 
   async modbus(red, { baud }) {
-    const { startSlave } = require('../test/board/modbus/libmodbus');
     const slave = await startSlave();
     await start(red, flows.modbusLoop(baud));
     const wordMs = 11_000 / baud;

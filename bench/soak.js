@@ -2,7 +2,6 @@
 // npm run soak -- [minutes]: traffic, faults and redeploys on the board, while the memory of both processes is watched.
 const assert = require('node:assert/strict');
 const ModbusRTU = require('modbus-serial');
-const { startSlave } = require('../test/board/modbus/libmodbus');
 const { onBoard } = require('../test/board/on-board');
 const { Board } = require('../test/support/board');
 const { counting } = require('../test/support/flows');
@@ -10,6 +9,7 @@ const { freePort, startNodeRed } = require('../test/support/node-red');
 const { delay } = require('../test/support/until');
 const { soaking } = require('./flows');
 const { median, residentMb } = require('./process-stats');
+const { startSlave } = require('./slave');
 
 const minutes = Number(process.argv[2] ?? 10);
 /** Until this share of the time the service is also replaced. After it one service must last, or a leak would not show. */

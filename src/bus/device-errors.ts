@@ -1,3 +1,4 @@
+import { getSystemErrorName } from 'node:util';
 import { Max3109Error } from '../chip';
 
 const KINDS = [
@@ -14,7 +15,11 @@ const KINDS = [
   { prefix: '/dev/gpiochip', group: 'gpio', enable: 'Check gpioChip.' },
 ];
 
-export const errnoOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
+/** The native modules leave `code` empty for an errno that is rare, such as that of an I2C address nobody answers. */
+export function errnoOf(error: unknown): string | undefined {
+  const { code, errno } = (error ?? {}) as NodeJS.ErrnoException;
+  return !code && errno ? getSystemErrorName(-Math.abs(errno)) : code;
+}
 
 /** Why a device file would not open, and what to do. */
 export function explainOpenFailure(path: string, error: unknown): Max3109Error {
