@@ -48,16 +48,27 @@ export = (RED: NodeAPI): void =>
         })
       : undefined;
     // A port that is down has said why, once. Polling it would say so again at every beat.
-    const pollWhileReady = () => (port.condition.state === 'ready' ? poller?.start() : poller?.stop());
+    const pollWhileReady = () => {
+      if (port.condition.state === 'ready') return poller?.start();
+      poller?.stop();
+      trouble = undefined;
+    };
+    // One for each input: a signal's listeners are searched one by one.
+    const inputs = new Set<AbortController>();
     port.on('condition', pollWhileReady);
     pollWhileReady();
     user.onClose(() => {
       port.off('condition', pollWhileReady);
       poller?.stop();
+      // The port may outlive this node, and must not go on with its requests.
+      for (const input of inputs) input.abort();
     });
 
     onInput(node, async (msg) => {
-      await ask(msg, requestFor(settings, msg.payload));
+      const request = requestFor(settings, msg.payload);
+      const input = new AbortController();
+      inputs.add(input);
+      await ask(msg, request, input.signal).finally(() => inputs.delete(input));
       poller?.answered();
       return msg;
     });

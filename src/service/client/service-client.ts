@@ -33,7 +33,8 @@ export class ServiceClient {
   private process?: ServiceProcess;
   private outage?: Max3109Error;
   private restartTimer?: NodeJS.Timeout;
-  private stopping?: { done: Promise<void>; resolve(): void };
+  /** Set once the last user has gone: called when the process has too. */
+  private stopped?: () => void;
   private users = 0;
   private lastId = 0;
   private failures = 0;
@@ -42,7 +43,7 @@ export class ServiceClient {
   static acquire(key: string, name: string): ServiceClient {
     const client = this.byBus.get(key) ?? new ServiceClient(key, name);
     this.byBus.set(key, client);
-    if (client.users++ === 0 && !client.process) client.start();
+    if (client.users++ === 0) client.start();
     return client;
   }
 
@@ -64,13 +65,14 @@ export class ServiceClient {
   async release(): Promise<void> {
     if (--this.users > 0) return;
     clearTimeout(this.restartTimer);
-    if (!this.process) return this.forget();
-    if (!this.stopping) {
-      let resolve = (): void => undefined;
-      this.stopping = { done: new Promise<void>((settle) => (resolve = settle)), resolve };
-      this.process.stop();
-    }
-    await this.stopping.done;
+    // Its chips are closed by now, so a newcomer need not wait for this process to go.
+    ServiceClient.byBus.delete(this.key);
+    const { process } = this;
+    if (!process) return;
+    await new Promise<void>((resolve) => {
+      this.stopped = resolve;
+      process.stop();
+    });
   }
 
   /** Gives the endpoint's number. It opens itself through `replay`, which it calls the first time. */
@@ -90,13 +92,13 @@ export class ServiceClient {
 
   /** A command without an answer. While no service runs it is dropped, and `replay` makes up for it. */
   tell<Op extends keyof Calls>(target: number, op: Op, ...args: Parameters<Calls[Op]>): void {
-    if (!this.stopping) this.process?.send({ op, id: 0, target, args } as Command, 0);
+    if (!this.stopped) this.process?.send({ op, id: 0, target, args } as Command, 0);
   }
 
   /** Never repeated: if the service dies meanwhile, the call fails. */
   call<Op extends keyof Calls>(target: number, op: Op, ...args: Parameters<Calls[Op]>): Promise<ReturnType<Calls[Op]>> {
     return new Promise((resolve, reject) => {
-      if (!this.process || this.stopping) throw this.outage ?? new Max3109Error('CLOSED', `${this.name} is closing.`);
+      if (!this.process || this.stopped) throw this.outage ?? new Max3109Error('CLOSED', `${this.name} is closing.`);
       if (this.pending.size >= MOST_CALLS && !op.startsWith('close')) {
         throw new Max3109Error('BUSY', `${MOST_CALLS} messages are waiting on ${this.name}. Send them less often.`);
       }
@@ -133,29 +135,20 @@ export class ServiceClient {
   }
 
   private ended(cause: string, ranMs: number): void {
-    const { stopping } = this;
-    this.process = this.stopping = undefined;
+    this.process = undefined;
     const error = new Max3109Error(
       'SERVICE_LOST',
-      `The service process of ${this.name} ${cause}. It is being restarted.`,
+      `The service process of ${this.name} ${cause}. It is being restarted; ` +
+        'if this repeats, check the memory and the load of the host.',
     );
     const inFlight = new Max3109Error(error.code, `${error.message} Part or all of this message may have left.`);
     for (const call of this.pending.values()) call.reject(inFlight);
     this.pending.clear();
-    if (stopping) {
-      // A new user may have come while the old process was on its way out.
-      if (this.users) this.start();
-      else this.forget();
-      return stopping.resolve();
-    }
+    if (this.stopped) return this.stopped();
     this.outage = error;
     this.restarts++;
     this.failures = ranMs > PROVEN_MS ? 0 : Math.min(this.failures + 1, RESTART_MS.length - 1);
     this.restartTimer = setTimeout(() => this.start(), RESTART_MS[this.failures]);
     for (const endpoint of [...this.endpoints.values()]) endpoint.lost(error);
-  }
-
-  private forget(): void {
-    ServiceClient.byBus.delete(this.key);
   }
 }

@@ -42,10 +42,24 @@ export function checkMessage(config: PortConfig, { bytes }: Outgoing): void {
   }
 }
 
-export function tooSlowFor(length: number, { baud }: PortConfig): Max3109Error {
-  return new Max3109Error(
-    'INVALID',
-    `The bus is too slow to send a frame of ${length} bytes without a gap at ${baud} baud. Raise the bus clock ` +
-      `(on a Pi: dtparam=i2c_arm_baudrate=400000), lower the baud rate, or keep frames within ${FIFO_WORDS} bytes.`,
-  );
+/** `unbroken`: whether the bus can refill the FIFO without a gap on the line. */
+export function checkRtuFrame(config: PortConfig, bytes: Buffer, unbroken: boolean): void {
+  const { baud, dataBits, flow } = config;
+  if (dataBits !== 8) {
+    throw new Max3109Error('INVALID', `dataBits is ${dataBits}, but Modbus RTU sends whole bytes. Set it to 8.`);
+  }
+  if (flow === 'xonxoff') {
+    throw new Max3109Error(
+      'INVALID',
+      'flow is "xonxoff", which would take its characters out of Modbus RTU frames. Set it to "none".',
+    );
+  }
+  checkMessage(config, { bytes });
+  if (bytes.length > FIFO_WORDS && !unbroken) {
+    throw new Max3109Error(
+      'INVALID',
+      `The bus is too slow to send a frame of ${bytes.length} bytes without a gap at ${baud} baud. Raise the bus clock ` +
+        `(on a Pi: dtparam=i2c_arm_baudrate=400000), lower the baud rate, or keep frames within ${FIFO_WORDS} bytes.`,
+    );
+  }
 }

@@ -18,7 +18,9 @@ export interface Line {
   readonly inbox: Inbox;
   now(): number;
   /** Throws if the port, as it is set now, cannot send this. */
-  check(message: Outgoing, unbroken?: boolean): void;
+  check(message: Outgoing): void;
+  /** As `check`, for a Modbus RTU frame, which must also leave without a gap. */
+  checkRtu(frame: Buffer): void;
   send(message: Outgoing, done: Transmission['done']): void;
   trace(note: string): void;
 }
@@ -43,4 +45,6 @@ export interface Exchange {
   received(chunk: Received): void;
   heard(time: number): void;
   fail(error: Max3109Error): void;
+  /** Fails unless it is on the line; if it is, it still gets its reply but does not begin again. */
+  withdraw(reason: Max3109Error): void;
 }

@@ -28,6 +28,10 @@ export class Inbox {
   }
 
   listen(frames: boolean, bytes: boolean): void {
+    // Bytes pass unseen while nobody listens, so a frame begun before must not be joined to one after.
+    if (!frames) this.cut(false);
+    this.lost.frame &&= frames;
+    this.lost.bytes &&= bytes;
     this.listening.frame = frames;
     this.listening.bytes = bytes;
   }

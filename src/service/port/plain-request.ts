@@ -77,6 +77,10 @@ export class PlainRequest implements Exchange {
     this.settle.reject(error);
   }
 
+  withdraw(reason: Max3109Error): void {
+    if (!this.running) this.fail(reason);
+  }
+
   /** An answer can be whole before the request has left; the request is not over until it has. */
   private finishIfAnswered(time = this.line.now()): void {
     if (this.over || !this.reply || this.replyBy === Infinity) return;

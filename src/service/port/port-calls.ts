@@ -10,6 +10,10 @@ import type { Job } from './scheduler';
 /** How long a port that is closing goes on with what it had accepted. */
 const CLOSE_MS = 2000;
 
+const UNSENT =
+  `The port was closed with bytes unsent: a close waits up to ${CLOSE_MS} ms for them, and not for a trigger. ` +
+  'Let long writes complete before a deploy, and check that flow control has not stopped the line.';
+
 const changeOf = ({ baud }: Outgoing) => (baud === undefined ? undefined : { settings: { baud } });
 
 /** What a client can ask of a port. Each call throws at once, or ends later through its `settle`. */
@@ -42,7 +46,7 @@ export class PortCalls {
 
   withdraw(call: number): void {
     const reason = new Max3109Error('ABORTED', 'The request was withdrawn before its turn.');
-    this.port.scheduler.drop(reason, (job) => job.call === call && 'exchange' in job && !job.exchange.running);
+    this.port.scheduler.withdraw(call, reason);
   }
 
   control(call: number, control: Control, settle: Settle<ReturnType<Calls['control']>>): void {
@@ -75,7 +79,7 @@ export class PortCalls {
     part.resolve();
   }
 
-  /** Writes are finished, and a Modbus reply is awaited so that it cannot meet the next owner's request. */
+  /** Writes are finished, and a Modbus reply and the rest after it are awaited, so that it cannot meet the next owner's request. */
   close(closed: () => void): void {
     const { port, session } = this;
     const reason = new Max3109Error('CLOSED', 'The port was closed, as by a deploy, before this was done.');
@@ -84,9 +88,13 @@ export class PortCalls {
       reason,
       (job) => !('message' in job) && !('exchange' in job && job.exclusive && job.exchange.running),
     );
+    port.scheduler.running?.withdraw(reason);
     const limit = port.now() + CLOSE_MS;
-    const finished = () => (port.scheduler.idle && !port.sending) || port.uart.transmitter.armed;
+    const rested = () => !port.scheduler.resting || port.failure !== undefined;
+    const finished = () => (port.scheduler.idle && rested() && !port.sending) || port.uart.transmitter.armed;
     session.when(finished, limit, () => {
+      // A deploy stops the Catch nodes too, and Node-RED then shows the failure nowhere.
+      if (port.sending || port.scheduler.holdsWrites) port.warn(UNSENT);
       port.scheduler.drop(reason);
       session.driver.closeUart(port.uart, reason);
       closed();

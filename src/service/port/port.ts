@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Clock } from '../../bus/transport';
 import { type ChipSettings, Max3109Error } from '../../chip';
-import { FIFO_WORDS } from '../../chip/registers';
 import type { ChipDriver, LineEvent, Received, Transmission, Uart, UartListener } from '../../driver';
 import type { FramerOptions } from '../../framing';
 import { type Change, failureOf, type Notice, type Outgoing, type PortConfig, type PortStatus } from '../protocol';
-import { changed, checkMessage, framingOf, lineOf, tooSlowFor } from './config';
+import { changed, checkMessage, checkRtuFrame, framingOf, lineOf } from './config';
 import { Inbox } from './inbox';
 import { type ScheduledLine, Scheduler } from './scheduler';
 
@@ -19,6 +18,7 @@ export class Port implements UartListener, ScheduledLine {
   private pending?: PortConfig;
   private framedBy?: FramerOptions;
   private announced?: PortStatus;
+  private hearing = false;
 
   constructor(
     private readonly driver: ChipDriver,
@@ -72,10 +72,12 @@ export class Port implements UartListener, ScheduledLine {
     return this.clock.now();
   }
 
-  check(message: Outgoing, unbroken = false): void {
+  check(message: Outgoing): void {
     checkMessage(this.config, message);
-    const { length } = message.bytes;
-    if (unbroken && length > FIFO_WORDS && !this.uart.pacing.unbroken) throw tooSlowFor(length, this.config);
+  }
+
+  checkRtu(frame: Buffer): void {
+    checkRtuFrame(this.config, frame, this.uart.pacing.unbroken);
   }
 
   send(message: Outgoing, done: Transmission['done']): void {
@@ -146,6 +148,9 @@ export class Port implements UartListener, ScheduledLine {
 
   changed(): void {
     const { uart, pending, failure } = this;
+    // What the line did before the UART ran is unknown, so its silence counts from here.
+    if (uart.running && !this.hearing) this.activeAt = this.now();
+    this.hearing = uart.running;
     this.pending = undefined;
     if (failure) {
       // A change that fails must not take effect when the chip comes back.

@@ -7,6 +7,10 @@ const GAP_WORDS = 3.5;
 /** Above 19200 baud the standard fixes the gap. */
 const GAP_FLOOR_MS = 1.75;
 
+const OVERRAN =
+  'The receive FIFO overran, so part of the reply was lost on this side. ' +
+  'Raise the bus clock, lower the baud rate, or read fewer registers at a time.';
+
 /** One Modbus RTU request on the line, with its retries. */
 export class RtuTransaction implements Exchange {
   running = false;
@@ -19,12 +23,14 @@ export class RtuTransaction implements Exchange {
   private replyBy = Infinity;
   private lastAt = -Infinity;
   private silenceDue = false;
+  private overran = false;
+  private lastFailure?: Max3109Error;
 
   constructor(
     private readonly line: Line,
     private readonly unit: number,
     pdu: Buffer,
-    readonly patienceMs: number,
+    private readonly timeoutMs: number,
     private retries: number,
     private readonly settle: Settle<Buffer>,
   ) {
@@ -36,6 +42,11 @@ export class RtuTransaction implements Exchange {
     return Math.max(GAP_WORDS * this.line.wordMs, GAP_FLOOR_MS);
   }
 
+  /** A late reply to an earlier request may be of any length. */
+  get patienceMs(): number {
+    return this.timeoutMs + MAX_RTU_FRAME * this.line.wordMs;
+  }
+
   get expected(): number {
     return this.unit ? this.reader.missing : 0;
   }
@@ -45,7 +56,7 @@ export class RtuTransaction implements Exchange {
   }
 
   check(): void {
-    this.line.check({ bytes: this.frame }, true);
+    this.line.checkRtu(this.frame);
   }
 
   begin(): void {
@@ -53,19 +64,20 @@ export class RtuTransaction implements Exchange {
     const reader = (this.reader = new ReplyReader(this.frame));
     this.earliestEnd = line.now() + this.frame.length * line.wordMs;
     this.replyBy = Infinity;
-    this.silenceDue = false;
+    this.silenceDue = this.overran = false;
     this.running = true;
     line.send({ bytes: this.frame }, (outcome) => {
       if (typeof outcome !== 'number') return this.fail(outcome);
       if (!this.running || reader !== this.reader) return;
-      if (this.unit) return void (this.replyBy = outcome + this.patienceMs);
+      if (this.unit) return void (this.replyBy = outcome + this.timeoutMs);
       this.stop(line.config.broadcastMs, true);
       this.settle.resolve(Buffer.alloc(0));
     });
   }
 
-  received({ bytes, firstAt, lastAt }: Received): void {
+  received({ bytes, firstAt, lastAt, marks }: Received): void {
     if (!this.unit) return;
+    this.overran ||= marks.some(({ error }) => error === 'overrun');
     this.lastAt = lastAt;
     this.silenceDue = true;
     this.conclude(this.reader.push(bytes, firstAt < this.earliestEnd));
@@ -76,13 +88,19 @@ export class RtuTransaction implements Exchange {
       this.silenceDue = false;
       this.conclude(this.reader.silence());
     }
-    if (this.running && time >= this.timeoutAt) this.conclude(this.reader.timeout(this.patienceMs));
+    if (this.running && time >= this.timeoutAt) this.conclude(this.reader.timeout(this.timeoutMs));
   }
 
   fail(error: Max3109Error): void {
     if (this.over) return;
     this.stop(this.running ? this.line.config.guardMs : 0, true);
     this.settle.reject(error);
+  }
+
+  withdraw(reason: Max3109Error): void {
+    this.retries = 0;
+    // Between two tries it has been on the line, and must not pass for unsent.
+    if (!this.running) this.fail(this.lastFailure ?? reason);
   }
 
   /** A word may be under way when the gap has passed. */
@@ -101,9 +119,11 @@ export class RtuTransaction implements Exchange {
       this.stop(0, true);
       return this.settle.resolve(outcome.pdu);
     }
-    this.line.trace(outcome.message);
+    const message = this.overran ? `${OVERRAN} ${outcome.message}` : outcome.message;
+    this.line.trace(message);
     this.stop(outcome.code === 'TIMEOUT' ? this.line.config.guardMs : 0, this.retries-- <= 0);
-    if (this.over) this.settle.reject(new Max3109Error(outcome.code, outcome.message));
+    this.lastFailure = new Max3109Error(outcome.code, message);
+    if (this.over) this.settle.reject(this.lastFailure);
   }
 
   private stop(restMs: number, over: boolean): void {

@@ -35,23 +35,35 @@ export class Scheduler {
   /** The turns that no write may pass. */
   private readonly barriers = new Queue<Queued>();
   private orders = 0;
-  private requests = 0;
+  /** The turns that count against `maxQueue`, by call. */
+  private readonly requests = new Map<number, Queued>();
+  /** Withdrawals since the queues were last swept of them. */
+  private withdrawn = 0;
   /** Since when the first turn has needed nothing but a silent line. */
   private dueSince?: number;
   private rest = { ms: 0, until: 0, limit: 0 };
-  /** Writes wait until then after an exclusive exchange; 0 once it has passed. */
-  private writesFrom = 0;
+  /** Nothing is sent until then after an exclusive exchange; 0 once it has passed. */
+  private freeAt = 0;
   private begun?: Exchange;
 
   constructor(private readonly line: ScheduledLine) {}
 
   /** Requests and changes beside the one whose turn it is. */
   get waiting(): number {
-    return Math.max(0, this.requests - 1);
+    return Math.max(0, this.requests.size - 1);
   }
 
   get idle(): boolean {
     return !this.writes.size && !this.turns.size;
+  }
+
+  get holdsWrites(): boolean {
+    return this.writes.size > 0 || this.turns.find((job) => 'message' in job) !== undefined;
+  }
+
+  /** The gap or the rest after an exclusive exchange has yet to pass. */
+  get resting(): boolean {
+    return this.freeAt > 0;
   }
 
   /** The exchange that is on the line. */
@@ -63,7 +75,7 @@ export class Scheduler {
   get deadline(): number {
     if (this.running) return this.running.deadline;
     if (!this.line.ready) return Infinity;
-    if (this.writesFrom && this.writes.size) return this.writesFrom;
+    if (this.resting && (this.writes.size || !this.next)) return this.freeAt;
     return this.next && this.dueSince !== undefined ? this.startAt(this.next, this.dueSince) : Infinity;
   }
 
@@ -72,11 +84,11 @@ export class Scheduler {
     if ('message' in queued && !job.change) return this.writes.push(queued);
     if (!('message' in job)) {
       const { maxQueue } = this.line.config;
-      if (this.requests > maxQueue) {
+      if (this.requests.size > maxQueue) {
         const remedy = 'Ask less often, or raise maxQueue.';
         throw new Max3109Error('BUSY', `The queue is full: ${maxQueue} requests are waiting for the line. ${remedy}`);
       }
-      this.requests++;
+      this.requests.set(job.call, queued);
     }
     this.turns.push(queued);
     if (job.change || !('exchange' in job) || job.exclusive) this.barriers.push(queued);
@@ -84,7 +96,8 @@ export class Scheduler {
 
   /** The trigger that the first message held for one is waiting for. */
   firstTrigger(): number | undefined {
-    const isHeld = (job: Job) => job.trigger !== undefined && !('exchange' in job && job.exchange.running);
+    const isHeld = (job: Job) =>
+      job.trigger !== undefined && !('exchange' in job && (job.exchange.running || job.exchange.over));
     const [write, turn] = [this.writes.find(isHeld), this.turns.find(isHeld)];
     return (write && (!turn || write.order < turn.order) ? write : turn)?.trigger;
   }
@@ -95,10 +108,25 @@ export class Scheduler {
     const jobs = [...this.writes.take(test), ...this.turns.take(test)].sort((a, b) => a.order - b.order);
     if (!jobs.length) return;
     this.barriers.take(test);
-    this.requests -= jobs.filter((job) => !('message' in job)).length;
+    for (const { call } of jobs) this.requests.delete(call);
     this.dueSince = undefined;
     for (const job of jobs) this.reject(job, error);
     if (running && !running.running) this.stopped(running, false);
+  }
+
+  withdraw(call: number, reason: Max3109Error): void {
+    const job = this.requests.get(call);
+    if (!job || !('exchange' in job)) return;
+    job.exchange.withdraw(reason);
+    if (!job.exchange.over) return;
+    this.requests.delete(call);
+    // Taking each out at once would make the withdrawal of a whole queue quadratic.
+    if (2 * ++this.withdrawn < this.turns.size) return;
+    this.withdrawn = 0;
+    const { first } = this.turns;
+    for (const queue of [this.turns, this.barriers]) {
+      queue.take((other) => other !== first && 'exchange' in other && other.exchange.over);
+    }
   }
 
   /** Fails the job whose change was refused. */
@@ -138,7 +166,7 @@ export class Scheduler {
   heard(time: number): void {
     this.running?.heard(time);
     this.clearFinished();
-    if (time >= this.writesFrom) this.writesFrom = 0;
+    if (time >= this.freeAt) this.freeAt = 0;
     const { next, dueSince, line } = this;
     if (!next || dueSince === undefined || !line.ready) return;
     if (time >= this.startAt(next, dueSince) && !line.sending) {
@@ -157,12 +185,13 @@ export class Scheduler {
   }
 
   private startAt({ gapMs }: Exchange, dueSince: number): number {
-    return Math.max(dueSince, this.rest.until, gapMs ? this.line.activeAt + gapMs : 0);
+    return Math.max(dueSince, this.rest.until, this.freeAt, gapMs ? this.line.activeAt + gapMs : 0);
   }
 
   /** Whether the job is done with, so that the next may follow. */
   private take(job: Queued): boolean {
     const { line } = this;
+    if ('message' in job && this.resting) return false;
     if ('message' in job) line.check(job.message);
     if ('exchange' in job && this.dueSince === undefined) job.exchange.check();
     const changes = job.change !== undefined && line.differs(job.change);
@@ -184,7 +213,7 @@ export class Scheduler {
   private sendWrites(): void {
     const passes = this.running ? this.barriers : this.turns;
     while (
-      !this.writesFrom &&
+      !this.resting &&
       this.line.ready &&
       (this.writes.first?.order ?? Infinity) < (passes.first?.order ?? Infinity)
     ) {
@@ -211,22 +240,22 @@ export class Scheduler {
   }
 
   private clearFinished(): void {
-    const { begun, next } = this;
+    const { begun } = this;
     if (begun && !begun.running) this.stopped(begun, this.barriers.first === this.turns.first);
-    if (next?.over) this.shift();
+    while (this.next?.over) this.shift();
   }
 
   private stopped({ restMs, gapMs }: Exchange, exclusive: boolean): void {
     const now = this.line.now();
     this.begun = undefined;
     this.rest = { ms: restMs, until: restMs ? now + restMs : 0, limit: now + LONGEST_REST * restMs };
-    if (exclusive) this.writesFrom = Math.max(this.rest.until, this.line.activeAt + gapMs, now);
+    if (exclusive) this.freeAt = Math.max(this.rest.until, this.line.activeAt + gapMs, now);
   }
 
   private shift(): void {
     const job = this.turns.shift();
     if (job === this.barriers.first) this.barriers.shift();
-    if (job && !('message' in job)) this.requests--;
+    if (job) this.requests.delete(job.call);
     this.dueSince = undefined;
   }
 
