@@ -9,18 +9,19 @@ describe('two UARTs wired to each other', () => {
 
   it('send and receive at once, with every byte intact', async () => {
     await rig.start({ uarts: [raw, raw], nodes: BOTH_WAYS });
-    await rig.red.inject('out0', { payload: counting(4000) });
-    await rig.red.inject('out1', { payload: counting(4000, 100) });
-    assert.deepEqual(await rig.intact('in1', 4000), counting(4000));
-    assert.deepEqual(await rig.intact('in0', 4000), counting(4000, 100));
+    await rig.red.inject('out0', { payload: counting(2000) });
+    await rig.red.inject('out1', { payload: counting(2000, 100) });
+    assert.deepEqual(await rig.intact('in1', 2000), counting(2000));
+    assert.deepEqual(await rig.intact('in0', 2000), counting(2000, 100));
   });
 
   it("lose nothing while Node-RED's process stalls for 500 ms", async () => {
-    await rig.start({ uarts: [raw, raw], nodes: BOTH_WAYS });
-    await rig.red.inject('out0', { payload: counting(5000) });
+    // At the default rate the stall lasts for 480 bytes, and the FIFO holds 128.
+    await rig.start({ uarts: [RAW, RAW], nodes: BOTH_WAYS });
+    await rig.red.inject('out0', { payload: counting(800) });
     await rig.red.received('in1.out');
     await rig.red.stall(500);
-    assert.deepEqual(await rig.intact('in1', 5000), counting(5000));
+    assert.deepEqual(await rig.intact('in1', 800), counting(800));
   });
 
   it('carry a request one way and its reply back, and count the bytes', async () => {

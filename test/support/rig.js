@@ -97,6 +97,9 @@ exports.useRig = function useRig(wiring) {
     /** One UART's part of `state`. */
     port: async (uart) => (await rig.state()).ports[uart],
 
+    /** Whether the chip holds its IRQ line low: a bit of ISR is set that IRQEn lets through. */
+    interrupting: async () => (await rig.state()).ports.some(({ registers }) => registers[0x01] & registers[0x02]),
+
     /** Waits until the far end has sent all that it was given, and the driver has taken it from the FIFO. */
     quiet: (uart) =>
       until(async () => {

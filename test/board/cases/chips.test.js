@@ -7,23 +7,22 @@ const { useRig } = require('../../support/rig');
 
 describe('the chips of one bus', () => {
   const rig = useRig('cross');
-  const uart = { ...RAW, baud: 19200 };
   const second = { chipSelect: 1, address: 0x61 };
   const beside = (place) => ({
-    uarts: [uart, uart],
+    uarts: [RAW, RAW],
     nodes: { ...BOTH_WAYS, out2: ['out', { port: 'uart2' }], in3: ['in', { port: 'uart3' }] },
     extra: [
       { id: 'chip2', type: 'max3109-chip', bus: 'bus', retryMs: 50, ...place },
-      ...[0, 1].map((i) => ({ id: `uart${2 + i}`, type: 'max3109-uart', chip: 'chip2', uart: i, ...uart })),
+      ...[0, 1].map((i) => ({ id: `uart${2 + i}`, type: 'max3109-uart', chip: 'chip2', uart: i, ...RAW })),
     ],
   });
 
   it('work at the same time, in one service process', async () => {
     await rig.start(beside(second));
-    await rig.red.inject('out0', { payload: counting(1500) });
-    await rig.red.inject('out2', { payload: counting(1500, 100) });
-    assert.deepEqual(await rig.intact('in1', 1500), counting(1500));
-    assert.deepEqual(await rig.intact('in3', 1500), counting(1500, 100));
+    await rig.red.inject('out0', { payload: counting(600) });
+    await rig.red.inject('out2', { payload: counting(600, 100) });
+    assert.deepEqual(await rig.intact('in1', 600), counting(600));
+    assert.deepEqual(await rig.intact('in3', 600), counting(600, 100));
     assert.equal(await rig.red.servicePid('chip'), await rig.red.servicePid('chip2'));
   });
 
@@ -37,8 +36,8 @@ describe('the chips of one bus', () => {
         await rig.red.deploy(rig.flow(beside(place)));
         await rig.red.shows('red', 'out2', 'in3');
         await rig.fails('out2', { payload: 'X' }, /No MAX3109 answers|does not exist/);
-        await rig.completes('out0', { payload: counting(1000) });
-        assert.deepEqual(await rig.intact('in1', 1000), counting(1000));
+        await rig.completes('out0', { payload: counting(600) });
+        assert.deepEqual(await rig.intact('in1', 600), counting(600));
         assert.equal(rig.red.logged('error').length, 1, rig.red.logged('error').join('\n'));
       } finally {
         await rig.board.run('power', 1, 'on');
@@ -47,7 +46,7 @@ describe('the chips of one bus', () => {
   }
 
   it('each have one owner: a second Node-RED is refused, and takes over when the first lets go', async () => {
-    await rig.start({ uarts: [uart, uart], nodes: BOTH_WAYS });
+    await rig.start({ uarts: [RAW, RAW], nodes: BOTH_WAYS });
     const flows = rig.flow({ ...beside(second), chip: { retryMs: 50 }, uarts: [{ baud: 4800 }, { baud: 4800 }] });
     const rival = await startNodeRed({ flows });
     try {

@@ -5,8 +5,6 @@ const { BOTH_WAYS } = require('../../support/flows');
 const { useRig } = require('../../support/rig');
 const { until } = require('../../support/until');
 
-const GlobalIRQ = 0x1f;
-
 describe("the host's IRQ and reset lines", () => {
   const rig = useRig('cross');
   const start = (chip) =>
@@ -40,9 +38,7 @@ describe("the host's IRQ and reset lines", () => {
     await rig.sent(0, 1);
     const pid = await rig.red.servicePid('chip');
     process.kill(pid, 'SIGSTOP');
-    await until(async () => (await rig.port(1)).registers[GlobalIRQ] !== 0x03).finally(() =>
-      process.kill(pid, 'SIGKILL'),
-    );
+    await until(rig.interrupting).finally(() => process.kill(pid, 'SIGKILL'));
     await rig.red.received('out0.error');
     await start();
     await rig.completes('out0', { payload: '\n' });

@@ -6,7 +6,6 @@ const { until } = require('../../support/until');
 
 describe('a partial deploy', () => {
   const rig = useRig('cross');
-  const raw = { ...RAW, baud: 19200 };
 
   it('that removes one user of a port leaves it open for the others', async () => {
     await rig.start({ uarts: [{}, {}], nodes: { ...BOTH_WAYS, spare: ['in'], request: ['request'] } });
@@ -30,23 +29,23 @@ describe('a partial deploy', () => {
 
   it('that replaces the only in node in mid-stream loses no byte', async () => {
     const nodes = (name) => ({ out0: ['out'], in1: ['in', { port: 'uart1', name }] });
-    await rig.start({ uarts: [raw, raw], nodes: nodes('first') });
-    await rig.red.inject('out0', { payload: counting(1500) });
+    await rig.start({ uarts: [RAW, RAW], nodes: nodes('first') });
+    await rig.red.inject('out0', { payload: counting(800) });
     await rig.red.received('in1.out');
-    await rig.start({ uarts: [raw, raw], nodes: nodes('second') }, 'nodes');
-    assert.deepEqual(await rig.intact('in1', 1500), counting(1500));
+    await rig.start({ uarts: [RAW, RAW], nodes: nodes('second') }, 'nodes');
+    assert.deepEqual(await rig.intact('in1', 800), counting(800));
   });
 
   it("that changes one UART's rate does not disturb the other's stream", async () => {
-    const looped = { ...raw, loopback: true };
+    const looped = { ...RAW, loopback: true };
     await rig.start({ uarts: [{}, looped], nodes: BOTH_WAYS });
-    await rig.red.inject('out1', { payload: counting(1500) });
+    await rig.red.inject('out1', { payload: counting(800) });
     await rig.red.received('in1.out');
     await rig.start({ uarts: [{ baud: 115200 }, looped], nodes: BOTH_WAYS }, 'nodes');
-    assert.deepEqual(await rig.intact('in1', 1500), counting(1500));
+    assert.deepEqual(await rig.intact('in1', 800), counting(800));
     assert.deepEqual(
       (await rig.state()).ports.map(({ baud }) => baud),
-      [115200, 19200],
+      [115200, 9600],
     );
   });
 

@@ -103,6 +103,18 @@ describe('GPIO', () => {
       assert.deepEqual(await timer(), [0, 0]);
     });
 
+    it('keep their timer frequency when the rate changes, and turn red where it cannot be kept', async () => {
+      const nodes = { control: ['control'], pin: ['gpio-out', { pin: 1, mode: 'timer', frequency: 50 }] };
+      await rig.start({ uarts: [{}], nodes });
+      await rig.completes('control', { payload: { baud: 19200 } });
+      assert.equal((await rig.port(0)).registers[TIMER1], 6);
+      await rig.completes('control', { payload: { baud: 300 } });
+      await rig.red.shows('red', 'pin');
+      assert.equal((await rig.port(0)).registers[TIMER2], 0);
+      await rig.completes('control', { payload: { baud: 9600 } });
+      await rig.red.shows('green', 'pin');
+    });
+
     it('carry the reference clock, or a timer wave of a UART that is not open', async () => {
       const timer = ['gpio-out', { pin: 5, mode: 'timer', frequency: 400 }];
       await rig.start({ nodes: { clock: ['gpio-out', { pin: 0, mode: 'clock' }], timer } });

@@ -4,8 +4,6 @@ const { BOTH_WAYS } = require('../../support/flows');
 const { useRig } = require('../../support/rig');
 const { until } = require('../../support/until');
 
-const GlobalIRQ = 0x1f;
-
 describe('two UARTs on one interrupt line', () => {
   const rig = useRig('open');
 
@@ -17,7 +15,7 @@ describe('two UARTs on one interrupt line', () => {
     await Promise.all([rig.send(0, '41 0A gap=5000 '.repeat(60)), rig.send(1, '42 0A gap=5170 '.repeat(60))]);
     assert.deepEqual(await rig.payloads('in0', 60), Array(60).fill('A'));
     assert.deepEqual(await rig.payloads('in1', 60), Array(60).fill('B'));
-    await until(async () => (await rig.port(0)).registers[GlobalIRQ] === 0x03, 'the line to rise');
+    await until(async () => !(await rig.interrupting()), 'the line to rise');
     await rig.send(0, '43 0A');
     assert.equal((await rig.payloads('in0', 61))[60], 'C');
     // A lost edge would have made the driver warn, and poll instead.

@@ -2,6 +2,7 @@
 const assert = require('node:assert/strict');
 const { BOTH_WAYS, counting } = require('../../support/flows');
 const { useRig } = require('../../support/rig');
+const { until } = require('../../support/until');
 
 const MODE1 = 0x09;
 
@@ -40,6 +41,24 @@ describe('sleep and shutdown', () => {
     await rig.start({ uarts: [{}], nodes: { control: ['control'], pin: ['gpio-in', { pin: 2 }] } });
     await rig.fails('control', { payload: { sleep: true } }, /UART0 cannot sleep while GPIO 2/);
   });
+
+  // The board has no auto sleep.
+  if (rig.target.isSimulator) {
+    it('auto sleep comes on an idle line, and ends when there is something to send or to receive', async () => {
+      const status = ['status', { events: true }];
+      // At this rate the 65536 idle word times take 0.7 s.
+      await rig.start({ uarts: [{ autoSleep: true, baud: 921600 }], nodes: { in0: ['in'], out0: ['out'], status } });
+      const events = () => rig.red.messages('status.out').flatMap(({ topic }) => (topic === 'status' ? [] : topic));
+      await until(() => events().length >= 1);
+      await rig.completes('out0', { payload: 'A' });
+      assert.equal((await rig.sent(0)).toString(), 'A');
+      await until(() => events().length >= 3);
+      await rig.send(0, '78 gap=50000 42 0A');
+      assert.match((await rig.payloads('in0', 1))[0], /^x?B\n$/);
+      await until(() => events().length >= 4);
+      assert.deepEqual([events().slice(0, 4), rig.red.logged('error')], [['sleep', 'wake', 'sleep', 'wake'], []]);
+    });
+  }
 
   if (rig.target.hasResetLine) {
     it('shutdown waits for what is queued, and waking restores settings and outputs', async () => {

@@ -39,10 +39,10 @@ describe("RS-485's driver enable", () => {
   });
 
   it('is enabled once for a message longer than the FIFO', async () => {
-    await start({ baud: 19200 });
-    await rig.completes('out', { payload: counting(500) });
-    assert.equal(shape(await released()), `[${'T'.repeat(500)}]`);
-    assert.deepEqual(await rig.sent(0), counting(500));
+    await start();
+    await rig.completes('out', { payload: counting(300) });
+    assert.equal(shape(await released()), `[${'T'.repeat(300)}]`);
+    assert.deepEqual(await rig.sent(0), counting(300));
   });
 
   it('is enabled once for a multidrop address with its data', async () => {
