@@ -37,7 +37,7 @@ describe('the timing of Modbus RTU', () => {
   for (const [name, bus] of Object.entries(BUSES)) {
     for (const alt of [false, true]) {
       it(`on ${name}${alt ? ', with the other readings' : ''}: the longest write leaves unbroken or not at all`, () => {
-        for (const baud of [2400, 9600, 19200, 38400, 57600, 115200]) {
+        for (const baud of [2400, 9600, 19200, 38400, 57600, 115200, 230400, 921600]) {
           for (const [parity, irq] of [
             ['none', true],
             ['even', false],

@@ -10,10 +10,6 @@ import type { Job } from './scheduler';
 /** How long a port that is closing goes on with what it had accepted. */
 const CLOSE_MS = 2000;
 
-const UNSENT =
-  `The port was closed with bytes unsent: a close waits up to ${CLOSE_MS} ms for them, and not for a trigger. ` +
-  'Let long writes complete before a deploy, and check that flow control has not stopped the line.';
-
 const changeOf = ({ baud }: Outgoing) => (baud === undefined ? undefined : { settings: { baud } });
 
 /** What a client can ask of a port. Each call throws at once, or ends later through its `settle`. */
@@ -93,8 +89,6 @@ export class PortCalls {
     const rested = () => !port.scheduler.resting || port.failure !== undefined;
     const finished = () => (port.scheduler.idle && rested() && !port.sending) || port.uart.transmitter.armed;
     session.when(finished, limit, () => {
-      // A deploy stops the Catch nodes too, and Node-RED then shows the failure nowhere.
-      if (port.sending || port.scheduler.holdsWrites) port.warn(UNSENT);
       port.scheduler.drop(reason);
       session.driver.closeUart(port.uart, reason);
       closed();

@@ -57,10 +57,6 @@ export class Scheduler {
     return !this.writes.size && !this.turns.size;
   }
 
-  get holdsWrites(): boolean {
-    return this.writes.size > 0 || this.turns.find((job) => 'message' in job) !== undefined;
-  }
-
   /** The gap or the rest after an exclusive exchange has yet to pass. */
   get resting(): boolean {
     return this.freeAt > 0;

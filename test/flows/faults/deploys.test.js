@@ -71,7 +71,7 @@ describe('deploying again', () => {
     await rig.red.inject('out', { payload: 'old' });
     await rig.start(flow(19200), 'nodes');
     await until(() => rig.complaints().length);
-    assert.match(rig.complaints().join(), /uart0: The port was closed with bytes unsent/);
+    assert.match(rig.complaints().join(), /1 message failed .* closed, as by a deploy/);
     await rig.control('cts', 0, 'go');
     await rig.completes('out', { payload: 'new' });
     assert.equal(String(await rig.sent(0, 3)), 'new');

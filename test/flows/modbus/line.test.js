@@ -61,9 +61,9 @@ describe('a Modbus line', () => {
   });
 
   it('lets maxQueue requests wait, refuses the rest at once, and ends each exactly once', async () => {
-    const rules = range(51).map((i) => holds(1, i, 100 + i, { afterMs: i ? 10 : 1000 }));
+    const rules = range(50).map((i) => holds(1, i + 1, 101 + i));
     await rig.startLine({ ...master, status: ['status'] }, rules, { maxQueue: 10 });
-    await ask(...range(50).map((address) => ({ address })));
+    await ask(...range(50).map((address) => ({ address, timeoutMs: 60_000 })));
     await rig.red.inject('status', { topic: 'asked' });
     const refused = await rig.failures('master', 39);
     assert.deepEqual(
@@ -74,11 +74,13 @@ describe('a Modbus line', () => {
     const report = await until(() => rig.red.messages('status.out').find(({ topic }) => topic === 'asked'));
     assert.equal(report.payload.uarts[0].queuedRequests, 10);
 
+    // Only now does the first get its reply.
+    await rig.sent(0, 8);
+    await rig.send(0, `gap=4000 ${frame('01 03 02 00 64')}`);
     await rig.payloads('master', 11);
     await ask({ address: 50 });
     await rig.red.received('master.done', 12);
     assert.deepEqual((await rig.payloads('master', 12)).flat(), [...range(11).map((i) => 100 + i), 150]);
-    assert.ok(refused[38].receivedAt < rig.red.messages('master.out')[0].receivedAt);
     assert.equal(refused.length, 39);
   });
 
