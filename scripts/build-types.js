@@ -9,7 +9,12 @@ const source = path.join(root, 'src');
 
 function declarationOf(program, file) {
   let text;
-  const { diagnostics } = program.emit(program.getSourceFile(file), (_, contents) => (text = contents), undefined, true);
+  const { diagnostics } = program.emit(
+    program.getSourceFile(file),
+    (_, contents) => (text = contents),
+    undefined,
+    true,
+  );
   if (text !== undefined && !diagnostics.length) return text;
   const why = diagnostics.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, ' ')).join(' ');
   throw new Error(`${file} has no declaration. ${why} Run "npm run typecheck".`);

@@ -86,7 +86,7 @@ export class UartStream extends Duplex {
   }
 
   async #send(bytes: Buffer): Promise<void> {
-    for (let at = 0; at < bytes.length; ) {
+    for (let at = 0; at < bytes.length;) {
       this.#makeChanges(this.#completed + at);
       const untilChange = (this.#changes[0]?.after ?? Infinity) - this.#completed - at;
       const piece = bytes.subarray(at, at + Math.min(PIECE_BYTES, untilChange));

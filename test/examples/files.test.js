@@ -29,7 +29,9 @@ describe('the example files', () => {
     it(`"${name}" is explained, stands alone, and touches no real bus and no other host`, () => {
       assert.ok(flow.some(({ type, info }) => type === 'comment' && info));
       const ids = flow.map(({ id }) => id);
-      const referred = JSON.stringify(flow, (key, value) => (key === 'type' ? undefined : value)).match(/max3109-[\w-]+/g);
+      const referred = JSON.stringify(flow, (key, value) => (key === 'type' ? undefined : value)).match(
+        /max3109-[\w-]+/g,
+      );
       assert.deepEqual(
         referred.filter((id) => !ids.includes(id)),
         [],

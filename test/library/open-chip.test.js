@@ -1,18 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { execFile } = require('node:child_process');
 const { once } = require('node:events');
-const path = require('node:path');
-const { promisify } = require('node:util');
 const { Max3109Error, ModbusError, openChip } = require('../../dist/src');
-const { take, useChips } = require('./rig');
-
-/** Runs a program that must end by itself. In the checkout, the package's name leads to its `exports`. */
-async function program(type, code) {
-  const args = [`--input-type=${type}`, '-e', code.replaceAll('PACKAGE', '@noderedmax3109/node-red-max3109')];
-  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: path.join(__dirname, '../..') });
-  return stdout.trim();
-}
+const { program, take, useChips } = require('./rig');
 
 describe('the library', () => {
   const open = useChips();

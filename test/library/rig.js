@@ -1,4 +1,7 @@
 'use strict';
+const { execFile } = require('node:child_process');
+const path = require('node:path');
+const { promisify } = require('node:util');
 const { openChip } = require('../../dist/src');
 
 /** Gives a way to open simulated chips, which are closed after each test. */
@@ -20,4 +23,11 @@ exports.take = async (stream, length) => {
     if (bytes.length >= length) break;
   }
   return bytes;
+};
+
+/** Runs a program that must end by itself. In the checkout, the package's name leads to its `exports`. */
+exports.program = async (type, code) => {
+  const args = [`--input-type=${type}`, '-e', code.replaceAll('PACKAGE', '@noderedmax3109/node-red-max3109')];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: path.join(__dirname, '../..') });
+  return stdout.trim();
 };

@@ -50,12 +50,16 @@ describe('a UART as a stream', () => {
     const writing = pipeline(Readable.from(pieces), a);
 
     let before;
-    await until(async () => {
-      const { rxBytes } = (await chip.status()).uarts[1];
-      const still = rxBytes === before;
-      before = rxBytes;
-      return still && b.readableLength >= b.readableHighWaterMark && !(await a.control()).cts;
-    }, 'CTS to stop the sender', 50_000);
+    await until(
+      async () => {
+        const { rxBytes } = (await chip.status()).uarts[1];
+        const still = rxBytes === before;
+        before = rxBytes;
+        return still && b.readableLength >= b.readableHighWaterMark && !(await a.control()).cts;
+      },
+      'CTS to stop the sender',
+      50_000,
+    );
     assert.ok(b.readableLength <= b.readableHighWaterMark + 4096, `the reader holds ${b.readableLength} bytes`);
     assert.ok(a.writableLength <= a.writableHighWaterMark + 1000, `the writer holds ${a.writableLength} bytes`);
     assert.equal(a.writableFinished, false);

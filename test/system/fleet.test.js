@@ -31,7 +31,11 @@ describe('a fleet of two Node-RED processes and mosquitto', function () {
   /** Waits until the overview's latest picture of the fleet passes `test`, and gives it. */
   const fleet = (test) =>
     until(
-      () => home.messages('max3109-fleet-overview-fleet').slice(-1).find(({ payload }) => test(payload)),
+      () =>
+        home
+          .messages('max3109-fleet-overview-fleet')
+          .slice(-1)
+          .find(({ payload }) => test(payload)),
       String(test),
       40_000,
     );

@@ -32,7 +32,8 @@ async function test({ bus, chip: settings }: Place, crossWired: boolean, warning
 /** Ends in a report that is fit to paste into a bug report. */
 export async function selftest(values: Values): Promise<Outcome> {
   const place = readPlace(values);
-  if (!place) throw new UsageError('selftest needs to know where the chip is. Give --bus spi, --bus i2c or --simulator.');
+  if (!place)
+    throw new UsageError('selftest needs to know where the chip is. Give --bus spi, --bus i2c or --simulator.');
   const warnings: string[] = [];
   const checks = await test(place, values['cross-wired'] ?? false, warnings);
 

@@ -1,0 +1,80 @@
+'use strict';
+// Makes the pictures in docs/images from the flows of `npm start`. It needs `chromium` on the PATH.
+const fs = require('node:fs');
+const path = require('node:path');
+const { chromium } = require('playwright-core');
+const { startNodeRed } = require('../test/support/node-red');
+const { demoFlows } = require('./demo');
+
+/** Long enough for the chart to show a curve. */
+const CHART_MS = 60_000;
+const target = (name) => path.join(__dirname, '../docs/images', `${name}.png`);
+
+function chromiumPath() {
+  const found = process.env.PATH.split(path.delimiter)
+    .map((folder) => path.join(folder, 'chromium'))
+    .find((file) => fs.existsSync(file));
+  if (!found) throw new Error('There is no chromium on the PATH. On Debian: apt install chromium.');
+  return found;
+}
+
+async function open(browser, url, width, height) {
+  const page = await browser.newPage({ viewport: { width, height }, deviceScaleFactor: 1.5 });
+  page.setDefaultTimeout(60_000);
+  await page.goto(url);
+  return page;
+}
+
+async function openEditor(browser, url, width, height) {
+  const page = await open(browser, url, width, height);
+  await page.waitForFunction('window.RED?.workspaces.active()');
+  await page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
+  await page.evaluate("RED.menu.setSelected('menu-item-sidebar', false)");
+  return page;
+}
+
+async function flow(browser, url) {
+  const page = await openEditor(browser, url, 1040, 740);
+  await page.locator('#red-ui-palette-search input').pressSequentially('max3109');
+  await page.locator('#red-ui-palette-search input').blur();
+  await page.waitForTimeout(2000);
+  await page.screenshot({ path: target('flow') });
+  await page.close();
+}
+
+async function uartForm(browser, url) {
+  const page = await openEditor(browser, url, 1080, 1000);
+  await page.evaluate("RED.editor.editConfig('', 'max3109-uart', 'max3109-dashboard-uart0')");
+  await page.getByRole('tab', { name: 'Registers' }).click();
+  await page.mouse.move(0, 0);
+  await page.waitForTimeout(1000);
+  await page.locator('.red-ui-tray').screenshot({ path: target('uart-form') });
+  await page.close();
+}
+
+async function dashboard(browser, url, startedAt) {
+  const page = await open(browser, `${url}/dashboard`, 1280, 750);
+  await page.locator('.nrdb-ui-switch input').first().click();
+  await page.mouse.move(0, 0);
+  await page.waitForTimeout(Math.max(3000, startedAt + CHART_MS - Date.now()));
+  await page.screenshot({ path: target('dashboard') });
+  await page.close();
+}
+
+async function main() {
+  const browser = await chromium.launch({ executablePath: chromiumPath() });
+  let red;
+  try {
+    red = await startNodeRed({ flows: demoFlows(), packages: ['@flowfuse/node-red-dashboard'] });
+    const startedAt = Date.now();
+    for (const take of [uartForm, dashboard, flow]) await take(browser, red.url, startedAt);
+  } finally {
+    await browser.close();
+    await red?.stop();
+  }
+}
+
+main().catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
