@@ -24,7 +24,7 @@ export function checkSentinel(value: number, expected: number): void {
 export function noClock({ clockSource, clockHz }: ChipSettings): Max3109Error {
   const remedy =
     clockSource === 'crystal'
-      ? `Check the ${hertz(clockHz)} crystal and its capacitors; if an oscillator drives XIN, set clockSource to "external".`
+      ? `Check the ${hertz(clockHz)} crystal between XIN and XOUT; if an oscillator drives XIN, set clockSource to "external".`
       : `Check the ${hertz(clockHz)} signal on XIN; if a crystal is fitted, set clockSource to "crystal".`;
   return new Max3109Error('NO_CLOCK', `The chip's clock does not run. ${remedy}`);
 }
