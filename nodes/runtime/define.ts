@@ -17,7 +17,7 @@ export function onInput(node: Node, handle: (msg: Msg) => Promise<Msg | void>): 
   const failed = warnAfterClose(node);
   node.on('input', (msg, send, done) => {
     const run = async () => {
-      const output = await handle(msg as Msg);
+      const output = await handle(msg);
       if (output) send(output);
     };
     run().then(

@@ -35,7 +35,7 @@ describe('line options between the two UARTs', () => {
       frames.map(({ errors }) => errors),
       [undefined, ['break'], undefined],
     );
-    assert.ok(frames[1].payload.endsWith('B\n'));
+    assert.equal(frames[1].payload, '\0B\n');
   });
 
   it('a multidrop station hears only what is addressed to it', async () => {

@@ -11,8 +11,8 @@ describe('a native module that was built for another Node.js', () => {
       uarts: [{ split: 'none' }, { split: 'none' }],
       nodes: { ...BOTH_WAYS, broken: ['out', { port: 'spiUart' }] },
       extra: [
-        { id: 'spi', type: 'max3109-bus', kind: 'spi' },
-        { id: 'spiChip', type: 'max3109-chip', bus: 'spi', retryMs: 20 },
+        { id: 'spiBus', type: 'max3109-bus', kind: 'spi' },
+        { id: 'spiChip', type: 'max3109-chip', bus: 'spiBus', retryMs: 20 },
         { id: 'spiUart', type: 'max3109-uart', chip: 'spiChip' },
       ],
     });
