@@ -124,6 +124,7 @@ export class UartStream extends Duplex {
       if (this.#port.queuedBytes) await this.#port.control({ flush: true }).catch(() => undefined);
       await this.#port.close();
       // This passes on what a pause had held back.
+      this.#listening.resume();
       this.#listening.close();
       // They fail now, as the port is closed.
       this.#makeChanges(Infinity);

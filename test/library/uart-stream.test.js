@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const { Duplex, Readable } = require('node:stream');
-const { text } = require('node:stream/consumers');
+const { buffer, text } = require('node:stream/consumers');
 const { pipeline } = require('node:stream/promises');
 const { ReadlineParser } = require('@serialport/parser-readline');
 const { counting } = require('../support/flows');
@@ -110,6 +110,15 @@ describe('a UART as a stream', () => {
     assert.equal(await text(a), '');
     assert.equal(String(await take(b, 10)), 'last words');
     assert.equal((await chip.openUart({ uart: 0 })).name, 'sim0.0/uart0');
+  });
+
+  it('keeps what a slow reader has not taken when it closes', async () => {
+    const { chip, a, b } = await pair({ baud: 921600 });
+    const all = counting(b.readableHighWaterMark + 5000);
+    await new Promise((resolve) => a.write(all, resolve));
+    await until(async () => (await chip.status()).uarts[1].rxBytes === all.length);
+    await b.close();
+    assert.deepEqual(await buffer(b), all);
   });
 
   it('does not close in silence over bytes that flow control holds', async () => {

@@ -9,7 +9,8 @@ const LENGTHS = [4, 60];
 /** At this rate the difference takes nearly a second; `silenceMs` makes the driver look every millisecond. */
 const LINE = { baud: 600, split: 'silence', silenceMs: 4 };
 const AGREE_MS = 4;
-const MOST_ROUNDS = 8;
+const FEWEST_FOR_BAD_NEWS = 5;
+const MOST_ROUNDS = 12;
 /** The nearest two common crystals, 3.579545 and 3.6864 MHz, are 2.9% apart. */
 const TOLERANCE = 0.015;
 
@@ -32,10 +33,10 @@ async function measure(line: TestLine): Promise<number> {
     }
     const [short, long] = times.map((some) => confirmed(some) ?? Math.min(...some));
     const ratio = expectedMs / (long - short);
-    const steady = times.every((some) => confirmed(some) !== undefined);
-    // Bad news takes twice the evidence.
-    const enough = steady && round >= (Math.abs(ratio - 1) <= TOLERANCE ? 2 : 4);
-    if (enough || round === MOST_ROUNDS) return ratio;
+    const agrees = Math.abs(ratio - 1) <= TOLERANCE && times.every((some) => confirmed(some) !== undefined);
+    // Bad news takes more evidence, so that a busy host is not taken for a wrong crystal.
+    const certain = round >= FEWEST_FOR_BAD_NEWS && times.every((some) => confirmed(some) === Math.min(...some));
+    if (agrees || certain || round === MOST_ROUNDS) return ratio;
   }
 }
 
