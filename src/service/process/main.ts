@@ -25,15 +25,20 @@ let beatAt = 0;
 let commanded = false;
 let timer: NodeJS.Timeout | undefined;
 
+/** Does what is due, and sends what came of it. Returns whether it sent anything. */
+function serve(): boolean {
+  runner.work(service);
+  const due = performance.now() >= beatAt;
+  if (due) beatAt = performance.now() + BEAT_MS;
+  if (due && !outbox.blocked) service.postReports();
+  return outbox.flush(due);
+}
+
 function work(): void {
   timer = undefined;
   commanded = false;
-  runner.work(service);
-  const beats = performance.now() >= beatAt;
-  if (beats) beatAt = performance.now() + BEAT_MS;
-  if (beats && !outbox.blocked) service.postReports();
   // A send reports back only in the next turn of the event loop, and until then the channel looks blocked.
-  if (outbox.flush(beats && !outbox.blocked)) setImmediate(wait);
+  if (serve()) setImmediate(wait);
   else wait();
 }
 
@@ -47,8 +52,8 @@ function wait(): void {
 
 const unpacker = new Unpacker<Command>();
 process.on('message', (message) => {
-  // Many batches can come in one turn of the event loop, and the FIFOs must not wait for them all.
-  runner.work(service);
+  // Many batches can come in one turn of the event loop, and neither the FIFOs nor the beat can wait for them all.
+  serve();
   for (const command of unpacker.take(message)) service.handle(command);
   commanded = true;
   if (!timer) return;
