@@ -17,7 +17,11 @@ async function startBrokerMock() {
     sockets.add(socket);
     socket.on('error', () => socket.destroy());
     socket.once('data', () => socket.write(bytesOf('20 02 00 00')));
-    socket.on('data', (bytes) => (mock.heard += bytes.toString('latin1')));
+    socket.on('data', (bytes) => {
+      mock.heard += bytes.toString('latin1');
+      // A ping that went unanswered would end the connection.
+      if (bytes.includes(bytesOf('C0 00'))) socket.write(bytesOf('D0 00'));
+    });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const mock = {
