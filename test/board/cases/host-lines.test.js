@@ -1,17 +1,17 @@
 'use strict';
-// Board options: --wire cross --gpiochip 4, on either bus. The tests name the lines themselves.
+// Board options: --wire pty --gpiochip 4, on either bus. The tests name the lines themselves.
 const assert = require('node:assert/strict');
 const { BOTH_WAYS } = require('../../support/flows');
 const { useRig } = require('../../support/rig');
 const { until } = require('../../support/until');
 
 describe("the host's IRQ and reset lines", () => {
-  const rig = useRig('cross');
+  const rig = useRig('open');
   const start = (chip) =>
     rig.start({ chip: { irqLine: 17, resetLine: 24, ...chip }, uarts: [{}, {}], nodes: BOTH_WAYS });
   async function carries(text) {
-    await rig.completes('out0', { payload: text });
-    await until(() => rig.red.messages('in1.out').at(-1)?.payload === text);
+    await rig.send(1, Buffer.from(text).toString('hex').replace(/../g, '$& '));
+    await until(() => rig.red.messages('in1.out').at(-1)?.payload.endsWith(text));
   }
   before(() => assert.match(process.env.MAX3109_BOARD_OPTIONS, /--gpiochip 4/));
 
@@ -33,15 +33,12 @@ describe("the host's IRQ and reset lines", () => {
 
   it('interrupt again when the line was already low at the start', async () => {
     await start();
-    // A service that is killed leaves the chip's interrupts on, with a message on its way to raise one.
-    await rig.red.inject('out0', { payload: `${'x'.repeat(119)}\n`.repeat(20) });
-    await rig.sent(0, 1);
-    const pid = await rig.red.servicePid('chip');
-    process.kill(pid, 'SIGSTOP');
-    await until(rig.interrupting).finally(() => process.kill(pid, 'SIGKILL'));
-    await rig.red.received('out0.error');
-    await start();
-    await rig.completes('out0', { payload: '\n' });
+    // A service that hangs leaves the chip's interrupts on. It is replaced after 2 s, with the line still low.
+    process.kill(await rig.red.servicePid('chip'), 'SIGSTOP');
+    await rig.send(1, '41 0A');
+    await until(rig.interrupting);
+    await until(async () => rig.red.statuses('in1').some(({ fill }) => fill === 'red'));
+    await rig.red.shows('green', 'in1');
     await carries('C\n');
     await until(async () => (await rig.red.report('chip')).interrupts);
     assert.deepEqual(rig.red.logged('warn'), []);
