@@ -8,8 +8,11 @@ function cpuMs(pid) {
   return fs.readdirSync(`/proc/${pid}/task`).reduce((sum, thread) => sum + nanoseconds(thread), 0) / 1e6;
 }
 
+/** Without shared memory, which is the board's own state mapped into every process on it. */
 function residentMb(pid) {
-  return (Number(/VmRSS:\s+(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024) / 1e6;
+  const status = fs.readFileSync(`/proc/${pid}/status`, 'utf8');
+  const kib = (name) => Number(new RegExp(`${name}:\\s+(\\d+)`).exec(status)[1]);
+  return ((kib('RssAnon') + kib('RssFile')) * 1024) / 1e6;
 }
 
 const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];

@@ -1,5 +1,6 @@
 'use strict';
 // npm run bench [-- PATTERN]: the targets whose name matches. npm run bench -- --rates [--plot FILE]: what each bus carries.
+// --unprivileged measures without real-time priority.
 const fs = require('node:fs');
 const { parseArgs } = require('node:util');
 const { onBoard } = require('../test/board/on-board');
@@ -7,9 +8,17 @@ const { plot } = require('./plot');
 const { median } = require('./process-stats');
 const { RATES, SWEEPS, TARGETS } = require('./targets');
 
+/** Takes the right to real-time priority away from root, as an ordinary user lacks it. */
+const WITHOUT_PRIORITY = ['setpriv', '--bounding-set=-sys_nice'];
+
 /** The runs of each measurement, on a fresh board with a fresh Node-RED. */
 function measure(board = [], ...measurements) {
-  const command = [process.execPath, 'bench/measure.js', JSON.stringify(measurements)];
+  const command = [
+    ...(values.unprivileged ? WITHOUT_PRIORITY : []),
+    process.execPath,
+    'bench/measure.js',
+    JSON.stringify(measurements),
+  ];
   // Writing the log would take the board's time from the measurements that do not read it.
   const logged = measurements.some(([name]) => ['send', 'latency', 'modbus'].includes(name));
   const { status, stdout } = onBoard(
@@ -67,7 +76,7 @@ function showRates(plotFile) {
 }
 
 const { values, positionals } = parseArgs({
-  options: { rates: { type: 'boolean' }, plot: { type: 'string' } },
+  options: { rates: { type: 'boolean' }, plot: { type: 'string' }, unprivileged: { type: 'boolean' } },
   allowPositionals: true,
 });
 if (values.rates) showRates(values.plot);

@@ -27,6 +27,7 @@ export interface Pacing {
 export const QUIET_WORDS = 3;
 /** How late a sleeping process on a busy machine is now and then woken. */
 const LATE_MS = 4;
+const SAFETY_MS = 120;
 /** Above 64, so that a frame of up to 64 bytes is never read while it arrives (erratum E2). */
 const HIGHEST_WATER = 72;
 const LOWEST_WATER = 32;
@@ -49,6 +50,7 @@ export function pace(line: LineConfig, baud: number, cost: BusCost, batchesReads
   const highWater = holdsFarEnd(line)
     ? Math.min(HIGHEST_WATER, line.haltLevel)
     : clamp(safeLevel, LOWEST_WATER, HIGHEST_WATER);
+  const fullMs = (FIFO_WORDS - 8) * wordMs;
   const finestMs = line.resolutionMs ? Math.max(line.resolutionMs / 4, 0.25, lookMs) : Infinity;
   return {
     bitMs,
@@ -57,7 +59,8 @@ export function pace(line: LineConfig, baud: number, cost: BusCost, batchesReads
     watchMs: Math.min(clamp(2 * wordMs, Math.max(0.5, 3 * lookMs), 20), finestMs),
     streamMs: Math.min(20, finestMs),
     pollMs: Math.min(clamp(LOWEST_WATER * wordMs, holdsFarEnd(line) ? 2 : 0.25, 10), finestMs),
-    safetyMs: clamp(112 * wordMs, 50, 100),
+    // In time for a FIFO that fills behind a cut IRQ wire, where that does not cost a quiet port too many wake-ups.
+    safetyMs: fullMs > SAFETY_MS / 2 ? Math.min(fullMs, SAFETY_MS) : SAFETY_MS,
     spins: !holdsFarEnd(line) && (FIFO_WORDS - highWater) * wordMs < LATE_MS,
     ...loading(line, wordMs, bitMs, cost, lookMs),
   };

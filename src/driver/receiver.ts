@@ -183,7 +183,7 @@ export class Receiver {
     if (this.listener.expected) return false;
     if (this.quiet && count * flaggedWordMs <= UNNOTICED_MS) return true;
     if (line.parity === 'none' && this.reader.doubtUntil <= this.reader.position) return false;
-    const keepingUp = flaggedWordMs < pacing.wordMs && this.level < pacing.highWater + 24;
+    const keepingUp = !pacing.spins && flaggedWordMs < pacing.wordMs && this.level < pacing.highWater + 24;
     return this.quiet || holdsFarEnd(line) || 4 * flaggedWordMs < pacing.wordMs || keepingUp;
   }
 }

@@ -18,12 +18,16 @@ export interface Libc {
   ppoll(fds: Buffer, count: number, timeoutMs: number): void;
   /** Asks the kernel not to round this thread's wake-ups, which it does by 50 µs. */
   tightenTimers(): void;
+  /** sched_setattr for this thread. Returns whether the kernel took it. */
+  schedule(attributes: Buffer): boolean;
   readonly pointerBytes: number;
   /** Stores the address of `target`, which must stay referenced while the kernel uses it. */
   writePointer(into: Buffer, offset: number, target: Buffer): void;
 }
 
 const PR_SET_TIMERSLACK = 29;
+/** Older C libraries have no function for it. */
+const SCHED_SETATTR: Partial<Record<string, number>> = { x64: 314, arm64: 274, arm: 380 };
 type Call = (...values: unknown[]) => number;
 let loaded: Libc | undefined;
 
@@ -38,14 +42,15 @@ export function libcIfLoaded(): Libc | undefined {
 
 function bind(koffi: Koffi): Libc {
   // The process's own symbols rather than a file, whose name differs between systems.
-  const process = koffi.load(null);
-  const declare = (prototype: string) => process.func(prototype) as Call;
+  const symbols = koffi.load(null);
+  const declare = (prototype: string) => symbols.func(prototype) as Call;
   const pointerBytes = koffi.sizeof('void *');
   const ioctl = declare('int ioctl(int, unsigned long, ...)');
   // On 32-bit glibc only fcntl64 takes the 64-bit offsets that the locks use.
   const fcntl = declare(`int ${pointerBytes === 4 ? 'fcntl64' : 'fcntl'}(int, int, ...)`);
   const ppoll = declare('int ppoll(void *, unsigned long, void *, void *)');
   const prctl = declare('int prctl(int, ...)');
+  const syscall = declare('long syscall(long, ...)');
   const timeout = Buffer.alloc(2 * pointerBytes);
 
   function check(result: number, call: string): void {
@@ -66,6 +71,10 @@ function bind(koffi: Koffi): Libc {
       ppoll(fds, count, timeout, null);
     },
     tightenTimers: () => void prctl(PR_SET_TIMERSLACK, 'unsigned long', 1000),
+    schedule(attributes) {
+      const number = SCHED_SETATTR[process.arch];
+      return number !== undefined && syscall(number, 'int', 0, 'void *', attributes, 'int', 0) === 0;
+    },
     writePointer(into, offset, target) {
       const address = koffi.address(target);
       if (pointerBytes === 8) into.writeBigUInt64LE(address, offset);

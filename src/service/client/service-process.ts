@@ -10,7 +10,7 @@ const STARTING_BEATS = 60;
 const BATCH_COMMANDS = 32;
 const BATCH_BYTES = 64 * 1024;
 /** A small young generation keeps both the pauses and the memory low. */
-const NODE_FLAGS = ['--max-semi-space-size=1'];
+const NODE_FLAGS = ['--max-semi-space-size=1', '--single-threaded-gc'];
 
 export interface ProcessListener {
   notices(batch: Addressed[]): void;

@@ -1,6 +1,6 @@
-import { setPriority } from 'node:os';
 import { linuxHardware } from '../../bus/hardware';
 import { libcIfLoaded } from '../../bus/linux/libc';
+import { askForPromptWakeUps } from '../../bus/linux/priority';
 import type { IrqLine } from '../../bus/transport';
 import type { Service } from '../service';
 import type { Runner } from './runner';
@@ -16,15 +16,7 @@ export class HardwareRunner implements Runner {
   private readonly channel = (process.channel as unknown as { fd: number }).fd;
   private readonly fds = Buffer.alloc(MOST_FDS * POLLFD_BYTES);
   private count = 0;
-  private tightened = false;
-
-  constructor() {
-    try {
-      setPriority(-10);
-    } catch {
-      // Only root, or a user with a nice limit, may. It helps on a busy host, and nothing depends on it.
-    }
-  }
+  private realTime?: boolean;
 
   work(service: Service): void {
     service.step();
@@ -37,9 +29,9 @@ export class HardwareRunner implements Runner {
     if (until <= now) return 0;
     // Without koffi no bus has opened, and there are only retries to time.
     if (!system) return until - now;
-    if (!this.tightened) system.tightenTimers();
-    this.tightened = true;
-    if (service.spins) {
+    this.realTime ??= askForPromptWakeUps(system);
+    // A real-time thread is woken in time, and spinning there would starve everything else on its core.
+    if (!this.realTime && service.spins) {
       while (performance.now() < until);
       return 0;
     }
