@@ -56,7 +56,7 @@ export function pace(line: LineConfig, baud: number, cost: BusCost, batchesReads
     bitMs,
     wordMs,
     highWater,
-    watchMs: Math.min(clamp(2 * wordMs, Math.max(0.5, 3 * lookMs), 20), finestMs),
+    watchMs: Math.min(clamp(2 * wordMs, Math.max(0.4, 3 * lookMs), 20), finestMs),
     streamMs: Math.min(20, finestMs),
     pollMs: Math.min(clamp(LOWEST_WATER * wordMs, holdsFarEnd(line) ? 2 : 0.25, 10), finestMs),
     // In time for a FIFO that fills behind a cut IRQ wire, where that does not cost a quiet port too many wake-ups.

@@ -31,6 +31,9 @@ export class Receiver {
   /** The latest times at which the oldest and the newest word in the FIFO can have arrived. */
   private firstAt = 0;
   private lastAt = 0;
+  /** When the expected reply should be whole, and whether words of it went into that. */
+  private wholeAt = 0;
+  private foreseen = false;
   private quiet = false;
   private probeAt = Infinity;
   private streamReads = 0;
@@ -77,8 +80,8 @@ export class Receiver {
       const fillMs = Math.max(pacing.highWater - this.level, 0) * pacing.wordMs;
       wait = Math.min(fillMs, this.streaming ? pacing.streamMs : pacing.watchMs);
     }
-    // Words come no faster than the line, so this finds the reply's end within a word. A silent unit is not hounded.
-    if (expected) wait = Math.min(wait, Math.max((expected - this.level) * pacing.wordMs, this.level ? 0 : 2));
+    // A silent unit is not hounded.
+    if (expected) wait = Math.min(wait, Math.max(this.wholeAt - this.lookedAt, this.level ? pacing.wordMs / 4 : 2));
     // A deadline that has passed while words keep coming waits for their read.
     return Math.min(this.lookedAt + wait, deadline > this.heardAt && !this.level ? deadline : Infinity);
   }
@@ -105,6 +108,7 @@ export class Receiver {
     // Two low readings put a wrong high one right.
     if (steady) this.level = look.rxLow;
     this.lookedAt = look.after;
+    this.foreseeReply(look.before);
     if (!this.empty) return;
     this.streamReads = 0;
     this.reader.collector.flush();
@@ -155,6 +159,14 @@ export class Receiver {
     if (this.streaming && !this.listener.expected && !this.reader.collector.isDue(GATHER_MS)) return;
     this.reader.collector.flush();
     this.hear(this.level || look.rxHigh > look.rxLow ? lastAt : look.before);
+  }
+
+  /** Each look bounds the end of an unbroken reply, and the closest bound keeps the gap after it short. */
+  private foreseeReply(time: number): void {
+    const { wordMs } = this.uart.pacing;
+    const bound = time + (this.listener.expected - this.level) * wordMs;
+    this.wholeAt = time > this.wholeAt + wordMs || !this.foreseen ? bound : Math.min(this.wholeAt, bound);
+    this.foreseen = this.level > 0;
   }
 
   private hear(time: number): void {

@@ -24,6 +24,8 @@ type Queued = Job & { order: number };
 
 /** Late bytes prolong a rest, but a line that never stops talking must not hold requests up for ever. */
 const LONGEST_REST = 10;
+/** Waking up and looking at the line take about this long, so they begin before a gap is over. Sending never does. */
+const LOOK_AHEAD_MS = 0.2;
 
 /**
  * Gives out the line in the order asked, one request at a time. The one exception: on a full-duplex line, writes
@@ -45,6 +47,7 @@ export class Scheduler {
   /** Nothing is sent until then after an exclusive exchange; 0 once it has passed. */
   private freeAt = 0;
   private begun?: Exchange;
+  private heardAt = -Infinity;
 
   constructor(private readonly line: ScheduledLine) {}
 
@@ -72,7 +75,9 @@ export class Scheduler {
     if (this.running) return this.running.deadline;
     if (!this.line.ready) return Infinity;
     if (this.resting && (this.writes.size || !this.next)) return this.freeAt;
-    return this.next && this.dueSince !== undefined ? this.startAt(this.next, this.dueSince) : Infinity;
+    if (!this.next || this.dueSince === undefined) return Infinity;
+    const early = this.silentBy(this.next, this.dueSince);
+    return this.heardAt < early ? early : this.startAt(this.next, this.dueSince);
   }
 
   add(job: Job): void {
@@ -160,12 +165,13 @@ export class Scheduler {
 
   /** Exchanges begin only here: at this moment no earlier byte is left that could pass for their reply. */
   heard(time: number): void {
+    this.heardAt = time;
     this.running?.heard(time);
     this.clearFinished();
     if (time >= this.freeAt) this.freeAt = 0;
     const { next, dueSince, line } = this;
     if (!next || dueSince === undefined || !line.ready) return;
-    if (time >= this.startAt(next, dueSince) && !line.sending) {
+    if (time >= this.silentBy(next, dueSince) && line.now() >= this.startAt(next, dueSince) && !line.sending) {
       this.dueSince = undefined;
       this.begun = next;
       next.begin();
@@ -182,6 +188,10 @@ export class Scheduler {
 
   private startAt({ gapMs }: Exchange, dueSince: number): number {
     return Math.max(dueSince, this.rest.until, this.freeAt, gapMs ? this.line.activeAt + gapMs : 0);
+  }
+
+  private silentBy(exchange: Exchange, dueSince: number): number {
+    return Math.max(dueSince, this.startAt(exchange, dueSince) - LOOK_AHEAD_MS);
   }
 
   /** Whether the job is done with, so that the next may follow. */
