@@ -1,11 +1,14 @@
 'use strict';
-// npm run bench [-- PATTERN]: the targets whose name matches. npm run bench -- --rates [--plot FILE]: what each bus carries.
+// npm run bench [-- PATTERN]              the targets, or those whose name matches
+// npm run bench -- --rates [--plot FILE]  the highest rate that each bus carries
+// npm run bench -- --scale                queues at ten times their usual size
 // --unprivileged measures without real-time priority.
 const fs = require('node:fs');
 const { parseArgs } = require('node:util');
 const { onBoard } = require('../test/board/on-board');
 const { plot } = require('./plot');
 const { median } = require('./process-stats');
+const { showScale } = require('./scale');
 const { RATES, SWEEPS, TARGETS } = require('./targets');
 
 /** Takes the right to real-time priority away from root, as an ordinary user lacks it. */
@@ -76,10 +79,16 @@ function showRates(plotFile) {
 }
 
 const { values, positionals } = parseArgs({
-  options: { rates: { type: 'boolean' }, plot: { type: 'string' }, unprivileged: { type: 'boolean' } },
+  options: {
+    rates: { type: 'boolean' },
+    scale: { type: 'boolean' },
+    plot: { type: 'string' },
+    unprivileged: { type: 'boolean' },
+  },
   allowPositionals: true,
 });
 if (values.rates) showRates(values.plot);
+else if (values.scale) void showScale();
 else {
   showTargets(new RegExp(positionals[0] ?? '', 'i'));
   if (!positionals.length) {
