@@ -9,6 +9,7 @@ import type { Frame, Framer } from './types';
 import { windowRule } from './window';
 
 export type { FramerOptions } from './options';
+export { runsOf } from './runs';
 export type { Chunk, Frame, Framer, LineError, Mark } from './types';
 
 const RULES = {

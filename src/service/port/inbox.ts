@@ -1,5 +1,5 @@
 import type { LineEvent, Received } from '../../driver';
-import { createFramer, type Frame, type Framer, type FramerOptions, type LineError } from '../../framing';
+import { createFramer, type Frame, type Framer, type FramerOptions, type LineError, runsOf } from '../../framing';
 import { costOf, type Delivery } from '../protocol';
 
 /** Bytes that may wait for the flow. Past it they are dropped, and the next message says `overflow`. */
@@ -52,11 +52,12 @@ export class Inbox {
   }
 
   /** Everything that arrives, replies too. */
-  bytes({ bytes, marks }: Received): void {
+  bytes(chunk: Received): void {
     if (!this.listening.bytes || !this.admits('bytes')) return;
-    const errors = marks.length ? [...new Set(marks.map(({ error }) => error))] : undefined;
-    this.deliver({ type: 'bytes', bytes, errors: this.lost.bytes ? withError(errors, 'overflow') : errors });
-    this.lost.bytes = false;
+    for (const { bytes, errors } of runsOf(chunk)) {
+      this.deliver({ type: 'bytes', bytes, errors: this.lost.bytes ? withError(errors, 'overflow') : errors });
+      this.lost.bytes = false;
+    }
   }
 
   /** What arrives outside a request. */
