@@ -54,6 +54,13 @@ export function serveWith(runner: Runner): void {
     service.abandon();
     process.exit();
   });
+  // A service manager may end this process along with the client, in the middle of a message.
+  for (const signal of ['SIGTERM', 'SIGHUP']) {
+    process.once(signal, () => {
+      service.abandon();
+      process.kill(process.pid, signal);
+    });
+  }
   // Ctrl-C reaches the whole process group. The client closes the ports in order, and then the channel.
   process.on('SIGINT', () => undefined);
   work();
