@@ -5,11 +5,11 @@ import { type ChipSettings, Max3109Error, type PinSettings, uartOfPin } from '..
 import { Command, GloblComnd, LSRIntEn } from '../chip/registers';
 import { Arranger } from './arranger';
 import { Connection } from './connection';
-import { explainFault } from './faults';
+import { chipReset, explainFault } from './faults';
 import { type Level, Pin, type PinListener } from './pins';
 import { Rounds } from './rounds';
 import { Side } from './side';
-import { identify, measureCost, RESET_MS, resetChip } from './start-up';
+import { hasJustReset, identify, measureCost, RESET_MS, resetChip } from './start-up';
 import { type LineConfig, type Link, type Procedure, sleep, type UartListener } from './types';
 import { Uart } from './uart';
 
@@ -289,7 +289,8 @@ export class ChipDriver {
   }
 
   private fail(cause: unknown): Max3109Error {
-    const error = explainFault(cause);
+    let error = explainFault(cause);
+    if (error.code === 'NO_CHIP' && this.working && hasJustReset(this.working.link)) error = chipReset();
     const proven = this.clock.now() - this.readySince >= PROVEN_MS;
     if (error.code === 'NO_CHIP') this.unanswered++;
     this.connection.failed(cause);

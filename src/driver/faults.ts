@@ -10,15 +10,16 @@ export const noChip = () =>
     'No MAX3109 answers. Check its power, its wiring, the SPI/I2C pin, and the chip select or address.',
   );
 
-/** Throws unless `value` is what we left in LSRIntEn. */
-export function checkSentinel(value: number, expected: number): void {
-  if (value === expected) return;
-  if (value !== 0) throw noChip();
-  throw new Max3109Error(
+export const chipReset = () =>
+  new Max3109Error(
     'CHIP_RESET',
     'The chip has lost its settings or stopped answering, as after a dip in its supply. ' +
       'It is being set up again; if this repeats, check the supply and the RST pin.',
   );
+
+/** Throws unless `value` is what we left in LSRIntEn. */
+export function checkSentinel(value: number, expected: number): void {
+  if (value !== expected) throw value === 0 ? chipReset() : noChip();
 }
 
 export function noClock({ clockSource, clockHz }: ChipSettings): Max3109Error {

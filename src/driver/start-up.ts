@@ -19,6 +19,20 @@ export function identify(bus: RegisterBus): number {
   return revision;
 }
 
+/** A chip is silent for a moment after a reset, so one that has just fallen silent is asked for that long. */
+export function hasJustReset({ bus, clock }: Link): boolean {
+  const limit = clock.now() + RESET_MS;
+  for (let late = false; !late;) {
+    late = clock.now() > limit;
+    try {
+      if (readNow(bus, 0, LSRIntEn.address) === LSRIntEn.reset) return true;
+    } catch {
+      // On I2C, silence is a failed transfer.
+    }
+  }
+  return false;
+}
+
 /** Only for a chip that does not answer: a reset drops the GPIOs, and RST low turns an RS-485 driver on. */
 export function* resetChip(bus: RegisterBus, line: ResetLine | undefined, clock: Clock): Procedure {
   if (line) {

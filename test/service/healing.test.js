@@ -42,6 +42,19 @@ for (const kind of ['spi', 'i2c']) {
       });
     }
 
+    it('tells a reset from a chip that has gone, though neither answers at first', () => {
+      const codes = [(chip) => chip.brownout(), (chip) => chip.fail(1e9, 'EREMOTEIO')].map((cause) => {
+        const world = new World({ bus: { kind } });
+        const port = world.openPort({});
+        world.run(200);
+        cause(world.chip);
+        const { answers } = write(world, port, 'A');
+        world.run(10);
+        return answers[0].error.code;
+      });
+      assert.deepEqual(codes, ['CHIP_RESET', 'NO_CHIP']);
+    });
+
     it('sends what it was given at the start once its slow crystal is stable', () => {
       const world = new World({ bus: { kind }, crystalStartMs: 50 });
       const { answers } = write(world, world.openPort({}), 'A');

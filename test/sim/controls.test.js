@@ -15,9 +15,11 @@ describe('simulator controls', () => {
   });
 
   it('forgives a read of the empty FIFO after a brown-out, until the clock is set', () => {
-    const { spi, get, chip } = running();
+    const { spi, get, chip, wait } = running();
     spi('99 01, 98 01, 9F CE');
     chip.brownout();
+    assert.equal(get('1E'), 0xff);
+    wait(0.2);
     assert.deepEqual([get('1E'), chip.state().gpio[0]], [0x18, 0]);
     get('00');
     assert.deepEqual(chip.state().violations, {});

@@ -63,7 +63,7 @@ export class Core implements UartHost {
 
   brownout(): void {
     this.resetUnannounced = true;
-    this.reset();
+    this.supplyChanged();
   }
 
   reset(): void {
