@@ -11,6 +11,16 @@ const DAMAGE = LSR.RxNoise | LSR.RxBreak | LSR.FrameErr | LSR.RxParityErr;
 /** Each word that erratum E2 doubles shifts those behind it, so a place in a moving FIFO is known only this well. */
 const SLIP_WORDS = 32;
 
+/** The words that may be the first after a loss. `slipping`: the FIFO moved while it was read, so it may lie further on. */
+interface Gap {
+  from: number;
+  to: number;
+  slipping: boolean;
+  error: WordError;
+}
+
+const endOf = ({ to, slipping }: Gap) => to + (slipping ? SLIP_WORDS - 1 : 0);
+
 /**
  * Takes words out of the receive FIFO, and pins each error and loss to the words that it touches. Positions count
  * the words read so far. LSR describes only the word last read, so a burst can tell that it held an error, not where.
@@ -21,8 +31,9 @@ export class FifoReader {
   doubtUntil = 0;
   readonly collector: Collector;
   private doubtPending = false;
-  /** The words that may be the first after a loss, in order. */
-  private gaps: { from: number; to: number; error: WordError }[] = [];
+  private gaps: Gap[] = [];
+  /** On one reading of the datasheet, an error flag left in LSR keeps an overrun from reaching ISR. */
+  private flagLeft = false;
   private justRead = false;
   private count = 0;
   private singly = false;
@@ -41,7 +52,8 @@ export class FifoReader {
   note(look: Look, lsr: number): void {
     if (lsr & LSR.RxOverrun) this.overran();
     const end = this.position + look.rxHigh;
-    for (const gap of this.gaps) if (this.justRead && end > gap.from) gap.to = gap.from + SLIP_WORDS;
+    for (const gap of this.gaps) if (this.justRead && end > gap.from) gap.slipping = true;
+    this.flagLeft = (lsr & DAMAGE) !== 0;
     // The datasheet can be read to signal an error as its word arrives, or as it is read. This covers the first.
     if (this.doubtPending || look.isr & ISR.LSRErrInt || look.special) this.doubtUntil = end + SLIP_WORDS;
     if (!look.rxHigh) this.doubtUntil = this.position;
@@ -54,7 +66,8 @@ export class FifoReader {
     // The word that was lost may have been an address.
     if (lost) this.collector.readdress(undefined, false);
     const error = this.gaps[0]?.error ?? (lost ? 'line' : undefined);
-    this.gaps = error ? [{ from: this.position, to: this.position + 1, error }] : [];
+    this.gaps = [];
+    if (error) this.markGap(this.position, 0, error);
     this.doubtUntil = this.position;
     this.justRead = false;
   }
@@ -78,8 +91,11 @@ export class FifoReader {
     checkSentinel(data[this.checkAfter + 1], look.sentinel);
   }
 
-  /** After the batch has run. `mayHaveFilled`: it came so late that an overrun could have passed unseen. */
-  collect(data: Buffer, look: Look, line: LineConfig, firstAt: number, lastAt: number, mayHaveFilled: boolean): void {
+  /**
+   * After the batch has run. `surplus` is given if it ran so late that an overrun could have passed unseen: the most
+   * words that can have been read before that.
+   */
+  collect(data: Buffer, look: Look, line: LineConfig, firstAt: number, lastAt: number, surplus?: number): void {
     const { count, checkBefore } = this;
     const isrBefore = checkBefore < 0 ? 0 : data[checkBefore];
     const isrAfter = data[this.checkAfter];
@@ -88,7 +104,9 @@ export class FifoReader {
     const signalled = ((isrBefore | isrAfter) & ISR.LSRErrInt) !== 0;
     this.doubtPending = signalled;
     this.justRead = true;
-    if (isrAfter & ISR.LSRErrInt && mayHaveFilled) this.markGap(this.position + FIFO_WORDS, 'line');
+    if (surplus !== undefined && (isrAfter & ISR.LSRErrInt || this.flagLeft)) {
+      this.markGap(this.position + FIFO_WORDS, Math.min(surplus, count), 'line');
+    }
 
     // A chip that filters on its station does not queue the address word.
     if (line.multidrop && line.station !== undefined) {
@@ -139,21 +157,24 @@ export class FifoReader {
     const start = this.position;
     const end = (this.position += count);
     if (!this.gaps.length) return;
-    for (const { from, to, error } of this.gaps) {
-      const first = Math.max(from, start);
-      if (from < end) this.collector.mark(error, first - start, Math.min(to, end) - first);
+    for (const gap of this.gaps) {
+      const first = Math.max(gap.from, start);
+      if (first < end) this.collector.mark(gap.error, first - start, Math.min(endOf(gap), end) - first);
     }
-    this.gaps = this.gaps.filter(({ to }) => to > end);
+    this.gaps = this.gaps.filter((gap) => endOf(gap) > end);
   }
 
   /** A full FIFO keeps its words and loses the newer ones. */
   private overran(): void {
-    if (this.markGap(this.position + FIFO_WORDS, 'overrun')) this.counts.overruns++;
+    if (this.markGap(this.position + FIFO_WORDS, 0, 'overrun')) this.counts.overruns++;
   }
 
-  private markGap(from: number, error: WordError): boolean {
-    if (this.gaps.some((gap) => gap.from === from && (gap.error === error || error === 'line'))) return false;
-    this.gaps.push({ from, to: from + 1, error });
-    return true;
+  /** The gap lies before the word at `from`, or up to `later` words on. Returns whether it is news. */
+  private markGap(from: number, later: number, error: WordError): boolean {
+    const to = from + later + 1;
+    const known = this.gaps.find((gap) => gap.from === from && (gap.error === error || error === 'line'));
+    if (known) known.to = Math.max(known.to, to);
+    else this.gaps.push({ from, to, slipping: false, error });
+    return !known;
   }
 }

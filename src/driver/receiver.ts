@@ -149,12 +149,13 @@ export class Receiver {
     // The FIFO gains on us before the read, and during it if the line is the faster.
     const gained = (now - look.before - Math.min(0.8 * this.readMs, count * pacing.wordMs)) / pacing.wordMs;
     const mayHaveFilled = !holdsFarEnd(line) && look.rxHigh + gained >= FIFO_WORDS;
+    const surplus = Math.floor(look.rxHigh + (now - look.before) / pacing.wordMs - FIFO_WORDS);
     this.reading = 0;
     this.level -= count;
     const lastAt = Math.max(firstAt, this.lastAt - this.level * pacing.wordMs);
     this.firstAt = Math.min(this.lastAt, lastAt + pacing.wordMs);
     this.streamReads = whole ? 0 : this.streamReads + 1;
-    this.reader.collect(data, look, line, firstAt, lastAt, mayHaveFilled);
+    this.reader.collect(data, look, line, firstAt, lastAt, mayHaveFilled ? surplus : undefined);
     if (whole && this.level) this.lookedAt = -Infinity;
     if (this.streaming && !this.listener.expected && !this.reader.collector.isDue(GATHER_MS)) return;
     this.reader.collector.flush();

@@ -30,7 +30,7 @@ class StreamTraffic {
 
     for (let i = between(2, 8); i > 0; i--) {
       const length = Math.min(between(1, pick(8, 64, 600)), wordsIn(activeMs / 4));
-      world.clock.at(between(120, activeMs), () => this.#farEndSends(length));
+      world.clock.at(between(120, activeMs), () => this.#hasOpened() && this.#farEndSends(length));
     }
     for (let i = between(2, 10); i > 0; i--) {
       const length = Math.min(between(1, pick(4, 130, 500)), wordsIn(activeMs / 4));
@@ -52,6 +52,11 @@ class StreamTraffic {
   check({ undisturbed }) {
     this.#checkSent();
     this.#checkReceived(undisturbed);
+  }
+
+  /** A late start can outlast the first burst, and a stream that has not begun has no gap. */
+  #hasOpened() {
+    return this.world.notices.some(([from, { status }]) => from === this.port && status?.state === 'ready');
   }
 
   #farEndSends(length, piece = length) {
