@@ -9,6 +9,8 @@ const POLLIN = 1;
 const POLLOUT = 4;
 const POLLFD_BYTES = 8;
 const MOST_FDS = 64;
+/** Too short for a core to fall into a sleep that it is slow to wake from. */
+const NAP_MS = 0.1;
 
 /** Waits in ppoll, on the IRQ lines and the client's channel at once: Node's timers are a millisecond coarse. */
 export class HardwareRunner implements Runner {
@@ -30,9 +32,11 @@ export class HardwareRunner implements Runner {
     // Without koffi no bus has opened, and there are only retries to time.
     if (!system) return until - now;
     this.realTime ??= askForPromptWakeUps(system);
-    // A real-time thread is woken in time, and spinning there would starve everything else on its core.
-    if (!this.realTime && service.spins) {
-      while (performance.now() < until);
+    if (service.spins) {
+      for (let time = now; time < until; time = performance.now()) {
+        // Spinning in real time would starve everything else on the core.
+        if (this.realTime) system.ppoll(this.fds, 0, Math.min(NAP_MS, until - time));
+      }
       return 0;
     }
     this.count = 0;
