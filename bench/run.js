@@ -92,9 +92,9 @@ else if (values.scale) void showScale();
 else {
   showTargets(new RegExp(positionals[0] ?? '', 'i'));
   if (!positionals.length) {
-    const baud = highestRate({ ...SWEEPS[0], from: 921600 }, { ports: 1 });
+    const baud = highestRate({ ...SWEEPS[0], from: 230400 }, { ports: 1 });
     console.log(
-      `The highest rate that one UART receives whole on SPI: ${baud ?? 'under 921600'} baud (max310x: about 2000000)`,
+      `The highest rate that one UART receives whole on SPI: ${baud ?? 'under 230400'} baud (max310x: about 2000000)`,
     );
   }
 }
