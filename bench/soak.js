@@ -64,8 +64,8 @@ async function soak() {
   const samples = [];
   const scada = askGateway(tcpPort, totals, () => share() < 1);
   try {
+    await red.shows('green', 'in', 'out');
     while (share() < 1) {
-      await red.shows('green', 'in', 'out');
       red.forget();
       await board.control('send', 1, `count=${251 * 80}`);
       for (let i = 0; i < 20; i++) await red.inject('out', { payload: counting(1000) });
@@ -73,7 +73,8 @@ async function soak() {
       const list = share() < ROUGH_SHARE ? rough : upsets;
       await list[totals.upsets++ % list.length]();
       await delay(3000);
-      await red.shows('green', 'in', 'out');
+      // A node whose status has not changed is still green.
+      await red.shows('green', ...['in', 'out'].filter((id) => red.statuses(id).length));
       const { heapUsed, external } = await red.usage();
       const service = residentMb(await red.servicePid('chip'));
       samples.push({ at: share(), service, nodeRed: residentMb(red.pid), nodeRedHeap: (heapUsed + external) / 1e6 });
