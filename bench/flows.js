@@ -9,15 +9,23 @@ const CHIPS = [
   { irqLine: 23, chipSelect: 3, address: 0x63 },
 ];
 
-/** The far end counts modulo 251. A gap in the count is silent unless its message carries `errors`. */
-const COUNTER = `
-const seen = context.get('seen') ?? { bytes: 0, silentGaps: 0, next: 0 };
-context.set('seen', msg.topic ? undefined : seen);
-if (msg.topic) return { payload: seen };
-for (const byte of msg.payload) {
-  if (byte !== seen.next && !msg.errors) seen.silentGaps++;
-  seen.next = (byte + 1) % 251;
+/**
+ * The far end counts modulo 251, from `first`. A gap in the count is silent unless its message carries `errors`.
+ * The totals outlive a full deploy, which closes the port, but the place in the count does not.
+ */
+const counter = (first) => `
+const seen = global.get(node.id) ?? { bytes: 0, silentGaps: 0 };
+global.set(node.id, msg.topic ? undefined : seen);
+if (msg.topic) {
+  context.set('next', undefined);
+  return { payload: seen };
 }
+let next = context.get('next') ?? ${first};
+for (const byte of msg.payload) {
+  if (byte !== next && !msg.errors) seen.silentGaps++;
+  next = (byte + 1) % 251;
+}
+context.set('next', next);
 seen.bytes += msg.payload.length;`;
 
 const placed = (node) => ({ z: 'tab', x: 0, y: 0, ...node });
@@ -36,7 +44,7 @@ function receiving({ kind, speed, ports, irq = true, ...line }) {
     flow.push(
       { id: `uart${port}`, type: 'max3109-uart', chip, uart: port % 2, split: 'none', payload: 'buffer', ...line },
       placed({ id: `in${port}`, type: 'max3109-in', port: `uart${port}`, wires: [[`count${port}`]] }),
-      placed({ id: `count${port}`, type: 'function', func: COUNTER, outputs: 1, wires: [['counts']] }),
+      placed({ id: `count${port}`, type: 'function', func: counter(0), outputs: 1, wires: [['counts']] }),
     );
   }
   return flow;
@@ -71,7 +79,7 @@ function soaking(tcpPort, revision) {
     { baud: 57600, split: 'none', payload: 'buffer' },
   ];
   const extra = [
-    placed({ id: 'count', type: 'function', func: COUNTER, outputs: 1, wires: [['counts']] }),
+    placed({ id: 'count', type: 'function', func: counter('msg.payload[0]'), outputs: 1, wires: [['counts']] }),
     placed({ id: 'counts', type: 'debug', active: false }),
   ];
   return flowOf({ bus: { kind: 'spi' }, chip: CHIPS[0], uarts, nodes, extra }).map((node) =>
