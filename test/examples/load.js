@@ -2,10 +2,8 @@
 const fs = require('node:fs');
 const path = require('node:path');
 
-const folder = path.join(__dirname, '../../examples');
-
 /** A fresh copy of every example, by its name without the number. */
-function loadExamples() {
+function loadExamples(folder = path.join(__dirname, '../../examples')) {
   const read = (file) => JSON.parse(fs.readFileSync(path.join(folder, file), 'utf8'));
   return Object.fromEntries(fs.readdirSync(folder).map((file) => [file.replace(/^\d+ - |\.json$/g, ''), read(file)]));
 }

@@ -1,4 +1,5 @@
 'use strict';
+const assert = require('node:assert/strict');
 const { execFile } = require('node:child_process');
 const path = require('node:path');
 const { promisify } = require('node:util');
@@ -30,4 +31,9 @@ exports.program = async (type, code) => {
   const args = [`--input-type=${type}`, '-e', code.replaceAll('PACKAGE', '@noderedmax3109/node-red-max3109')];
   const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: path.join(__dirname, '../..') });
   return stdout.trim();
+};
+
+exports.printsWhatItsCommentsSay = async (code) => {
+  const promised = [...code.matchAll(/console\.log.*; \/\/ (.+)/g)].map(([, line]) => line);
+  assert.deepEqual((await exports.program('module', code)).split('\n'), promised);
 };

@@ -3,16 +3,13 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { cli } = require('../cli/run');
-const { program } = require('./rig');
+const { printsWhatItsCommentsSay } = require('./rig');
 
 describe('docs/library.md', () => {
   const page = fs.readFileSync(path.join(__dirname, '../../docs/library.md'), 'utf8');
 
   for (const [index, [, code]] of [...page.matchAll(/```js\n([^]*?)```/g)].entries()) {
-    it(`sample ${index + 1} prints what its comments say`, async () => {
-      const promised = [...code.matchAll(/console\.log.*; \/\/ (.+)/g)].map(([, line]) => line);
-      assert.deepEqual((await program('module', code)).split('\n'), promised);
-    });
+    it(`sample ${index + 1} prints what its comments say`, () => printsWhatItsCommentsSay(code));
   }
 
   it('shows the real output of baud', async () => {

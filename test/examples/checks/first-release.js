@@ -1,0 +1,2 @@
+'use strict';
+module.exports = require('../../promises/0.1.0/checks');
