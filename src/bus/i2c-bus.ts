@@ -69,8 +69,10 @@ export class I2cBus implements RegisterBus {
   }
 
   private queue(uart: UartIndex, bytes: Buffer): void {
-    if (this.writes.length === MOST_MESSAGES) this.flush();
-    this.writes.push({ address: this.addressOf(uart), bytes });
+    const address = this.addressOf(uart);
+    // A Pi 5 refuses a call whose messages go to two addresses.
+    if (this.writes.length === MOST_MESSAGES || this.writes[0]?.address !== address) this.flush();
+    this.writes.push({ address, bytes });
   }
 
   private flush(): void {

@@ -46,6 +46,9 @@ export class SimulatedI2c extends Handle implements I2cTransport {
     if (messages.length > MAX_MESSAGES) {
       throw errno('EINVAL', `${messages.length} I2C messages are too many for one call. Send ${MAX_MESSAGES} at most.`);
     }
+    if (messages.some(({ address }) => address !== messages[0].address)) {
+      throw errno('EINVAL', 'the messages of one I2C call go to two addresses, which a Pi 5 refuses. Make two calls.');
+    }
     bus.beginCall();
     for (const { address, bytes } of messages) {
       const uart = this.start(address);
