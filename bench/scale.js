@@ -1,6 +1,7 @@
 'use strict';
 // What a queue costs the service at a usual size and at ten times that. On the simulator, whose own work is included.
-const { orThrow, parseBus, parseChip, parseUart } = require('../dist/src/chip');
+const { orThrow } = require('../dist/src/common');
+const { parseBus, parseChip, parseUart } = require('../dist/src/settings');
 const { Chip } = require('../dist/src/ports');
 const { cpuMs, residentMb } = require('./process-stats');
 

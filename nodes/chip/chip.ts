@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { parseChip } from '../../src/chip';
+import { parseChip } from '../../src/settings';
 import { Chip } from '../../src/ports';
 import { defineNode } from '../runtime/define';
 import { sparing } from '../runtime/log';

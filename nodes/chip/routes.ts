@@ -1,5 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
-import { orThrow, parseBus, parseChip, type RawSettings, variableIn } from '../../src/chip';
+import { orThrow } from '../../src/common';
+import { parseBus, parseChip, type RawSettings, variableIn } from '../../src/settings';
 import { chipName, describeHost, detectChip } from '../../src/ports';
 
 /** Node-RED's global variables, then the process's. Only a running node can ask for the first. */

@@ -1,4 +1,5 @@
-import { type ChipSettings, type ClockPlan, hertz, pllStages } from '../../src/chip';
+import { type ChipSettings, type ClockPlan, pllStages } from '../../src/chip';
+import { hertz } from '../../src/common';
 import { element } from './dom';
 import type { OpenForm } from './open-form';
 

@@ -1,5 +1,6 @@
 /** The clock that a full deploy gives a chip, as far as the editor can know it. */
-import { type ChipSettings, deployClocks, type UartSettings } from '../../src/chip';
+import { type ChipSettings, deployClocks } from '../../src/chip';
+import type { UartSettings } from '../../src/settings';
 import { certain, type Review } from './review';
 
 export const CLOCK_PROPERTIES = ['clockHz', 'clockSource', 'pll'];

@@ -1,5 +1,5 @@
 /** Fields that can show whatever a saved flow holds: nothing, another spelling, or an environment variable. */
-import { Reader, variableIn } from '../../src/chip';
+import { Reader, variableIn } from '../../src/settings';
 import { element } from './dom';
 import { textOf } from './values';
 

@@ -1,5 +1,5 @@
 /** The runtime's admin routes. jQuery makes the calls, since Node-RED adds the user's token to those. */
-import type { RawSettings } from '../../src/chip';
+import type { RawSettings } from '../../src/settings';
 
 interface Device {
   path: string;

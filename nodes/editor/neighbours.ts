@@ -1,16 +1,14 @@
 /** The other nodes on a chip, as a deploy would find them. */
+import type { BusSettings, ChipSettings, PinSettings } from '../../src/chip';
 import {
-  type BusSettings,
-  type ChipSettings,
   parseBus,
   parseChip,
   parseInput,
   parseOutput,
   parseUart,
-  type PinSettings,
   type RawSettings,
   type UartSettings,
-} from '../../src/chip';
+} from '../../src/settings';
 import type { EditorNode } from './red';
 import { certain, review, type Review } from './review';
 import { textOf } from './values';

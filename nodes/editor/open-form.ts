@@ -1,4 +1,5 @@
-import { type Problem, type RawSettings, variableIn } from '../../src/chip';
+import type { Problem } from '../../src/common';
+import { type RawSettings, variableIn } from '../../src/settings';
 import { configControl, type Control, controlOf, FROM_VARIABLE } from './controls';
 import type { EditorNode } from './red';
 import type { Findings } from './review';

@@ -1,12 +1,6 @@
-import {
-  checkSharing,
-  type PinSettings,
-  type Problem,
-  type RawSettings,
-  Reader,
-  SIGNAL_PINS,
-  uartOfPin,
-} from '../../src/chip';
+import { checkSharing, type PinSettings, uartOfPin } from '../../src/chip';
+import type { Problem } from '../../src/common';
+import { type RawSettings, Reader, SIGNAL_PINS } from '../../src/settings';
 import { button, element, fill, itemAfterKey } from './dom';
 import { configNode, pinsOf, portsOf, reviewChip } from './neighbours';
 import type { OpenForm } from './open-form';

@@ -1,4 +1,4 @@
-import { parseUart, type RawSettings, type UartSettings } from '../../src/chip';
+import { parseUart, type RawSettings, type UartSettings } from '../../src/settings';
 import { fill } from './dom';
 import { configNode, portName } from './neighbours';
 import type { NodeForm, OpenForm } from './open-form';

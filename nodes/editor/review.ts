@@ -1,4 +1,5 @@
-import type { Checked, Problem, RawSettings } from '../../src/chip';
+import type { Checked, Problem } from '../../src/common';
+import type { RawSettings } from '../../src/settings';
 
 export interface Findings {
   problems: Problem[];

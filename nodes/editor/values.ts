@@ -1,4 +1,4 @@
-import { hex, rounded } from '../../src/chip';
+import { hex, rounded } from '../../src/common';
 
 /** A saved property as a field or a label shows it. */
 export function textOf(value: unknown): string {

@@ -1,5 +1,6 @@
 import type { NodeAPI } from 'node-red';
-import { Gateway, parseGateway } from '../../src/gateway';
+import { Gateway } from '../../src/gateway';
+import { parseGateway } from '../../src/settings/gateway';
 import { accept } from '../runtime/settings';
 import { causeOf, failing, STARTING, working } from '../runtime/status';
 import { defineUser } from '../runtime/user';

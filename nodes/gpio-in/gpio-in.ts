@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { parseInput } from '../../src/chip';
+import { parseInput } from '../../src/settings';
 import { onInput } from '../runtime/define';
 import { usePin } from '../runtime/pin-user';
 import { accept } from '../runtime/settings';

@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { parseOutput } from '../../src/chip';
+import { parseOutput } from '../../src/settings';
 import { onInput } from '../runtime/define';
 import { usePin } from '../runtime/pin-user';
 import { accept } from '../runtime/settings';

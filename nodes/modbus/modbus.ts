@@ -1,5 +1,6 @@
 import type { NodeAPI } from 'node-red';
-import { ModbusError, ModbusMaster, ModbusPoller, parseModbusNode, requestFor } from '../../src/ports';
+import { ModbusError, ModbusMaster, ModbusPoller } from '../../src/modbus/master';
+import { parseModbusNode, requestFor } from '../../src/settings/modbus/node';
 import { type Msg, onInput } from '../runtime/define';
 import { accept } from '../runtime/settings';
 import { CONNECTED, failing } from '../runtime/status';

@@ -1,5 +1,5 @@
 import type { Node, NodeAPI, NodeDef, NodeMessageInFlow } from 'node-red';
-import type { RawSettings } from '../../src/chip';
+import type { RawSettings } from '../../src/settings';
 
 export type Config = NodeDef & RawSettings;
 export type Msg = NodeMessageInFlow & Record<string, unknown>;

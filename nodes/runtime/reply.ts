@@ -1,4 +1,4 @@
-import type { RawSettings } from '../../src/chip';
+import type { RawSettings } from '../../src/settings';
 import type { Answer } from '../../src/ports';
 
 /** Turns a request message into its reply, as the serial request node does. */

@@ -1,5 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
-import { type BusSettings, type Checked, errorOf, Max3109Error } from '../../src/chip';
+import type { BusSettings } from '../../src/chip';
+import { type Checked, errorOf, Max3109Error } from '../../src/common';
 import type { Chip, Port } from '../../src/ports';
 import type { Shared } from './shared';
 

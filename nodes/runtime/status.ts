@@ -1,5 +1,5 @@
 import type { Node, NodeStatus } from 'node-red';
-import type { Max3109Error } from '../../src/chip';
+import type { Max3109Error } from '../../src/common';
 import type { Condition } from '../../src/ports';
 import { SettingsError } from './settings';
 

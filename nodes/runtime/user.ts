@@ -1,5 +1,5 @@
 import type { Node, NodeAPI, NodeStatus } from 'node-red';
-import { Max3109Error } from '../../src/chip';
+import { Max3109Error } from '../../src/common';
 import type { Chip, Condition, Port } from '../../src/ports';
 import { type Config, defineNode, onClose, onInput } from './define';
 import { configNode } from './settings';

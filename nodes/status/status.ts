@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { parseStatus } from '../../src/chip';
+import { parseStatus } from '../../src/settings';
 import type { PortEvent } from '../../src/ports';
 import { onInput } from '../runtime/define';
 import { accept } from '../runtime/settings';

@@ -1,5 +1,5 @@
 import type { Node, NodeAPI } from 'node-red';
-import { parseUart } from '../../src/chip';
+import { parseUart } from '../../src/settings';
 import type { Chip, Port } from '../../src/ports';
 import { defineNode } from '../runtime/define';
 import { Deploys } from '../runtime/deploys';

@@ -1,5 +1,5 @@
 import { getSystemErrorName } from 'node:util';
-import { Max3109Error } from '../chip';
+import { Max3109Error } from '../common';
 
 const KINDS = [
   {

@@ -1,7 +1,7 @@
 /** An estimate of how much of the host bus's time the UARTs need. */
-import type { Problem } from './problem';
-import { hertz } from './settings/describe';
-import type { BusSettings, LineSettings } from './settings/types';
+import type { Problem } from '../common/problem';
+import { hertz } from '../common/describe';
+import type { BusSettings, LineSettings } from './types';
 import { wordBits } from './word';
 
 /** What a Raspberry Pi's kernel sets unless told otherwise. */

@@ -3,7 +3,7 @@ import { pllStages } from './clock/pll';
 import type { ClockRegisters } from './compile/chip';
 import type { LineRegisters } from './compile/line';
 import * as registers from './registers';
-import { count } from './settings/describe';
+import { count } from '../common/describe';
 
 export type RegisterName = keyof LineRegisters | keyof ClockRegisters;
 

@@ -1,4 +1,4 @@
-/** From settings to register values. Pure, so the editor runs it too. The register map is in './registers'. */
+/** The datasheet: from settings to register values. Pure, so the editor runs it too. The register map is in './registers'. */
 export { i2cAddress, type Strap, STRAPS, strapsOf } from './address';
 export { busLoad, checkBusLoad, STOCK_I2C_HZ } from './bus-load';
 export { checkRate } from './clock/check-rate';
@@ -10,14 +10,6 @@ export { specialCharacters } from './compile/characters';
 export { type ClockRegisters, compileChip, compileClock, type CompiledChip, deployClocks } from './compile/chip';
 export { compileDivisor, compileLine, type LineRegisters } from './compile/line';
 export { type DecodedField, decodeRegister, type RegisterName } from './decode';
-export * from './problem';
-export { parseBus } from './settings/bus';
-export { parseChip } from './settings/chip';
-export { describe, hertz, hex, percent, rounded } from './settings/describe';
-export { parseInput, parseLevel, parseOutput, SIGNAL_PINS } from './settings/pins';
-export { type Range, Reader, variableIn } from './settings/reader';
-export { parseStatus, type StatusSettings } from './settings/status';
-export type * from './settings/types';
-export { parseUart } from './settings/uart';
+export type * from './types';
 export { checkSharing, rtsOwner, uartOfPin } from './sharing';
 export { wordBits } from './word';

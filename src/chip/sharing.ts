@@ -1,6 +1,6 @@
 /** Parts of one chip that two of its users both want. */
-import type { Problem } from './problem';
-import type { ChipSettings, LineSettings, PinSettings, UartIndex } from './settings/types';
+import type { Problem } from '../common/problem';
+import type { ChipSettings, LineSettings, PinSettings, UartIndex } from './types';
 
 export const uartOfPin = (pin: number): UartIndex => (pin < 4 ? 0 : 1);
 

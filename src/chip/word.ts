@@ -1,4 +1,4 @@
-import type { WordFormat } from './settings/types';
+import type { WordFormat } from './types';
 
 /** Bit times in one word: start, data, parity or the ninth bit, and stop. */
 export function wordBits(format: Omit<WordFormat, 'baud'> & { baud?: number; multidrop?: boolean }): number {

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { describe, Max3109Error } from '../chip';
+import { describe, Max3109Error } from '../common';
 
 export class UsageError extends Max3109Error {
   constructor(message: string) {

@@ -1,17 +1,6 @@
-import {
-  type ChipSettings,
-  type ClockPlan,
-  compileChip,
-  decodeRegister,
-  errorOf,
-  hertz,
-  hex,
-  parseUart,
-  percent,
-  pllStages,
-  type RegisterName,
-  rounded,
-} from '../chip';
+import { type ChipSettings, type ClockPlan, compileChip, decodeRegister, pllStages, type RegisterName } from '../chip';
+import { errorOf, hertz, hex, percent, rounded } from '../common';
+import { parseUart } from '../settings';
 import { UsageError, type Values } from './arguments';
 import { type Outcome, table } from './outcome';
 import { accept, readChip } from './settings';

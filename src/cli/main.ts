@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 /** The command line. Exit codes: 0 all is well, 1 a fault was found, 2 the command was wrong. */
-import { Max3109Error } from '../chip';
+import { Max3109Error } from '../common';
 import { type Arguments, readArguments, UsageError } from './arguments';
 import { baud } from './baud';
 import type { Outcome } from './outcome';

@@ -1,4 +1,4 @@
-import { describe, hertz, hex, Max3109Error } from '../chip';
+import { describe, hertz, hex, Max3109Error } from '../common';
 import { chipName, describeHost, detectChip, type HostReport } from '../ports';
 import type { Values } from './arguments';
 import { type Outcome, table } from './outcome';

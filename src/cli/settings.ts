@@ -1,4 +1,6 @@
-import { type BusSettings, type Checked, type ChipSettings, describe, parseBus, parseChip } from '../chip';
+import type { BusSettings, ChipSettings } from '../chip';
+import { type Checked, describe } from '../common';
+import { parseBus, parseChip } from '../settings';
 import { UsageError, type Values } from './arguments';
 
 export interface Place {

@@ -1,4 +1,5 @@
-import { describe, type RawSettings } from '../chip';
+import { describe } from '../common';
+import type { RawSettings } from '../settings';
 import { UsageError } from './arguments';
 
 /** As in `8N1`. */

@@ -1,15 +1,16 @@
 import type { Hardware } from '../bus/hardware';
 import { readNow } from '../bus/register-bus';
 import type { Clock, IrqLine } from '../bus/transport';
-import { type ChipSettings, Max3109Error, type PinSettings, uartOfPin } from '../chip';
+import { type ChipSettings, type PinSettings, uartOfPin } from '../chip';
+import { Max3109Error } from '../common';
 import { Command, GloblComnd, LSRIntEn } from '../chip/registers';
-import { Arranger } from './arranger';
-import { Connection } from './connection';
-import { chipReset, explainFault } from './faults';
-import { type Level, Pin, type PinListener } from './pins';
-import { Rounds } from './rounds';
-import { Side } from './side';
-import { hasJustReset, identify, measureCost, RESET_MS, resetChip } from './start-up';
+import { Configurator } from './lifecycle/configurator';
+import { Connection } from './lifecycle/connection';
+import { chipReset, explainFault } from './lifecycle/faults';
+import { type Level, Pin, type PinListener } from './pins/pins';
+import { PollCycle } from './poll/poll-cycle';
+import { Channel } from './channel';
+import { hasJustReset, identify, measureCost, RESET_MS, resetChip } from './lifecycle/start-up';
 import { type LineConfig, type Link, type Procedure, sleep, type UartListener } from './types';
 import { Uart } from './uart';
 
@@ -37,10 +38,10 @@ export class ChipDriver {
   revision?: number;
   /** Unannounced resets found. */
   resets = 0;
-  private readonly sides = [new Side(0), new Side(1)];
+  private readonly channels = [new Channel(0), new Channel(1)];
   private readonly connection: Connection;
-  private readonly arranger: Arranger;
-  private working?: { link: Link; rounds: Rounds };
+  private readonly configurator: Configurator;
+  private working?: { link: Link; poll: PollCycle };
   private task?: Procedure;
   private taskAt = 0;
   private signalled = false;
@@ -56,17 +57,17 @@ export class ChipDriver {
     private readonly listener: ChipListener,
   ) {
     this.connection = new Connection(settings, hardware, (message) => listener.warn(message));
-    this.arranger = new Arranger(settings, this.sides);
+    this.configurator = new Configurator(settings, this.channels);
     this.task = this.bringUp(0);
   }
 
   get wakeAt(): number {
     if (this.task) return this.taskAt;
-    return this.dirty && this.working ? 0 : (this.working?.rounds.wakeAt ?? Infinity);
+    return this.dirty && this.working ? 0 : (this.working?.poll.wakeAt ?? Infinity);
   }
 
   get spins(): boolean {
-    return this.working?.rounds.spins ?? false;
+    return this.working?.poll.spins ?? false;
   }
 
   get irqLine(): IrqLine | undefined {
@@ -78,7 +79,7 @@ export class ChipDriver {
   }
 
   get referenceHz(): number | undefined {
-    return this.arranger.plan?.referenceHz;
+    return this.configurator.plan?.referenceHz;
   }
 
   get byteMs(): number | undefined {
@@ -94,8 +95,8 @@ export class ChipDriver {
     try {
       this.signalled = this.connection.irq?.check() ?? false;
       if (!this.task && this.dirty && this.working)
-        this.task = this.arrange(this.working.link, this.working.rounds, false);
-      if (!this.task) return this.working?.rounds.run(this.signalled);
+        this.task = this.configure(this.working.link, this.working.poll, false);
+      if (!this.task) return this.working?.poll.run(this.signalled);
       const next = this.task.next();
       if (!next.done) return void (this.taskAt = next.value);
       this.task = undefined;
@@ -107,18 +108,18 @@ export class ChipDriver {
 
   /** Makes the next step read every register that a report depends on. */
   hurry(): void {
-    this.working?.rounds.hurry();
+    this.working?.poll.hurry();
   }
 
   openUart(line: LineConfig, listener: UartListener): Uart {
-    const side = this.sides[line.uart];
+    const channel = this.channels[line.uart];
     this.dirty = true;
-    return (side.uart = new Uart(line, side.registers, listener));
+    return (channel.uart = new Uart(line, channel.registers, listener));
   }
 
   /** Throws if the UART could not change to `line`. */
   checkChange(uart: Uart, line: LineConfig): void {
-    this.arranger.check(uart, line);
+    this.configurator.check(uart, line);
   }
 
   /** The transmitter must be idle. */
@@ -142,7 +143,7 @@ export class ChipDriver {
   closeUart(uart: Uart, reason: Max3109Error): void {
     const { running, transmitter, registers } = uart;
     const { resting } = transmitter;
-    this.sides[uart.index].uart = undefined;
+    this.channels[uart.index].uart = undefined;
     this.dirty = true;
     uart.stop(reason);
     if (!running || !this.working) return;
@@ -158,43 +159,43 @@ export class ChipDriver {
 
   claimPin(settings: PinSettings, listener: PinListener): Pin {
     const pin = new Pin(settings, listener);
-    this.sideOf(pin).bank.pins.add(pin);
+    this.channelOf(pin).bank.pins.add(pin);
     this.dirty = true;
     return pin;
   }
 
   /** An output stays as it is. */
   releasePin(pin: Pin): void {
-    this.sideOf(pin).bank.pins.delete(pin);
+    this.channelOf(pin).bank.pins.delete(pin);
     this.dirty = true;
   }
 
   readPin(pin: Pin): Level {
-    return this.onBus((link) => this.sideOf(pin).bank.sample(link, pin));
+    return this.onBus((link) => this.channelOf(pin).bank.sample(link, pin));
   }
 
   setPin(pin: Pin, level: Level): void {
-    this.onBus((link) => this.sideOf(pin).bank.setLevel(link, pin, level));
+    this.onBus((link) => this.channelOf(pin).bank.setLevel(link, pin, level));
   }
 
   setFrequency(pin: Pin, frequency: number): void {
-    const side = this.sideOf(pin);
-    const timerClock = this.arranger.timerClock(side);
-    side.bank.checkFrequency(frequency, timerClock);
-    this.onBus((link) => side.bank.setFrequency(link, pin, frequency, timerClock));
+    const channel = this.channelOf(pin);
+    const timerClock = this.configurator.timerClock(channel);
+    channel.bank.checkFrequency(frequency, timerClock);
+    this.onBus((link) => channel.bank.setFrequency(link, pin, frequency, timerClock));
   }
 
   fire(trigger: number): void {
     this.onBus(({ bus }) => {
       bus.write(0, GloblComnd.address, Command.trigger + trigger);
-      this.sides[0].registers.runVerified(bus);
+      this.channels[0].registers.runVerified(bus);
     });
-    for (const { running } of this.sides) running?.transmitter.fired(trigger);
+    for (const { running } of this.channels) running?.transmitter.fired(trigger);
   }
 
   /** Throws if the chip may not be shut down. */
   checkShutdown(): void {
-    const rs485 = this.sides.find(({ uart }) => uart?.wanted.rs485)?.uart;
+    const rs485 = this.channels.find(({ uart }) => uart?.wanted.rs485)?.uart;
     if (rs485) {
       throw new Max3109Error(
         'CONFLICT',
@@ -213,7 +214,7 @@ export class ChipDriver {
   shutDown(): void {
     this.checkShutdown();
     this.onBus(() => {
-      for (const { running } of this.sides) if (running) this.working?.rounds.drain(running);
+      for (const { running } of this.channels) if (running) this.working?.poll.drain(running);
       this.connection.reset?.drive(false);
     });
     this.sentinelPlanted = false;
@@ -235,8 +236,8 @@ export class ChipDriver {
     this.connection.close();
   }
 
-  private sideOf(pin: Pin): Side {
-    return this.sides[uartOfPin(pin.settings.pin)];
+  private channelOf(pin: Pin): Channel {
+    return this.channels[uartOfPin(pin.settings.pin)];
   }
 
   private onBus<T>(work: (link: Link) => T): T {
@@ -250,7 +251,7 @@ export class ChipDriver {
 
   /** A healthy chip is not reset, only cleared of what an earlier owner may have left. */
   private *bringUp(afterMs: number): Procedure {
-    const { clock, connection, sides } = this;
+    const { clock, connection, channels } = this;
     yield* sleep(clock, afterMs);
     const bus = connection.open();
     if (connection.reset) {
@@ -262,30 +263,30 @@ export class ChipDriver {
     this.unanswered = 0;
     if (this.sentinelPlanted && readNow(bus, 0, LSRIntEn.address) === LSRIntEn.reset) this.resets++;
     this.sentinelPlanted = false;
-    for (const { registers } of sides) registers.plantSentinel(bus);
+    for (const { registers } of channels) registers.plantSentinel(bus);
     bus.run();
     this.sentinelPlanted = true;
     const link = { bus, clock, cost: yield* measureCost(bus, clock) };
-    for (const { registers, bank } of sides) {
+    for (const { registers, bank } of channels) {
       bank.adopt(link);
       registers.park(bus);
       bus.run();
       yield 0;
     }
-    const rounds = new Rounds(link, this.settings, sides, connection.irq);
-    yield* this.arrange(link, rounds, true);
-    this.working = { link, rounds };
+    const poll = new PollCycle(link, this.settings, channels, connection.irq);
+    yield* this.configure(link, poll, true);
+    this.working = { link, poll };
     this.state = 'ready';
     this.error = undefined;
     this.readySince = clock.now();
   }
 
-  private *arrange(link: Link, rounds: Rounds, fresh: boolean): Procedure {
+  private *configure(link: Link, poll: PollCycle, fresh: boolean): Procedure {
     this.dirty = false;
-    yield* this.arranger.arrange(link, rounds, fresh, () => rounds.run(this.signalled));
-    this.sides[0].registers.runVerified(link.bus);
+    yield* this.configurator.configure(link, poll, fresh, () => poll.run(this.signalled));
+    this.channels[0].registers.runVerified(link.bus);
     this.connection.irq?.restart();
-    rounds.hurry();
+    poll.hurry();
   }
 
   private fail(cause: unknown): Max3109Error {
@@ -305,7 +306,7 @@ export class ChipDriver {
     this.readySince = Infinity;
     this.state = state;
     this.error = error;
-    for (const { uart, bank } of this.sides) {
+    for (const { uart, bank } of this.channels) {
       uart?.stop(error);
       bank.stop();
     }
@@ -314,7 +315,7 @@ export class ChipDriver {
 
   private announce(): void {
     this.listener.changed();
-    for (const { uart, bank } of this.sides) {
+    for (const { uart, bank } of this.channels) {
       uart?.listener.changed();
       for (const pin of bank.pins) pin.listener.changed();
     }

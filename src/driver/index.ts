@@ -1,7 +1,7 @@
 export { ChipDriver, type ChipState } from './chip-driver';
-export { detect } from './detect';
-export { explainFault } from './faults';
-export { holdsFarEnd } from './pacing';
-export type { Level, Pin } from './pins';
+export { detect } from './lifecycle/detect';
+export { explainFault } from './lifecycle/faults';
+export { holdsFarEnd } from './poll/pacing';
+export type { Level, Pin } from './pins/pins';
 export * from './types';
 export type { Uart } from './uart';

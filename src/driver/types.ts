@@ -1,6 +1,7 @@
 import type { BusCost, RegisterBus } from '../bus/register-bus';
 import type { Clock } from '../bus/transport';
-import type { LineSettings, Max3109Error } from '../chip';
+import type { LineSettings } from '../chip';
+import type { Max3109Error } from '../common';
 
 /** An open way to a chip. */
 export interface Link {

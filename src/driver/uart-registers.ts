@@ -2,8 +2,8 @@ import { readNow, type RegisterBus } from '../bus/register-bus';
 import type { LineRegisters, UartIndex } from '../chip';
 import * as map from '../chip/registers';
 import { FlowCtrl, IRQEn, LCR, LSRIntEn, MODE1, MODE2, SynchDelay1, SynchDelay2, TxSynch } from '../chip/registers';
-import { checkSentinel, SENTINEL } from './faults';
-import { holdsFarEnd, obeysFarEnd } from './pacing';
+import { checkSentinel, SENTINEL } from './lifecycle/faults';
+import { holdsFarEnd, obeysFarEnd } from './poll/pacing';
 import type { LineConfig } from './types';
 
 /** Written as compiled, and before FlowCtrl, which switches the levels and characters on. */

@@ -1,9 +1,10 @@
-import { compileLine, type Divisor, type Max3109Error, specialCharacters, type UartIndex } from '../chip';
+import { compileLine, type Divisor, specialCharacters, type UartIndex } from '../chip';
+import type { Max3109Error } from '../common';
 import { LSR, SpclCharInt, STSInt } from '../chip/registers';
-import { pace, type Pacing } from './pacing';
-import { Receiver } from './receiver';
-import { type Look, NOT_READ } from './survey';
-import { Transmitter } from './transmitter';
+import { pace, type Pacing } from './poll/pacing';
+import { Receiver } from './receive/receiver';
+import { type StatusSnapshot, NOT_READ } from './poll/status-snapshot';
+import { Transmitter } from './transmit/transmitter';
 import { type LineConfig, type Link, noCounts, type UartListener } from './types';
 import type { UartRegisters } from './uart-registers';
 
@@ -98,15 +99,15 @@ export class Uart {
     this.transmitter.abort(error);
   }
 
-  observe(look: Look): void {
-    if (look.lsr !== NOT_READ) this.noteCts(!(look.lsr & LSR.CTSbit));
-    if (look.special) this.noteSpecial(look.special);
-    if (look.status !== NOT_READ && this.asleep !== !!(look.status & STSInt.SleepInt)) {
+  observe(snapshot: StatusSnapshot): void {
+    if (snapshot.lsr !== NOT_READ) this.noteCts(!(snapshot.lsr & LSR.CTSbit));
+    if (snapshot.special) this.noteSpecial(snapshot.special);
+    if (snapshot.status !== NOT_READ && this.asleep !== !!(snapshot.status & STSInt.SleepInt)) {
       this.asleep = !this.asleep;
       this.listener.event({ topic: this.asleep ? 'sleep' : 'wake' });
     }
-    if (look.sending) this.transmitter.observe(look);
-    this.receiver.observe(look);
+    if (snapshot.sending) this.transmitter.observe(snapshot);
+    this.receiver.observe(snapshot);
   }
 
   private noteCts(cts: boolean): void {

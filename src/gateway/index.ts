@@ -1,16 +1,15 @@
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import { describe, Max3109Error } from '../chip';
+import { describe, Max3109Error } from '../common';
 import type { RawLine, RtuLine } from '../ports/types';
 import { allowList, plainAddress } from './allow';
 import { Client } from './client';
 import { Listener } from './listener';
 import { ModbusMode } from './modbus-mode';
 import { RawMode } from './raw-mode';
-import type { GatewaySettings } from './settings';
+import type { GatewaySettings } from '../settings/gateway';
 import type { ConnectionEvent, GatewayCounters, GatewayEvents, GatewayFailure, GatewayState } from './types';
 
-export { parseGateway, type GatewaySettings } from './settings';
 export type { ConnectionEvent, GatewayCounters, GatewayFailure, GatewayState } from './types';
 
 /** A TCP server in front of one line. It emits `state`, `connection` and `failure`, and never `error`. */

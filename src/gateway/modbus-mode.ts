@@ -1,7 +1,7 @@
-import { Exception, EXCEPTION_BIT, exceptionPdu, isRead, mbapFrame, MbapParser, type MbapFrame } from '../modbus';
+import { Exception, EXCEPTION_BIT, exceptionPdu, isRead, mbapFrame, MbapParser, type MbapFrame } from '../modbus/codec';
 import type { RtuLine } from '../ports/types';
 import type { Client } from './client';
-import type { GatewaySettings } from './settings';
+import type { GatewaySettings } from '../settings/gateway';
 import type { Tally } from './types';
 
 /** Past this, a client is not read from until one is answered. */

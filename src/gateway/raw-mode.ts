@@ -1,7 +1,7 @@
-import { Max3109Error } from '../chip';
+import { Max3109Error } from '../common';
 import type { RawLine, RawListening } from '../ports/types';
 import type { Client } from './client';
-import type { GatewaySettings } from './settings';
+import type { GatewaySettings } from '../settings/gateway';
 import type { Tally } from './types';
 
 const MAX_UNREAD_BYTES = 1024 * 1024;

@@ -1,6 +1,8 @@
 import { EventEmitter } from 'node:events';
-import { type Checked, Max3109Error, orThrow, parseInput, parseOutput, parseUart, Reader } from '../chip';
-import { type Chip as Device, ModbusMaster as Master, type Pin, type Port } from '../ports';
+import { type Checked, Max3109Error, orThrow } from '../common';
+import { parseInput, parseOutput, parseUart, Reader } from '../settings';
+import type { Chip as Device, Pin, Port } from '../ports';
+import { ModbusMaster as Master } from '../modbus/master';
 import { known } from './known-options';
 import type { InputOptions, ModbusOptions, OutputOptions, UartOptions } from './options';
 import type { Chip, ChipStatus, Input, ModbusMaster, Output, Uart } from './types';

@@ -1,8 +1,8 @@
-import type { Max3109Error } from '../chip/problem';
-import { ModbusError as MasterError } from '../ports';
+import type { Max3109Error } from '../common/problem';
+import { ModbusError as MasterError } from '../modbus/master';
 import type { ModbusFailure } from './types';
 
-export { Max3109Error } from '../chip/problem';
+export { Max3109Error } from '../common/problem';
 
 /** A Modbus request that failed. */
 export interface ModbusError extends Max3109Error {

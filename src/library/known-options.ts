@@ -1,4 +1,5 @@
-import { describe, Max3109Error, type RawSettings } from '../chip';
+import { describe, Max3109Error } from '../common';
+import type { RawSettings } from '../settings';
 import type * as Options from './options';
 
 /** Has the compiler check that a list names every option of its type, and no other. */

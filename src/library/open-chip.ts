@@ -1,4 +1,5 @@
-import { describe, Max3109Error, orThrow, parseBus, parseChip, Reader } from '../chip';
+import { describe, Max3109Error, orThrow } from '../common';
+import { parseBus, parseChip, Reader } from '../settings';
 import { Chip as Device } from '../ports';
 import { OpenChip } from './chip';
 import { known } from './known-options';

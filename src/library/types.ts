@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
-import type { Max3109Error } from '../chip/problem';
-import type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../ports/modbus-types';
+import type { Max3109Error } from '../common/problem';
+import type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../modbus/types';
 import type { InputOptions, ModbusOptions, OutputOptions, UartChange, UartOptions, WordFormat } from './options';
 
 export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue };

@@ -1,6 +1,7 @@
 import { Duplex } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { Max3109Error, wordBits } from '../chip';
+import { Max3109Error } from '../common';
+import { wordBits } from '../chip';
 import type { Port, RawListening } from '../ports';
 import { known } from './known-options';
 import type { UartChange } from './options';

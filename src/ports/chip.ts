@@ -1,12 +1,6 @@
-import {
-  type BusSettings,
-  checkSharing,
-  type ChipSettings,
-  errorOf,
-  type Max3109Error,
-  type PinSettings,
-  type UartSettings,
-} from '../chip';
+import { type BusSettings, checkSharing, type ChipSettings, type PinSettings } from '../chip';
+import { errorOf, type Max3109Error } from '../common';
+import type { UartSettings } from '../settings';
 import { type ChipReport, type Endpoint, type Notice, ServiceClient } from '../service/client';
 import { closedError, errorFrom, Supervised } from './condition';
 import { type ChipHealth, Health } from './health';

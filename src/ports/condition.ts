@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { Max3109Error } from '../chip';
+import { Max3109Error } from '../common';
 import type { Failure, PortState } from '../service/client';
 
 /** Whether a chip, port or pin can work. `error` says why not. */

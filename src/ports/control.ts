@@ -1,4 +1,6 @@
-import { describe, orThrow, parseUart, type RawSettings, Reader, rtsOwner } from '../chip';
+import { describe, orThrow } from '../common';
+import { parseUart, type RawSettings, Reader } from '../settings';
+import { rtsOwner } from '../chip';
 import type { Control, PortConfig } from '../service/client';
 
 /** Our name for each setting that can change at run time, and the serial node's. */

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { UartSettings } from '../chip';
+import type { UartSettings } from '../settings';
 import type { Frame, LineError } from '../service/client';
 import type { Message } from './types';
 

@@ -1,4 +1,5 @@
-import type { ChipSettings, LineSettings, Max3109Error, PinSettings } from '../chip';
+import type { ChipSettings, LineSettings, PinSettings } from '../chip';
+import type { Max3109Error } from '../common';
 import type { Calls, Endpoint, ServiceClient } from '../service/client';
 import { closedError, Supervised } from './condition';
 

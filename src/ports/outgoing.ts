@@ -1,4 +1,5 @@
-import { orThrow, type RawSettings, Reader, type UartSettings } from '../chip';
+import { orThrow } from '../common';
+import { type RawSettings, Reader, type UartSettings } from '../settings';
 import type { Outgoing, ReplyOptions } from '../service/client';
 import { encodePayload } from './payload';
 

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
-import { describe, Max3109Error, type PayloadSettings } from '../chip';
+import { describe, Max3109Error } from '../common';
+import type { PayloadSettings } from '../settings';
 
 type Encoding = PayloadSettings['encoding'];
 

@@ -1,4 +1,6 @@
-import { Max3109Error, orThrow, parseLevel, parseOutput, type PinSettings, Reader } from '../chip';
+import { Max3109Error, orThrow } from '../common';
+import { parseLevel, parseOutput, Reader } from '../settings';
+import type { PinSettings } from '../chip';
 import type { Level, Notice } from '../service/client';
 import { errorFrom } from './condition';
 import { Member, type Membership } from './member';

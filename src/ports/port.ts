@@ -1,6 +1,7 @@
-import { Max3109Error, type RawSettings, type UartSettings } from '../chip';
+import { Max3109Error } from '../common';
+import type { RawSettings, UartSettings } from '../settings';
 import type { Notice, Outgoing, PortConfig } from '../service/client';
-import { Audience, type BytesListener, type MessageListener } from './audience';
+import { Subscribers, type BytesListener, type MessageListener } from './subscribers';
 import { errorFrom } from './condition';
 import { type PortSettings, readControl, settingsOf } from './control';
 import { FrameDecoder } from './frame-decoder';
@@ -25,7 +26,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
   private queuedMessages = 0;
   private interrupted = false;
   private readonly frames = new FrameDecoder((message) => this.warn(message));
-  private readonly audience = new Audience({
+  private readonly subscribers = new Subscribers({
     decode: (frame) => this.frames.next(frame, this.config),
     event: (event) => this.emit('event', { ...event, port: this.name, uart: this.config.uart }),
     trace: (note, bytes) => this.emit('trace', note, bytes),
@@ -93,21 +94,21 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
 
   /** Frames, as the port's settings cut and decode them. */
   onMessage(listener: MessageListener): RawListening {
-    return this.audience.addMessageListener(listener);
+    return this.subscribers.addMessageListener(listener);
   }
 
   listen(listener: BytesListener): RawListening {
-    return this.audience.addBytesListener(listener);
+    return this.subscribers.addBytesListener(listener);
   }
 
   /** Keeps all that arrives, for whoever listens once the returned function has been called. */
   hold(): () => void {
-    return this.audience.hold();
+    return this.subscribers.hold();
   }
 
   replay(): void {
     this.tell('openPort', this.chip.target, this.config, this.interrupted);
-    this.audience.restart();
+    this.subscribers.restart();
   }
 
   override lost(error: Max3109Error): void {
@@ -125,11 +126,11 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
       case 'warning':
         return this.warn(notice.message);
       case 'frame':
-        return this.audience.add(notice, this.requests.get(notice.call));
+        return this.subscribers.add(notice, this.requests.get(notice.call));
       case 'bytes':
       case 'event':
       case 'trace':
-        return this.audience.add(notice);
+        return this.subscribers.add(notice);
     }
   }
 

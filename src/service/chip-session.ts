@@ -1,10 +1,10 @@
 import type { Hardware } from '../bus/hardware';
 import type { Clock } from '../bus/transport';
 import type { BusSettings, ChipSettings } from '../chip';
-import { Queue } from '../chip/queue';
+import { Queue } from '../common/queue';
 import { ChipDriver, explainFault } from '../driver';
 import type { Settle } from './port/exchange';
-import type { Port } from './port/port';
+import type { PortSession } from './port/port-session';
 import { type ChipReport, failureOf, type Notice } from './protocol';
 
 interface Waiter {
@@ -15,7 +15,7 @@ interface Waiter {
 /** One open chip in the service: its driver, its ports, and the work that waits on them. */
 export class ChipSession {
   readonly driver: ChipDriver;
-  readonly ports = new Map<number, Port>();
+  readonly ports = new Map<number, PortSession>();
   /** Each in order among themselves. */
   private readonly chores = new Queue<Waiter>();
   private readonly triggers = new Queue<Waiter>();

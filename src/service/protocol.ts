@@ -1,6 +1,7 @@
 /** What crosses between a client and its service process: plain data and Buffers, in batches. */
 import type { HostReport } from '../bus/linux/host';
-import type { BusSettings, ChipSettings, PinSettings, RawSettings, UartSettings } from '../chip';
+import type { BusSettings, ChipSettings, PinSettings } from '../chip';
+import type { RawSettings, UartSettings } from '../settings';
 import type { ChipState, Counts, Level, LineEvent, Switches } from '../driver';
 import type { Frame, LineError } from '../framing';
 

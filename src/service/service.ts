@@ -1,12 +1,13 @@
 import { describeHost } from '../bus/linux/host';
 import type { IrqLine } from '../bus/transport';
-import { type BusSettings, type ChipSettings, Max3109Error } from '../chip';
+import type { BusSettings, ChipSettings } from '../chip';
+import { Max3109Error } from '../common';
 import { detect, explainFault } from '../driver';
 import { ChipSession } from './chip-session';
 import { PinCalls } from './pin-calls';
 import type { Platform } from './platform';
 import type { Settle } from './port/exchange';
-import { Port } from './port/port';
+import { PortSession } from './port/port-session';
 import { PortCalls } from './port/port-calls';
 import { type Calls, type Command, failureOf, type Notice } from './protocol';
 
@@ -98,7 +99,7 @@ export class Service {
       case 'openPort': {
         const [chipTarget, config, interrupted] = command.args;
         const chip = find(chips, chipTarget);
-        const port = new Port(chip.driver, chip.settings, platform.clock, config, post);
+        const port = new PortSession(chip.driver, chip.settings, platform.clock, config, post);
         port.uart.missedWords = interrupted;
         chip.ports.set(target, port);
         ports.set(target, new PortCalls(chip, port));

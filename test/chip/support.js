@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { orThrow, parseChip, parseUart } = require('../../dist/src/chip');
+const { orThrow } = require('../../dist/src/common');
+const { parseChip, parseUart } = require('../../dist/src/settings');
 
 exports.SEEDED = { seed: 3109, numRuns: 300 };
 

@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { orThrow, parseBus, parseChip } = require('../../dist/src/chip');
+const { orThrow } = require('../../dist/src/common');
+const { parseBus, parseChip } = require('../../dist/src/settings');
 const { runChecks } = require('../../dist/src/cli/selftest/run-checks');
 const { Chip } = require('../../dist/src/ports');
 const { cli, detailOf, statuses } = require('./run');

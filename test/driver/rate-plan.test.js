@@ -1,6 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { planRates } = require('../../dist/src/driver/rate-plan');
+const { planRates } = require('../../dist/src/driver/lifecycle/rate-plan');
 
 const CHIP = { clockHz: 3_686_400, clockSource: 'crystal', pll: 'auto' };
 const BYPASSED = { referenceHz: 3_686_400, pllConfig: undefined };

@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { Gateway, parseGateway } = require('../../dist/src/gateway');
+const { Gateway } = require('../../dist/src/gateway');
+const { parseGateway } = require('../../dist/src/settings/gateway');
 const { gateways, until, sleep, FakeLine } = require('./rig');
 
 describe('Gateway', function () {

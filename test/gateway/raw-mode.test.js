@@ -1,6 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { Max3109Error } = require('../../dist/src/chip');
+const { Max3109Error } = require('../../dist/src/common');
 const { hex, show } = require('../modbus/wire');
 const { gateways, until, sleep } = require('./rig');
 

@@ -2,8 +2,9 @@
 const { once } = require('node:events');
 const net = require('node:net');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { Max3109Error, orThrow } = require('../../dist/src/chip');
-const { Gateway, parseGateway } = require('../../dist/src/gateway');
+const { Max3109Error, orThrow } = require('../../dist/src/common');
+const { Gateway } = require('../../dist/src/gateway');
+const { parseGateway } = require('../../dist/src/settings/gateway');
 const { hex, show } = require('../modbus/wire');
 
 async function until(condition) {

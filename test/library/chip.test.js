@@ -1,7 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
-const { orThrow, parseBus, parseChip } = require('../../dist/src/chip');
+const { orThrow } = require('../../dist/src/common');
+const { parseBus, parseChip } = require('../../dist/src/settings');
 const { OpenChip } = require('../../dist/src/library/chip');
 const { Chip } = require('../../dist/src/ports');
 const { take } = require('./rig');

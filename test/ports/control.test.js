@@ -1,6 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { parseUart } = require('../../dist/src/chip');
+const { parseUart } = require('../../dist/src/settings');
 const { readControl, settingsOf } = require('../../dist/src/ports/control');
 
 const configOf = (raw) => ({ ...parseUart(raw).value, rts: true, receive: true, sleep: false, enabled: true });

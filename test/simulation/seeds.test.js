@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { FifoReader } = require('../../dist/src/driver/fifo-reader');
-const { TxProgress } = require('../../dist/src/driver/tx-progress');
+const { FifoReader } = require('../../dist/src/driver/receive/fifo-reader');
+const { TxProgress } = require('../../dist/src/driver/transmit/tx-progress');
 const { UartRegisters } = require('../../dist/src/driver/uart-registers');
 const { firstFailure } = require('./scenario');
 
@@ -43,9 +43,9 @@ describe('the service under random traffic, late wake-ups, errata and faults', (
 
   it('is found out if it reports a write as sent once the FIFO is empty', () => {
     const { observe } = TxProgress.prototype;
-    const complaint = complaintWith(TxProgress, 'observe', function (look) {
-      observe.call(this, look);
-      if (!this.level && look.index === 0) this.finished = this.loaded;
+    const complaint = complaintWith(TxProgress, 'observe', function (snapshot) {
+      observe.call(this, snapshot);
+      if (!this.level && snapshot.index === 0) this.finished = this.loaded;
     });
     assert.match(complaint, /reported sent .* but had not left whole/);
   });

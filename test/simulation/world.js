@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { orThrow, parseBus, parseChip, parseUart } = require('../../dist/src/chip');
+const { orThrow } = require('../../dist/src/common');
+const { parseBus, parseChip, parseUart } = require('../../dist/src/settings');
 const { costOf } = require('../../dist/src/service/protocol');
 const { Service } = require('../../dist/src/service/service');
 const { Simulation } = require('../../dist/src/service/simulation');

@@ -1,4 +1,5 @@
-import { hex, type RawSettings } from '../../../src/chip';
+import { hex } from '../../../src/common';
+import type { RawSettings } from '../../../src/settings';
 import { fill, note } from '../../editor/dom';
 import { detect } from '../../editor/host';
 import { configNode } from '../../editor/neighbours';

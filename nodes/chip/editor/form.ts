@@ -1,4 +1,6 @@
-import { type BusSettings, checkRate, hex, percent, type RawSettings, rounded } from '../../../src/chip';
+import { type BusSettings, checkRate } from '../../../src/chip';
+import { hex, percent, rounded } from '../../../src/common';
+import type { RawSettings } from '../../../src/settings';
 import { clockPath } from '../../editor/clock-path';
 import { clocking } from '../../editor/clocking';
 import { showDevices } from '../../editor/device-list';

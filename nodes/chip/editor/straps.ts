@@ -1,4 +1,6 @@
-import { hex, i2cAddress, parseChip, type RawSettings, STRAPS, strapsOf } from '../../../src/chip';
+import { hex } from '../../../src/common';
+import { i2cAddress, STRAPS, strapsOf } from '../../../src/chip';
+import { parseChip, type RawSettings } from '../../../src/settings';
 import { fill } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 import { certain, review } from '../../editor/review';

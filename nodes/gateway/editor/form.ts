@@ -1,5 +1,5 @@
-import type { RawSettings } from '../../../src/chip';
-import { parseGateway } from '../../../src/gateway/settings';
+import type { RawSettings } from '../../../src/settings';
+import { parseGateway } from '../../../src/settings/gateway';
 import type { NodeForm } from '../../editor/open-form';
 import { showPort } from '../../editor/port-user';
 import { review } from '../../editor/review';

@@ -1,12 +1,6 @@
-import {
-  compileTimer,
-  hertz,
-  nearestDivisor,
-  parseOutput,
-  type RawSettings,
-  Reader,
-  uartOfPin,
-} from '../../../src/chip';
+import { compileTimer, nearestDivisor, uartOfPin } from '../../../src/chip';
+import { hertz } from '../../../src/common';
+import { parseOutput, type RawSettings, Reader } from '../../../src/settings';
 import { clocking } from '../../editor/clocking';
 import { fill, note } from '../../editor/dom';
 import { configNode, portsOf, reviewChip } from '../../editor/neighbours';

@@ -1,7 +1,7 @@
 /** The table of values to read by name. */
-import type { RawSettings } from '../../../src/chip';
-import { hasFields } from '../../../src/ports/modbus-fields';
-import { fromJson, isRecord } from '../../../src/ports/modbus-value';
+import type { RawSettings } from '../../../src/settings';
+import { hasFields } from '../../../src/settings/modbus/fields';
+import { fromJson, isRecord } from '../../../src/settings/modbus/value';
 import { type Control, listControl } from '../../editor/controls';
 import { button, element, icon } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';

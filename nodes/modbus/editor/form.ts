@@ -1,7 +1,7 @@
-import { type RawSettings, Reader } from '../../../src/chip';
-import { hasFields } from '../../../src/ports/modbus-fields';
-import { isPlainRead, readFunctionCode, takesValue } from '../../../src/ports/modbus-job';
-import { parseModbusNode } from '../../../src/ports/modbus-settings';
+import { type RawSettings, Reader } from '../../../src/settings';
+import { hasFields } from '../../../src/settings/modbus/fields';
+import { isPlainRead, readFunctionCode, takesValue } from '../../../src/settings/modbus/job';
+import { parseModbusNode } from '../../../src/settings/modbus/node';
 import type { NodeForm } from '../../editor/open-form';
 import { showPort } from '../../editor/port-user';
 import { review } from '../../editor/review';

@@ -6,11 +6,9 @@ import {
   type ChipSettings,
   type ClockPlan,
   type Divisor,
-  parseUart,
-  type Problem,
-  type RawSettings,
-  type UartSettings,
 } from '../../../src/chip';
+import { parseUart, type RawSettings, type UartSettings } from '../../../src/settings';
+import type { Problem } from '../../../src/common';
 import { clocking } from '../../editor/clocking';
 import { knownHost } from '../../editor/host';
 import { busOf, configNode, isOpened, pinsOf, type Port, portsOf, reviewChip } from '../../editor/neighbours';

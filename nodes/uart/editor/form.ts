@@ -1,4 +1,5 @@
-import { parseUart, type RawSettings, wordBits } from '../../../src/chip';
+import { parseUart, type RawSettings } from '../../../src/settings';
+import { wordBits } from '../../../src/chip';
 import { fill, note } from '../../editor/dom';
 import { askHost } from '../../editor/host';
 import type { NodeForm, OpenForm } from '../../editor/open-form';

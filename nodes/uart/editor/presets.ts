@@ -1,4 +1,4 @@
-import type { RawSettings } from '../../../src/chip';
+import type { RawSettings } from '../../../src/settings';
 import { element, fill, note } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 

@@ -1,4 +1,4 @@
-import { percent, rounded } from '../../../src/chip';
+import { percent, rounded } from '../../../src/common';
 import { clockPath } from '../../editor/clock-path';
 import { type Child, element, note } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';

@@ -1,4 +1,5 @@
-import { compileClock, compileLine, decodeRegister, hex, type RegisterName } from '../../../src/chip';
+import { compileClock, compileLine, decodeRegister, type RegisterName } from '../../../src/chip';
+import { hex } from '../../../src/common';
 import * as map from '../../../src/chip/registers';
 import { type Child, element, note } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';

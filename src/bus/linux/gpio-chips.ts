@@ -1,5 +1,5 @@
 import { closeSync, openSync, readdirSync } from 'node:fs';
-import { describe, Max3109Error } from '../../chip';
+import { describe, Max3109Error } from '../../common';
 import { explainOpenFailure } from '../device-errors';
 import { libc } from './libc';
 

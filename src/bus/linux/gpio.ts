@@ -1,5 +1,5 @@
 import { closeSync } from 'node:fs';
-import { Max3109Error } from '../../chip';
+import { Max3109Error } from '../../common';
 import { errnoOf } from '../device-errors';
 import type { IrqLine, ResetLine } from '../transport';
 import { chooseGpioChip, listGpioChips, withGpioChip } from './gpio-chips';

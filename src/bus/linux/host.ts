@@ -1,5 +1,5 @@
 import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
-import { Max3109Error } from '../../chip';
+import { Max3109Error } from '../../common';
 import { explainOpenFailure } from '../device-errors';
 import { listGpioChips } from './gpio-chips';
 import { loadNative } from './native';

@@ -1,5 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
-import { Max3109Error } from '../../chip';
+import { Max3109Error } from '../../common';
 import { errnoOf, explainOpenFailure } from '../device-errors';
 import { libc } from './libc';
 

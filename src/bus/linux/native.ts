@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { Max3109Error } from '../../chip';
+import { Max3109Error } from '../../common';
 
 const INSTALL_HINT = 'in the folder where this package was installed (for Node-RED usually ~/.node-red)';
 

@@ -1,7 +1,7 @@
-import type { Checked } from '../problem';
-import { CLOCK_RANGE } from '../settings/chip';
-import { hertz, percent, rounded } from '../settings/describe';
-import type { ChipSettings } from '../settings/types';
+import type { Checked } from '../../common/problem';
+import { CLOCK_RANGE } from './pll';
+import { hertz, percent, rounded } from '../../common/describe';
+import type { ChipSettings } from '../types';
 import { type Divisor, FAIR, GOOD, nearestDivisor, type Rate, USABLE, within } from './divisor';
 import { solveClock } from './solve';
 

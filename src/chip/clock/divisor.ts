@@ -1,4 +1,4 @@
-import type { LineSettings } from '../settings/types';
+import type { LineSettings } from '../types';
 
 export interface Divisor {
   mode: 1 | 2 | 4;

@@ -38,3 +38,6 @@ export function pllStages(pllConfig: number): { preDivider: number; factor: numb
     factor: FACTORS[take(PLLConfig.PLLFactor, pllConfig)].factor,
   };
 }
+
+/** What XIN takes, in Hz. */
+export const CLOCK_RANGE = { crystal: { min: 1e6, max: 4e6 }, external: { min: 0.5e6, max: 35e6 } } as const;

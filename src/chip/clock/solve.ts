@@ -1,4 +1,4 @@
-import type { ChipSettings } from '../settings/types';
+import type { ChipSettings } from '../types';
 import { GOOD, grade, nearestDivisor, type Rate, USABLE, within } from './divisor';
 import { type ClockPlan, pllPlans, TOP_REFERENCE_HZ } from './pll';
 

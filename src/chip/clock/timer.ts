@@ -1,5 +1,5 @@
-import type { Checked, Problem } from '../problem';
-import { hertz, listed, percent } from '../settings/describe';
+import type { Checked, Problem } from '../../common/problem';
+import { hertz, listed, percent } from '../../common/describe';
 import { type Divisor, divisorInMode, FAIR, FEWEST_SIXTEENTHS, MOST_SIXTEENTHS, USABLE, within } from './divisor';
 
 export interface TimerPlan {

@@ -1,6 +1,6 @@
 /** XON1, XON2, XOFF1 and XOFF2 serve flow control, special characters and the multidrop address. */
 import { FlowCtrl, put, SpclCharInt } from '../registers';
-import type { LineSettings } from '../settings/types';
+import type { LineSettings } from '../types';
 
 type Slot = 'XON1' | 'XON2' | 'XOFF1' | 'XOFF2';
 

@@ -2,9 +2,9 @@ import { checkRate } from '../clock/check-rate';
 import { type Divisor, nearestDivisor, type Rate, USABLE, within } from '../clock/divisor';
 import type { ClockPlan } from '../clock/pll';
 import { solveClock } from '../clock/solve';
-import type { Checked, Problem } from '../problem';
+import type { Checked, Problem } from '../../common/problem';
 import { CLKSource, PLLConfig } from '../registers';
-import type { ChipSettings, LineSettings } from '../settings/types';
+import type { ChipSettings, LineSettings } from '../types';
 import { checkSharing } from '../sharing';
 import { compileLine, type LineRegisters } from './line';
 

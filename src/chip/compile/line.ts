@@ -13,7 +13,7 @@ import {
   put,
   SpclChrIntEn,
 } from '../registers';
-import type { LineSettings } from '../settings/types';
+import type { LineSettings } from '../types';
 import { characterRegisters, softwareFlow, specialCharacters } from './characters';
 
 /** Byte values by datasheet name. */

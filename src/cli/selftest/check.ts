@@ -1,4 +1,4 @@
-import { Max3109Error } from '../../chip';
+import { Max3109Error } from '../../common';
 
 export interface CheckResult {
   name: string;

@@ -1,5 +1,6 @@
 /** The chip's real clock, from the time that it takes to send to itself. */
-import { hertz, percent, rounded, wordBits } from '../../chip';
+import { hertz, percent, rounded } from '../../common';
+import { wordBits } from '../../chip';
 import type { Chip } from '../../ports';
 import { failure } from './check';
 import { pattern, TestLine } from './test-line';

@@ -1,6 +1,6 @@
 /** Checks that drive TX and RTS, for UARTs that are wired to each other. */
 import { setTimeout as delay } from 'node:timers/promises';
-import type { RawSettings } from '../../chip';
+import type { RawSettings } from '../../settings';
 import type { Chip } from '../../ports';
 import { failure } from './check';
 import { PATIENCE_MS, pattern, TestLine } from './test-line';

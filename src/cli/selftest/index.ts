@@ -1,5 +1,5 @@
 import { machine, release, type } from 'node:os';
-import { hertz, hex } from '../../chip';
+import { hertz, hex } from '../../common';
 import { Chip, chipName, detectChip } from '../../ports';
 import { UsageError, type Values } from '../arguments';
 import { type Outcome, table } from '../outcome';

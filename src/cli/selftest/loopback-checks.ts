@@ -1,6 +1,8 @@
 /** Checks that need nothing on the UARTs' pins, and send nothing on them. */
 import { setTimeout as delay } from 'node:timers/promises';
-import { compileChip, hertz, orThrow, parseUart, rounded } from '../../chip';
+import { compileChip } from '../../chip';
+import { hertz, orThrow, rounded } from '../../common';
+import { parseUart } from '../../settings';
 import { FIFO_WORDS } from '../../chip/registers';
 import type { Chip } from '../../ports';
 import { readFormat } from '../word-format';

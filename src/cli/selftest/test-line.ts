@@ -1,5 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { hex, orThrow, parseUart, type RawSettings, wordBits } from '../../chip';
+import { hex, orThrow } from '../../common';
+import { parseUart, type RawSettings } from '../../settings';
+import { wordBits } from '../../chip';
 import { whenReady } from '../../library/when-ready';
 import type { Chip, Port } from '../../ports';
 import { failure } from './check';

@@ -1,4 +1,4 @@
-import { Max3109Error } from '../../chip';
+import { Max3109Error } from '../../common';
 import type { Addressed, Calls, Command, Notice } from '../protocol';
 import { ServiceProcess } from './service-process';
 

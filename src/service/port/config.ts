@@ -1,4 +1,6 @@
-import { hex, Max3109Error, orThrow, parseUart, rtsOwner } from '../../chip';
+import { hex, Max3109Error, orThrow } from '../../common';
+import { parseUart } from '../../settings';
+import { rtsOwner } from '../../chip';
 import { FIFO_WORDS } from '../../chip/registers';
 import type { LineConfig } from '../../driver';
 import type { FramerOptions } from '../../framing';

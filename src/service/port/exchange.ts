@@ -1,4 +1,4 @@
-import type { Max3109Error } from '../../chip';
+import type { Max3109Error } from '../../common';
 import type { Received, Transmission } from '../../driver';
 import type { Outgoing, PortConfig } from '../protocol';
 import type { Inbox } from './inbox';

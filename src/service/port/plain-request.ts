@@ -1,4 +1,4 @@
-import type { Max3109Error } from '../../chip';
+import type { Max3109Error } from '../../common';
 import type { Received } from '../../driver';
 import { createFramer, type Frame, type Framer } from '../../framing';
 import type { Outgoing, Reply, ReplyOptions } from '../protocol';

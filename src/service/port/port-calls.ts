@@ -1,9 +1,9 @@
-import { Max3109Error } from '../../chip';
+import { Max3109Error } from '../../common';
 import type { ChipSession } from '../chip-session';
 import type { Calls, Control, Outgoing, Reply, ReplyOptions } from '../protocol';
 import type { Settle } from './exchange';
 import { PlainRequest } from './plain-request';
-import type { Port } from './port';
+import type { PortSession } from './port-session';
 import { RtuTransaction } from './rtu-transaction';
 import type { Job } from './scheduler';
 
@@ -18,7 +18,7 @@ export class PortCalls {
 
   constructor(
     readonly session: ChipSession,
-    readonly port: Port,
+    readonly port: PortSession,
   ) {}
 
   write(call: number, message: Outgoing, settle: Settle<void>): void {

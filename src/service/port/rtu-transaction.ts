@@ -1,6 +1,6 @@
-import { Max3109Error } from '../../chip';
+import { Max3109Error } from '../../common';
 import type { Received } from '../../driver';
-import { MAX_RTU_FRAME, type ReplyOutcome, ReplyReader, rtuFrame } from '../../modbus';
+import { MAX_RTU_FRAME, type ReplyOutcome, ReplyReader, rtuFrame } from '../../modbus/codec';
 import type { Exchange, Line, Settle } from './exchange';
 
 const GAP_WORDS = 3.5;

@@ -1,5 +1,5 @@
-import { Max3109Error } from '../../chip';
-import { Queue } from '../../chip/queue';
+import { Max3109Error } from '../../common';
+import { Queue } from '../../common/queue';
 import { explainFault, type Received } from '../../driver';
 import type { Change, Outgoing } from '../protocol';
 import type { Exchange, Line, Settle } from './exchange';

@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { checkRate, nearestDivisor, orThrow, solveClock } = require('../../../dist/src/chip');
+const { checkRate, nearestDivisor, solveClock } = require('../../../dist/src/chip');
+const { orThrow } = require('../../../dist/src/common');
 const { chip, refused } = require('../support');
 
 const rate = (baud, irda = 'off') => ({ baud, irda });

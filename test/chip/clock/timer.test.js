@@ -1,7 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { compileTimer, orThrow } = require('../../../dist/src/chip');
+const { compileTimer } = require('../../../dist/src/chip');
+const { orThrow } = require('../../../dist/src/common');
 const { refused, SEEDED } = require('../support');
 
 const AT_9600 = { mode: 1, sixteenths: 384, actualBaud: 9600, error: 0 };

@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { compileChip, compileClock, deployClocks, orThrow } = require('../../../dist/src/chip');
+const { compileChip, compileClock, deployClocks } = require('../../../dist/src/chip');
+const { orThrow } = require('../../../dist/src/common');
 const { chip, line, refused } = require('../support');
 
 describe('compileClock', () => {

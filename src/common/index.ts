@@ -1,0 +1,4 @@
+/** What every layer needs. Pure, so the editor runs it too. */
+export * from './describe';
+export * from './problem';
+export { Queue } from './queue';

@@ -1,0 +1,80 @@
+import type { BusCost } from '../../bus/register-bus';
+import { wordBits } from '../../chip';
+import { FIFO_WORDS } from '../../chip/registers';
+import type { LineConfig } from '../types';
+
+/** How a UART is served, worked out from its rate and from what the bus costs. Times are milliseconds. */
+export interface Pacing {
+  bitMs: number;
+  wordMs: number;
+  /** The FIFO is read without waiting for a quiet line once it holds this many words. */
+  highWater: number;
+  /** Between looks at a FIFO that is filling, and at one that has been filling for a while. */
+  watchMs: number;
+  streamMs: number;
+  /** Between looks at an empty FIFO, without and with a working IRQ line. */
+  pollMs: number;
+  safetyMs: number;
+  /** The FIFO fills faster than a late wake-up, so the service must not sleep while data flows. */
+  spins: boolean;
+  /** The most words to load at once into a running transmitter. */
+  piece: number;
+  /** Whether a message longer than the FIFO can be sent without a gap that would end a Modbus frame. */
+  unbroken: boolean;
+}
+
+/** The chip's RxTimeOut: the line counts as quiet after this many word times. */
+export const QUIET_WORDS = 3;
+/** How late a sleeping process on a busy machine is now and then woken. */
+const LATE_MS = 4;
+const SAFETY_MS = 120;
+/** Above 64, so that a frame of up to 64 bytes is never read while it arrives (erratum E2). */
+const HIGHEST_WATER = 72;
+const LOWEST_WATER = 32;
+/** Modbus RTU's limit for a gap inside a frame. */
+const GAP_WORDS = 1.5;
+const GAP_FLOOR_MS = 0.75;
+
+const clamp = (value: number, low: number, high: number) => Math.min(high, Math.max(low, value));
+
+export const holdsFarEnd = (line: LineConfig): boolean => line.flow !== 'none' && line.flowDirection !== 'transmit';
+export const obeysFarEnd = (line: LineConfig): boolean => line.flow !== 'none' && line.flowDirection !== 'receive';
+
+export function pace(line: LineConfig, baud: number, cost: BusCost, batchesReads: boolean): Pacing {
+  const bitMs = 1000 / baud;
+  const wordMs = wordBits(line) * bitMs;
+  const lookMs = batchesReads ? cost.callMs + 6 * cost.accessMs + 22 * cost.byteMs : 2 * cost.flaggedWordMs;
+  // The other UART may be served first.
+  const delayMs = LATE_MS + lookMs + HIGHEST_WATER * cost.byteMs;
+  const safeLevel = Math.floor(FIFO_WORDS - delayMs / wordMs);
+  const highWater = holdsFarEnd(line)
+    ? Math.min(HIGHEST_WATER, line.haltLevel)
+    : clamp(safeLevel, LOWEST_WATER, HIGHEST_WATER);
+  const fullMs = (FIFO_WORDS - 8) * wordMs;
+  const finestMs = line.resolutionMs ? Math.max(line.resolutionMs / 4, 0.25, lookMs) : Infinity;
+  return {
+    bitMs,
+    wordMs,
+    highWater,
+    watchMs: Math.min(clamp(2 * wordMs, Math.max(0.4, 3 * lookMs), 20), finestMs),
+    streamMs: Math.min(20, finestMs),
+    pollMs: Math.min(clamp(LOWEST_WATER * wordMs, holdsFarEnd(line) ? 2 : 0.25, 10), finestMs),
+    // In time for a FIFO that fills behind a cut IRQ wire, where that does not cost a quiet port too many wake-ups.
+    safetyMs: fullMs > SAFETY_MS / 2 ? Math.min(fullMs, SAFETY_MS) : SAFETY_MS,
+    spins: !holdsFarEnd(line) && (FIFO_WORDS - highWater) * wordMs < LATE_MS,
+    ...loading(line, wordMs, bitMs, cost, lookMs),
+  };
+}
+
+/** The transmitter is held during a load (erratum E1), so a load must be shorter than the gap allowed on the line. */
+function loading(line: LineConfig, wordMs: number, bitMs: number, cost: BusCost, lookMs: number) {
+  const writeMs = cost.accessMs + cost.byteMs;
+  const extraWrites = obeysFarEnd(line) ? (line.flow === 'rtscts' ? 2 : 6) : 0;
+  const fixedMs = cost.accessMs + (1 + extraWrites) * writeMs;
+  // A margin for the measured cost, and the time that the transmitter takes to start again.
+  const allowedMs = 0.92 * Math.max(GAP_WORDS * wordMs, GAP_FLOOR_MS) - bitMs / 2;
+  const piece = Math.min(FIFO_WORDS, Math.floor((allowedMs - fixedMs) / cost.byteMs));
+  // The FIFO drains only between holds, and each piece must make up for the look and the call around it.
+  const unbroken = piece * wordMs >= 1.25 * (lookMs + cost.callMs + writeMs) + wordMs;
+  return { piece: unbroken ? piece : Math.max(piece, LOWEST_WATER), unbroken };
+}

@@ -1,0 +1,119 @@
+import type { ChipSettings } from '../../chip';
+import { ISR, STSInt } from '../../chip/registers';
+import { noClock } from '../lifecycle/faults';
+import type { IrqWatch } from './irq-watch';
+import type { Channel } from '../channel';
+import { type StatusSnapshot, NOT_READ, readStatus } from './status-snapshot';
+import type { Link } from '../types';
+import type { Uart } from '../uart';
+
+/** How often everything is read, whatever the interrupts say: it finds a reset or a dead clock on an idle line. */
+const HEALTH_MS = 300;
+/** The health check joins a round that comes this much before it is due. */
+const HEALTH_SLACK_MS = 100;
+/** Between looks at the GPIO inputs without an IRQ line. */
+const PIN_POLL_MS = 5;
+
+/** The work on a running chip. A round looks at both UARTs, then reads both, then loads each: few bus calls. */
+export class PollCycle {
+  private readonly snapshots: StatusSnapshot[];
+  private healthAt = 0;
+
+  constructor(
+    private readonly link: Link,
+    private readonly chip: ChipSettings,
+    private readonly channels: readonly Channel[],
+    private readonly irq: IrqWatch | undefined,
+  ) {
+    this.snapshots = channels.map((channel) => channel.snapshot);
+  }
+
+  get wakeAt(): number {
+    if (this.irq?.again) return 0;
+    return Math.min(this.healthAt, this.dueAt(this.channels[0]), this.dueAt(this.channels[1]));
+  }
+
+  /** Whether the service should stay awake until `wakeAt`. */
+  get spins(): boolean {
+    return this.channels.some(({ running }) => running?.pacing.spins && running.receiver.flowing);
+  }
+
+  /** Makes the next round read everything, at once. */
+  hurry(): void {
+    this.healthAt = 0;
+  }
+
+  /** Reads what a receiver holds, although more may be arriving. */
+  drain({ receiver }: Uart): void {
+    receiver.draining = true;
+    try {
+      this.hurry();
+      this.run(false);
+    } finally {
+      receiver.draining = false;
+    }
+  }
+
+  /** Does a round if the IRQ line has `signalled` or one is due. */
+  run(signalled: boolean): void {
+    const { link, channels } = this;
+    const now = link.clock.now();
+    if (!signalled && now < this.wakeAt) return;
+    const thorough = now >= this.healthAt - HEALTH_SLACK_MS;
+    if (thorough) this.healthAt = now + HEALTH_MS;
+    for (const channel of channels) this.prepare(channel, thorough, signalled || link.bus.batchesReads, now);
+    readStatus(link, this.snapshots, thorough);
+    this.checkClock();
+
+    let interrupted = false;
+    for (const { snapshot, registers, running, bank } of channels) {
+      if (!snapshot.wanted) continue;
+      interrupted ||= (snapshot.isr & registers.interrupts) !== 0;
+      running?.observe(snapshot);
+      if (running?.transmitter.stuck) throw noClock(this.chip);
+      if (registers.watchesPins) bank.observe(link, snapshot.status === NOT_READ ? 0 : snapshot.status, snapshot.after);
+    }
+    this.read();
+    for (const { snapshot, running } of channels) if (snapshot.wanted) running?.transmitter.work();
+    this.irq?.looked(interrupted, now);
+  }
+
+  private dueAt({ running, registers, bank, snapshot }: Channel): number {
+    if (snapshot.carried & (ISR.CTSInt | ISR.STSInt | ISR.SpCharInt)) return 0;
+    const interrupts = this.irq?.trusted ?? false;
+    let at = running ? Math.min(running.receiver.wakeAt(interrupts), running.transmitter.wakeAt) : Infinity;
+    if (registers.watchesPins) at = Math.min(at, bank.wakeAt, interrupts ? Infinity : snapshot.after + PIN_POLL_MS);
+    return at;
+  }
+
+  private prepare(channel: Channel, thorough: boolean, everyone: boolean, now: number): void {
+    const { snapshot, registers, running } = channel;
+    snapshot.wanted = thorough || (everyone && registers.interrupts !== 0) || this.dueAt(channel) <= now;
+    snapshot.receiving = running?.receiver.active ?? false;
+    snapshot.sending = running ? !running.transmitter.resting : false;
+    snapshot.sentinel = registers.sentinel;
+  }
+
+  private checkClock(): void {
+    const { snapshot, running } = this.channels[0];
+    if (this.chip.clockSource !== 'crystal' || !snapshot.wanted || snapshot.status === NOT_READ) return;
+    // With both UARTs asleep the crystal stops, and after an auto sleep it takes time to start.
+    if (!(snapshot.status & (STSInt.ClkReady | STSInt.SleepInt)) && !running?.line.autoSleep) throw noClock(this.chip);
+  }
+
+  private read(): void {
+    const { link, channels } = this;
+    let needed = false;
+    for (const { snapshot, running } of channels) needed ||= snapshot.wanted && !!running?.receiver.mustRead;
+    if (!needed) return;
+    for (const { snapshot, running } of channels) {
+      if (!snapshot.wanted || !running) continue;
+      const { receiver } = running;
+      if (receiver.mustRead || (receiver.mayRead && link.bus.batchesReads)) receiver.queueRead(link, snapshot);
+    }
+    link.bus.run();
+    const now = link.clock.now();
+    for (const { snapshot, running } of channels) running?.receiver.verifyRead(link.bus.data, snapshot);
+    for (const { snapshot, running } of channels) running?.receiver.finishRead(link.bus.data, snapshot, now);
+  }
+}

@@ -1,0 +1,255 @@
+import { Max3109Error } from '../../common';
+import { Queue } from '../../common/queue';
+import { FIFO_WORDS } from '../../chip/registers';
+import { obeysFarEnd, type Pacing } from '../poll/pacing';
+import type { StatusSnapshot } from '../poll/status-snapshot';
+import { TxProgress } from './tx-progress';
+import { type Counts, type LineConfig, type Link, type Procedure, sleep, type Transmission } from '../types';
+import type { UartRegisters } from '../uart-registers';
+
+interface Owner {
+  readonly link: Link;
+  readonly line: LineConfig;
+  readonly pacing: Pacing;
+  readonly holdMs: number;
+  readonly registers: UartRegisters;
+  readonly counts: Counts;
+  readonly asleep: boolean;
+}
+
+/** The FIFO is topped up once it has this much room, which leaves the rest to cover a late wake-up. */
+const REFILL_WORDS = 32;
+/** The datasheet gives no time for the clock to start after a sleep; Linux waits this long. */
+const WAKE_MS = 50;
+
+/** Sends messages in order, and ends each when its last stop bit has left. */
+export class Transmitter {
+  /** No further message is begun. */
+  paused = false;
+  private readonly progress: TxProgress;
+  private readonly waiting = new Queue<Transmission>();
+  private readonly leaving = new Queue<{ message: Transmission; end: number }>();
+  private readonly scratch = Buffer.alloc(FIFO_WORDS);
+  /** The message being loaded, and how much of it has been. */
+  private current?: Transmission;
+  private offset = 0;
+  private procedure?: Procedure;
+  private resumeAt = 0;
+  private trigger: 'none' | 'armed' | 'fired' = 'none';
+
+  constructor(private readonly uart: Owner) {
+    this.progress = new TxProgress(uart);
+  }
+
+  /** Nothing is under way on the line. */
+  get resting(): boolean {
+    return !this.procedure && !this.leaving.size;
+  }
+
+  get idle(): boolean {
+    return this.resting && !this.waiting.size;
+  }
+
+  get armed(): boolean {
+    return this.trigger === 'armed';
+  }
+
+  /** Words wait that nothing holds back, yet none leaves. */
+  get stuck(): boolean {
+    const { line, pacing } = this.uart;
+    return !obeysFarEnd(line) && !this.armed && this.progress.stalledMs > 500 + 8 * pacing.wordMs;
+  }
+
+  get wakeAt(): number {
+    const { first } = this.leaving;
+    const endAt = first ? this.progress.whenFinished(first.end) : Infinity;
+    return Math.min(endAt, this.procedure ? this.resumeAt : this.waiting.size && !this.paused ? 0 : Infinity);
+  }
+
+  send(message: Transmission): void {
+    this.waiting.push(message);
+  }
+
+  /** The trigger of the next message that is to be held for one, and is not in the FIFO yet. */
+  get nextTrigger(): number | undefined {
+    const unloaded = this.offset ? undefined : this.current?.trigger;
+    return unloaded ?? this.waiting.find(({ trigger }) => trigger !== undefined)?.trigger;
+  }
+
+  fired(trigger: number): void {
+    if (!this.armed || this.current?.trigger !== trigger) return;
+    this.trigger = 'fired';
+    this.resumeAt = this.uart.link.clock.now() + (this.current.delayBits ?? 0) * this.uart.pacing.bitMs;
+    this.progress.expectFrom(this.resumeAt);
+  }
+
+  observe(snapshot: StatusSnapshot): void {
+    const { progress, leaving } = this;
+    progress.observe(snapshot);
+    for (let head = leaving.first; head && head.end <= progress.finished; head = leaving.first) {
+      leaving.shift();
+      this.uart.counts.txBytes += head.message.bytes.length;
+      head.message.done(head.message.bytes.length ? progress.endOf(head.end) : snapshot.after);
+    }
+  }
+
+  /** Does one load at most, so that receiving gets its turn on a slow bus. */
+  work(): void {
+    const next = this.waiting.first;
+    if (!this.procedure && next && !this.paused) this.procedure = this.runsOn(next) ? this.stream() : this.sendAlone();
+    const step = this.procedure?.next();
+    if (step?.done) this.procedure = undefined;
+    else if (step) this.resumeAt = step.value;
+  }
+
+  /** Fails every message. The caller empties the FIFO, if the chip is still there. */
+  abort(error: Max3109Error): void {
+    const begun = [...this.leaving.take().map(({ message }) => message), ...(this.current ? [this.current] : [])];
+    const untouched = this.waiting.take();
+    this.procedure = this.current = undefined;
+    this.trigger = 'none';
+    this.progress.clear();
+    const partly = new Max3109Error(error.code, `${error.message} Part or all of this message may have left.`);
+    for (const message of begun) message.done(partly);
+    for (const message of untouched) message.done(error);
+  }
+
+  /** Whether it can follow another message in the FIFO. On RS-485 each gets its own enabling of the driver. */
+  private runsOn({ address, breakMs, trigger }: Transmission): boolean {
+    return !this.uart.line.rs485 && address === undefined && !breakMs && trigger === undefined;
+  }
+
+  private begin(): Transmission | undefined {
+    this.offset = 0;
+    return (this.current = this.waiting.shift());
+  }
+
+  private end(message: Transmission, unloaded = 0): void {
+    this.leaving.push({ message, end: this.progress.loaded + unloaded });
+    this.current = undefined;
+  }
+
+  private copyOut(message: Transmission, at: number, room: number): number {
+    const count = message.bytes.copy(this.scratch, at, this.offset, this.offset + room - at);
+    this.offset += count;
+    return count;
+  }
+
+  /** Plain messages, back to back and several to a load. */
+  private *stream(): Procedure {
+    let message = this.begin();
+    yield* this.wake();
+    while (message) {
+      const room = yield* this.room(this.waiting.size ? FIFO_WORDS : message.bytes.length - this.offset);
+      let length = 0;
+      while (message && length < room) {
+        length += this.copyOut(message, length, room);
+        if (this.offset < message.bytes.length) break;
+        this.end(message, length);
+        const next = this.waiting.first;
+        message = next && !this.paused && this.runsOn(next) ? this.begin() : undefined;
+      }
+      this.load(length);
+      if (message) yield this.progress.whenLevel(FIFO_WORDS - Math.min(REFILL_WORDS, this.uart.pacing.piece));
+    }
+  }
+
+  private *sendAlone(): Procedure {
+    const message = this.begin() as Transmission;
+    const { bytes, address, breakMs, trigger } = message;
+    yield* this.drain();
+    yield* this.wake();
+    const { link, line, pacing, registers } = this.uart;
+    const { bus, clock } = link;
+    // The chip releases the driver whenever its FIFO runs dry, and does not enable it for a break.
+    const byHand = line.rs485 && (bytes.length > FIFO_WORDS || address !== undefined || !!breakMs);
+    if (byHand) {
+      registers.driveByHand(bus, true);
+      bus.run();
+      yield* sleep(clock, line.setupBits * pacing.bitMs);
+    }
+    if (breakMs) yield* this.sendBreak(breakMs);
+    if (address !== undefined) yield* this.sendAddress(address);
+    if (trigger !== undefined) yield* this.holdForTrigger(message, trigger);
+    let handedBack = !byHand;
+    while (this.offset < bytes.length) {
+      const length = this.copyOut(message, 0, yield* this.room(bytes.length - this.offset));
+      // With the last load, so that the chip times the release.
+      const last = this.offset === bytes.length;
+      this.load(length, byHand && last);
+      if (last) handedBack = true;
+      else yield this.progress.whenLevel(FIFO_WORDS - Math.min(REFILL_WORDS, pacing.piece));
+    }
+    if (!handedBack) {
+      registers.driveByHand(bus, false);
+      bus.run();
+    }
+    this.end(message);
+  }
+
+  private *sendBreak(ms: number): Procedure {
+    const { link, pacing, registers } = this.uart;
+    for (const on of [true, false]) {
+      registers.setBreak(link.bus, on);
+      link.bus.run();
+      // Only a low that outlasts a word is a break, and the next start bit needs a high before it.
+      yield* sleep(link.clock, on ? Math.max(ms, 2 * pacing.wordMs) : 2 * pacing.bitMs);
+    }
+  }
+
+  private *sendAddress(address: number): Procedure {
+    const { link, registers } = this.uart;
+    registers.markAddress(link.bus, true);
+    this.scratch[0] = address;
+    this.load(1);
+    yield* this.drain();
+    registers.markAddress(link.bus, false);
+    link.bus.run();
+  }
+
+  private *holdForTrigger(message: Transmission, trigger: number): Procedure {
+    const { link, registers, pacing } = this.uart;
+    const length = this.copyOut(message, 0, FIFO_WORDS);
+    registers.arm(link.bus, trigger, message.delayBits ?? 0, this.scratch, length);
+    link.bus.run();
+    this.progress.add(length, link.clock.now());
+    this.trigger = 'armed';
+    while (this.armed) yield Infinity;
+    const dueAt = this.resumeAt + pacing.wordMs;
+    while (this.progress.level === length) yield Math.max(dueAt, this.progress.whenLevel(length - 1));
+    this.trigger = 'none';
+    registers.disarm(link.bus);
+    link.bus.run();
+  }
+
+  /** Waits until `wanted` words are worth loading, and gives the number that may be. */
+  private *room(wanted: number): Procedure<number> {
+    const { progress } = this;
+    const { piece } = this.uart.pacing;
+    const level = FIFO_WORDS - Math.min(wanted, REFILL_WORDS, piece);
+    while (progress.level > level) yield progress.whenLevel(level);
+    // Holding an idle transmitter leaves no gap.
+    return progress.idle ? FIFO_WORDS : Math.min(FIFO_WORDS - progress.level, piece);
+  }
+
+  private *drain(): Procedure {
+    while (!this.progress.idle) yield this.progress.whenFinished(this.progress.loaded);
+  }
+
+  /** Whether a write to THR ends an auto sleep is not documented. */
+  private *wake(): Procedure {
+    if (!this.uart.asleep) return;
+    const { link, registers } = this.uart;
+    registers.wake(link.bus);
+    link.bus.run();
+    yield* sleep(link.clock, WAKE_MS);
+  }
+
+  private load(length: number, lastByHand = false): void {
+    if (!length) return;
+    const { link, registers } = this.uart;
+    registers.load(link.bus, this.scratch, length, lastByHand);
+    link.bus.run();
+    this.progress.add(length, link.clock.now());
+  }
+}

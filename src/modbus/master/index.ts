@@ -1,0 +1,2 @@
+export { ModbusError, ModbusMaster } from './master';
+export { ModbusPoller } from './poller';

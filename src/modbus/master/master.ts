@@ -1,0 +1,150 @@
+import { describe, errorOf, Max3109Error } from '../../common';
+import { Reader, type RawSettings } from '../../settings';
+import {
+  CodecError,
+  decodeIdentification,
+  decodeValues,
+  encodeRequest,
+  exceptionOf,
+  explainException,
+  replyData,
+  unpackBits,
+  type PduRequest,
+  type ValueFormat,
+} from '../codec';
+import { ModbusError } from './error';
+import { parseJob, type ModbusJob } from '../../settings/modbus/job';
+import type { ModbusRequest, ModbusResult, ModbusTarget, ModbusValue } from '../types';
+import { fromJson, isRecord } from '../../settings/modbus/value';
+import type { RtuLine } from '../../ports/types';
+
+export { ModbusError };
+export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../types';
+
+export interface ModbusOptions {
+  /** Withdraws whatever of the request is still waiting for the line. */
+  signal?: AbortSignal;
+}
+
+/** Sends one PDU and decodes its reply. Every failure comes out as a ModbusError. */
+type Exchange = <T>(request: PduRequest, decode: (reply: Buffer, sent: Uint8Array) => T) => Promise<T>;
+
+/** A Modbus RTU master. Any number of them, and of requests, may share a line. */
+export class ModbusMaster {
+  constructor(private readonly line: RtuLine) {}
+
+  /** Takes a request, or its JSON. Rejects with a ModbusError; with code `INVALID`, nothing was sent. */
+  async request(request: ModbusRequest | string, options: ModbusOptions = {}): Promise<ModbusResult> {
+    const job = check(request);
+    const { target, work } = job;
+    const exchange: Exchange = (step, decode) => this.exchange(job, step, decode, options.signal);
+    if (!('request' in work)) return readFields(exchange, target, work);
+    if (work.request.fc === 43) return identify(exchange, target, work.request);
+    const raw = await exchange(work.request, (reply, sent) => (target.unitid === 0 ? reply : replyData(sent, reply)));
+    return { payload: valuesOf(work.request, raw, job.format), modbus: { ...target, raw } };
+  }
+
+  private async exchange<T>(
+    { target, timeoutMs, retries }: ModbusJob,
+    request: PduRequest,
+    decode: (reply: Buffer, sent: Uint8Array) => T,
+    signal?: AbortSignal,
+  ): Promise<T> {
+    const asked = 'quantity' in request ? { ...target, address: request.address, quantity: request.quantity } : target;
+    try {
+      if (signal?.aborted) throw new Max3109Error('ABORTED', 'The request was withdrawn before it was sent.');
+      const sent = encodeRequest(request);
+      const reply = await this.line.transact(target.unitid, sent, { timeoutMs, retries, signal });
+      const exception = exceptionOf(reply);
+      if (exception !== undefined) throw refusal(asked, exception);
+      return decode(reply, sent);
+    } catch (error) {
+      if (error instanceof ModbusError) throw error;
+      // A reply that does not fit its request is as useless as a damaged one.
+      const code = error instanceof CodecError ? 'CRC' : error instanceof Max3109Error ? error.code : 'FAULT';
+      throw new ModbusError(error instanceof Error ? error.message : describe(error), { code, ...asked });
+    }
+  }
+}
+
+function check(request: unknown): ModbusJob {
+  const raw = fromJson(request);
+  if (!isRecord(raw)) {
+    const message = `The request is ${describe(request)}. Give {fc, unitid, address, quantity}, or valid JSON of that.`;
+    throw new ModbusError(message, { code: 'INVALID' });
+  }
+  const job = parseJob(raw);
+  if (!job.ok) throw new ModbusError(errorOf(job.problems).message, { code: 'INVALID', ...numbersIn(raw) });
+  return job.value;
+}
+
+/** As much of a refused request as can be read, in range or not. */
+function numbersIn(raw: RawSettings): Partial<ModbusTarget> {
+  const reader = new Reader(raw);
+  const entries = ['unitid', 'fc', 'address', 'quantity', 'writeAddress'].map(
+    (key) => [key, reader.number(key, { min: -Infinity, max: Infinity })] as const,
+  );
+  return Object.fromEntries(entries.filter(([key]) => reader.sound(key)));
+}
+
+function refusal(asked: ModbusTarget, exception: number): ModbusError {
+  const { name, advice } = explainException(exception);
+  const where = asked.address === undefined ? '' : ` at address ${asked.address}`;
+  return new ModbusError(
+    `Unit ${asked.unitid} refused function code ${asked.fc}${where} with exception ${exception}, ${name}. ${advice}`,
+    { code: 'EXCEPTION', exception, exceptionName: name, ...asked },
+  );
+}
+
+function valuesOf(request: Exclude<PduRequest, { fc: 43 }>, raw: Uint8Array, format: ValueFormat): ModbusValue[] {
+  if ('quantity' in request) return request.fc <= 2 ? unpackBits(raw, request.quantity) : decodeValues(raw, format);
+  if ('bits' in request) return [...request.bits];
+  return 'data' in request ? decodeValues(request.data, format) : [request.andMask, request.orMask];
+}
+
+async function readFields(
+  exchange: Exchange,
+  target: ModbusTarget,
+  { fc, reads, fields }: Exclude<ModbusJob['work'], { request: PduRequest }>,
+): Promise<ModbusResult> {
+  // Filled in now, so that the names keep the order of the list.
+  const values = new Map<string, ModbusValue>(fields.map(({ name }) => [name, 0]));
+  const parts: Uint8Array[] = [];
+  // One by one: a dead unit then costs one time-out, and other requests get their turn in between.
+  for (const read of reads) {
+    const { address, quantity } = read;
+    const data = await exchange({ fc, address, quantity }, (reply, sent) => replyData(sent, reply));
+    const bits = fc <= 2 ? unpackBits(data, quantity) : undefined;
+    for (const field of read.fields) {
+      const at = field.address - address;
+      values.set(
+        field.name,
+        bits ? bits[at] : decodeValues(data.subarray(2 * at, 2 * (at + field.quantity)), field)[0],
+      );
+    }
+    parts.push(data);
+  }
+  const spans = reads.map(({ address, quantity }) => ({ address, quantity }));
+  return { payload: Object.fromEntries(values), modbus: { ...target, raw: Buffer.concat(parts), reads: spans } };
+}
+
+async function identify(
+  exchange: Exchange,
+  target: ModbusTarget,
+  request: Extract<PduRequest, { fc: 43 }>,
+): Promise<ModbusResult> {
+  const payload: Record<string, string> = {};
+  const parts: Uint8Array[] = [];
+  let next: number | undefined = request.objectId;
+  while (next !== undefined) {
+    // A device that does not know the first object asked for starts from 0, so only later steps must move on.
+    const after: number = parts.length === 0 ? -1 : next;
+    next = await exchange({ ...request, objectId: next }, (reply): number | undefined => {
+      const { objects, nextObjectId } = decodeIdentification(reply, after);
+      Object.assign(payload, objects);
+      parts.push(reply.subarray(1));
+      return request.readCode === 4 ? undefined : nextObjectId;
+    });
+  }
+  return { payload, modbus: { ...target, raw: Buffer.concat(parts) } };
+}

@@ -1,0 +1,174 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Clock } from '../../bus/transport';
+import type { ChipSettings } from '../../chip';
+import { Max3109Error } from '../../common';
+import type { ChipDriver, LineEvent, Received, Transmission, Uart, UartListener } from '../../driver';
+import type { FramerOptions } from '../../framing';
+import { type Change, failureOf, type Notice, type Outgoing, type PortConfig, type PortStatus } from '../protocol';
+import { changed, checkMessage, checkRtuFrame, framingOf, lineOf } from './config';
+import { Inbox } from './inbox';
+import { type ScheduledLine, Scheduler } from './scheduler';
+
+/** An open UART in the service: it joins the driver's side of it to the framer and the scheduler. */
+export class PortSession implements UartListener, ScheduledLine {
+  readonly uart: Uart;
+  readonly inbox: Inbox;
+  readonly scheduler = new Scheduler(this);
+  activeAt = -Infinity;
+  /** A change that the driver has not made yet. */
+  private pending?: PortConfig;
+  private framedBy?: FramerOptions;
+  private announced?: PortStatus;
+  private hearing = false;
+
+  constructor(
+    private readonly driver: ChipDriver,
+    private readonly chip: ChipSettings,
+    private readonly clock: Clock,
+    public config: PortConfig,
+    private readonly post: (notice: Notice) => void,
+  ) {
+    this.inbox = new Inbox(post);
+    this.uart = driver.openUart(lineOf(config), this);
+  }
+
+  /** Why the port takes no work. */
+  get failure(): Max3109Error | undefined {
+    return this.driver.error ?? (this.uart.running ? undefined : this.uart.refusal);
+  }
+
+  get status(): PortStatus {
+    const { driver, uart, config, failure } = this;
+    const working = uart.running ? (config.enabled ? 'ready' : 'stopped') : 'starting';
+    const state = driver.state === 'shutdown' ? 'shutdown' : failure ? 'fault' : working;
+    return { state, error: failureOf(failure), config, actualBaud: uart.divisor?.actualBaud };
+  }
+
+  get ready(): boolean {
+    return this.driver.steady && this.uart.settled && !this.pending;
+  }
+
+  get sending(): boolean {
+    return !this.uart.transmitter.idle;
+  }
+
+  get wordMs(): number {
+    return this.uart.pacing.wordMs;
+  }
+
+  get deadline(): number {
+    return Math.min(this.inbox.deadline, this.scheduler.deadline);
+  }
+
+  get expected(): number {
+    return this.scheduler.running?.expected ?? 0;
+  }
+
+  /** A reply is read even so, or its request could never end. */
+  get behind(): boolean {
+    return this.inbox.behind && !this.scheduler.running;
+  }
+
+  now(): number {
+    return this.clock.now();
+  }
+
+  check(message: Outgoing): void {
+    checkMessage(this.config, message);
+  }
+
+  checkRtu(frame: Buffer): void {
+    checkRtuFrame(this.config, frame, this.uart.pacing.unbroken);
+  }
+
+  send(message: Outgoing, done: Transmission['done']): void {
+    if (this.config.trace) this.inbox.trace('sending', message.bytes);
+    this.uart.transmitter.send({
+      ...message,
+      done: (outcome) => {
+        if (typeof outcome === 'number') this.activeAt = Math.max(this.activeAt, outcome);
+        done(outcome);
+      },
+    });
+  }
+
+  trace(note: string): void {
+    if (this.config.trace) this.inbox.trace(note);
+  }
+
+  differs(change: Change): boolean {
+    return !isDeepStrictEqual(this.after(change), this.config);
+  }
+
+  /** Throws if the change could not be made now. */
+  checkChange(change: Change): void {
+    this.driver.checkChange(this.uart, lineOf(this.after(change)));
+  }
+
+  change(change: Change): void {
+    const next = this.after(change);
+    this.driver.change(this.uart, lineOf(next));
+    this.pending = next;
+  }
+
+  /** Whether the next message held for a trigger wants this one, and has yet to reach the FIFO. */
+  awaitsArming(trigger: number): boolean {
+    const { transmitter } = this.uart;
+    return !transmitter.armed && (transmitter.nextTrigger ?? this.scheduler.firstTrigger()) === trigger;
+  }
+
+  flush(): void {
+    const reason = new Max3109Error('FLUSHED', 'A flush discarded it.');
+    this.scheduler.drop(reason, (job) => 'message' in job);
+    this.driver.flush(this.uart, reason);
+    this.inbox.cut(false);
+  }
+
+  received(chunk: Received): void {
+    this.activeAt = Math.max(this.activeAt, chunk.lastAt);
+    if (this.config.trace) {
+      const errors = [...new Set(chunk.marks.map(({ error }) => error))].join(', ');
+      this.inbox.trace(errors ? `received (${errors})` : 'received', chunk.bytes);
+    }
+    this.inbox.bytes(chunk);
+    if (!this.scheduler.received(chunk)) this.inbox.unasked(chunk);
+  }
+
+  heard(time: number): void {
+    this.inbox.heard(time);
+    this.scheduler.heard(time);
+  }
+
+  event(event: LineEvent): void {
+    this.inbox.event(event);
+  }
+
+  warn(message: string): void {
+    this.post({ type: 'warning', message });
+  }
+
+  changed(): void {
+    const { uart, pending, failure } = this;
+    // What the line did before the UART ran is unknown, so its silence counts from here.
+    if (uart.running && !this.hearing) this.activeAt = this.now();
+    this.hearing = uart.running;
+    this.pending = undefined;
+    if (failure) {
+      // A change that fails must not take effect when the chip comes back.
+      if (pending) uart.wanted = lineOf(this.config);
+      this.scheduler.drop(failure);
+      this.inbox.cut(true);
+    } else if (pending && uart.refusal) this.scheduler.dropFirst(uart.refusal);
+    else if (pending && uart.settled) this.config = pending;
+    else this.pending = pending;
+    // A change that leaves the framing alone, such as of RTS, must not cut the frame that is arriving.
+    const framing = uart.running ? framingOf(this.config, this.wordMs) : this.framedBy;
+    if (framing && !isDeepStrictEqual(framing, this.framedBy)) this.inbox.reframe((this.framedBy = framing));
+    const { status } = this;
+    if (!isDeepStrictEqual(status, this.announced)) this.post({ type: 'port', status: (this.announced = status) });
+  }
+
+  private after(change: Change): PortConfig {
+    return changed(this.config, change, this.chip.clockOnRts);
+  }
+}

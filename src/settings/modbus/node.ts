@@ -1,0 +1,71 @@
+import { Reader, type RawSettings } from '..';
+import type { Checked } from '../../common';
+import { hasFields } from './fields';
+import { isPlainRead, readFunctionCode, readRequest, takesValue } from './job';
+import type { ModbusRequest } from '../../modbus/types';
+import { fromJson, isRecord } from './value';
+
+export interface ModbusNodeSettings {
+  /** The form's request, as typed. */
+  request: ModbusRequest;
+  /** 0 is off. */
+  pollMs: number;
+}
+
+type Key = keyof ModbusRequest;
+type Loose = Partial<Record<Key, unknown>>;
+
+const PLAIN_KEYS: Key[] = ['address', 'quantity', 'dataType', 'byteOrder', 'scale'];
+const FORM_KEYS: Key[] = [
+  ...PLAIN_KEYS,
+  ...(['fc', 'unitid', 'writeAddress', 'readCode', 'objectId', 'fields', 'maxGap', 'timeoutMs', 'retries'] as const),
+];
+
+function pick(raw: RawSettings, keys: Key[]): Loose {
+  const reader = new Reader(raw);
+  return Object.fromEntries(keys.filter((key) => reader.has(key)).map((key) => [key, raw[key]]));
+}
+
+const fcOf = (request: Loose) => readFunctionCode(new Reader(request));
+
+/** The properties of a `max3109-modbus` node. */
+export function parseModbusNode(raw: RawSettings): Checked<ModbusNodeSettings> {
+  const request = pick(raw, FORM_KEYS);
+  const fc = fcOf(request);
+  // A form keeps what was typed into inputs that it no longer shows.
+  if (isPlainRead(fc) && hasFields(request.fields)) for (const key of PLAIN_KEYS) delete request[key];
+  else delete request.fields;
+  if (fc === 5 || fc === 6) delete request.quantity;
+
+  const reader = new Reader({ ...request, pollMs: raw.pollMs });
+  const complete = readRequest(reader, request);
+  if (!takesValue(fc)) complete();
+  const pollMs = reader.number('pollMs', { min: 0, max: 86_400_000, fallback: 0, unit: 'ms' });
+  if (pollMs > 0 && takesValue(fc)) {
+    reader.reject('pollMs', 'INVALID', `but function code ${fc} needs a message with the value to write. Set it to 0.`);
+  }
+  return reader.result({ request: request as ModbusRequest, pollMs });
+}
+
+/** What a message asks of a node: its payload over the form. The master checks the result. */
+export function requestFor({ request: form }: ModbusNodeSettings, payload: unknown): ModbusRequest | string {
+  const formFc = fcOf(form);
+  // Text that is meant for a device must not be able to pick its own address.
+  const writesText = takesValue(formFc) && /^\s*string\s*$/i.test(String(form.dataType));
+  const parsed = writesText ? payload : fromJson(payload);
+  // Broken JSON goes on as it is, to be refused: the form's request is not what it meant.
+  if (!writesText && typeof parsed === 'string' && /^\s*\{/.test(parsed)) return parsed;
+
+  const given = isRecord(parsed) ? pick({ ...parsed, unitid: parsed.unitid ?? parsed.unitId }, FORM_KEYS) : {};
+  if (isRecord(parsed) && parsed.value !== undefined) given.value = parsed.value;
+  if (Object.keys(given).length === 0)
+    return (takesValue(formFc) ? { ...form, value: payload } : form) as ModbusRequest;
+
+  const base: Loose = { ...form };
+  const fc = fcOf({ ...base, ...given });
+  if (!isPlainRead(fc) || 'address' in given || 'quantity' in given) delete base.fields;
+  if (hasFields(given.fields)) for (const key of PLAIN_KEYS) delete base[key];
+  // The form's quantity says nothing about another kind of write.
+  if (takesValue(fc) && fc !== formFc) delete base.quantity;
+  return { ...base, ...given } as ModbusRequest;
+}

@@ -1,0 +1,40 @@
+/** The settings of a UART that reach no register. */
+import type { LineSettings } from '../chip';
+
+/** Properties as a flow or a program gives them: missing, text, numbers, or anything else. */
+export type RawSettings = Readonly<Record<string, unknown>>;
+
+export type PrefixType = 'uint8' | 'uint16be' | 'uint16le' | 'uint32be' | 'uint32le';
+
+export interface FramingSettings {
+  split: 'delimiter' | 'length' | 'prefix' | 'silence' | 'timeout' | 'none';
+  delimiter: number[];
+  /** Empty for none. */
+  start: number[];
+  strip: boolean;
+  trailer: number;
+  length: number;
+  /** Counted from the frame's first byte, the start marker included. */
+  prefixOffset: number;
+  prefixType: PrefixType;
+  /** The whole frame's size is the length field plus this. */
+  prefixAdjust: number;
+  /** 0 for none. */
+  silenceMs: number;
+  windowMs: number;
+  maxFrame: number;
+}
+
+export interface PayloadSettings {
+  payload: 'string' | 'buffer';
+  encoding: 'utf8' | 'latin1' | 'ascii' | 'hex';
+  append: number[];
+}
+
+export interface UartSettings extends LineSettings, FramingSettings, PayloadSettings {
+  trace: boolean;
+  responseMs: number;
+  guardMs: number;
+  broadcastMs: number;
+  maxQueue: number;
+}
