@@ -6,11 +6,10 @@ const os = require('node:os');
 const path = require('node:path');
 
 const root = path.join(__dirname, '../..');
-const BOARD = process.env.MAX3109_BOARD_COMMAND ?? path.join(root, '../shared/board/board');
+const BOARD = path.join(root, 'board/board');
 
 /** Runs `command` on a board made with `options`, and gives spawnSync's result. */
 function onBoard(options, command, spawnOptions = { stdio: 'inherit' }, logged = true) {
-  if (!fs.existsSync(BOARD)) throw new Error(`There is no virtual board at ${BOARD}. Set MAX3109_BOARD_COMMAND.`);
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'max3109-wire-'));
   const log = path.join(folder, 'wire.log');
   const env = { ...process.env, MAX3109_WIRE_LOG: log, MAX3109_BOARD_OPTIONS: options.join(' ') };
