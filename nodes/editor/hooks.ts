@@ -9,15 +9,29 @@ const forms = (): Forms | undefined => window.max3109Forms;
 
 export const COLOR = '#b7d3c6';
 
+type Value = string | number | boolean | never[];
+type Property = Value | { uses: string; required: boolean } | { value: Value; missing: Value };
+
 /** The property that names a config node. */
-export const uses = (type: string) => ({ uses: type });
+export const uses = (type: string) => ({ uses: type, required: true });
+
+/** The same, where the node can do without. */
+export const mayUse = (type: string) => ({ uses: type, required: false });
+
+/**
+ * A default that only new nodes get. `missing` is what the runtime takes for a property that is absent or empty, which
+ * is how flows saved before it existed behave. The form shows that for such a node, and saves nothing unless it is changed.
+ */
+export const forNewNodes = (value: Value, { missing }: { missing: Value }) => ({ value, missing });
 
 /** Node-RED's `defaults`, from each property's value in a new node. */
-export function properties(values: Record<string, string | number | boolean | never[] | { uses: string }>) {
-  const define = (name: string, value: (typeof values)[string]): PropertyDefinition => {
-    if (typeof value === 'object' && 'uses' in value) return { value: '', type: value.uses, required: true };
+export function properties(values: Record<string, Property>) {
+  const define = (name: string, property: Property): PropertyDefinition => {
+    if (typeof property === 'object' && 'uses' in property) {
+      return { value: '', type: property.uses, required: property.required };
+    }
     return {
-      value,
+      ...(typeof property === 'object' && 'missing' in property ? property : { value: property, missing: property }),
       // Node-RED takes a message for an answer only from a function of two parameters.
       validate(_value, _options) {
         return forms()?.validate(this, name) ?? true;
@@ -25,7 +39,7 @@ export function properties(values: Record<string, string | number | boolean | ne
     };
   };
   return Object.fromEntries(
-    Object.entries({ name: '', ...values }).map(([name, value]) => [name, define(name, value)]),
+    Object.entries({ name: '', ...values }).map(([name, property]) => [name, define(name, property)]),
   );
 }
 

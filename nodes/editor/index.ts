@@ -1,4 +1,4 @@
-/** The entry point of the code that all twelve forms share. */
+/** The entry point of the code that all the forms share. */
 import { busForm } from '../bus/editor/form';
 import { chipForm } from '../chip/editor/form';
 import { gatewayForm } from '../gateway/editor/form';
@@ -42,7 +42,7 @@ const forms = {
 
     const messages = FORMS[node.type]
       .review(node, node)
-      .problems.filter(({ setting }) => (setting in node._def.defaults ? setting : 'name') === property)
+      .problems.filter(({ setting }) => (node._def.defaults[setting]?.validate ? setting : 'name') === property)
       .map(({ message }) => message);
     // Some of Node-RED's tooltips take this as HTML, and it quotes what the user typed.
     return messages.length === 0 || messages.join(' ').replaceAll('<', '‹').replaceAll('>', '›');
@@ -55,7 +55,7 @@ const forms = {
   /** True for a new config node, which Node-RED adds only if it is told of a change. */
   save(node: EditorNode): boolean {
     const isNew = !RED.nodes.node(node.id);
-    opened.get(node.id)?.save(isNew);
+    opened.get(node.id)?.save();
     forms.close(node.id);
     return isNew;
   },

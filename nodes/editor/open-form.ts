@@ -33,11 +33,14 @@ export class OpenForm {
     private readonly type: NodeForm,
   ) {
     this.root = [...document.querySelectorAll<HTMLElement>(`.max3109-form[data-type="${node.type}"]`)].slice(-1)[0];
+    const isNew = !RED.nodes.node(node.id);
     for (const [name, definition] of Object.entries(node._def.defaults)) {
+      // Node-RED gives a new config node only those defaults that are truthy.
+      if (isNew) node[name] ??= structuredClone(definition.value);
       const field = this.field(name);
       if (!field) continue;
       const isConfig = definition.type && field instanceof HTMLSelectElement;
-      this.bind(name, isConfig ? configControl(field, this.text) : controlOf(field, definition.value, this.text));
+      this.bind(name, isConfig ? configControl(field, this.text) : controlOf(field, definition.missing, this.text));
       field.setAttribute('aria-describedby', this.find(`[data-row~="${name}"] > .max3109-notes`).id);
     }
     this.markTabs = setUpTabs(this.root);
@@ -94,13 +97,12 @@ export class OpenForm {
    * Stores only what the user changed. Node-RED would store every field, so that a hand-written node changes by being
    * looked at, and it takes 0 and false for equal to an emptied field. It passes over a field that has no id.
    */
-  save(isNew: boolean): void {
+  save(): void {
     const changes = this.changes();
-    for (const [name, { type, value }] of Object.entries(this.node._def.defaults)) {
+    for (const [name, { type }] of Object.entries(this.node._def.defaults)) {
       // Node-RED keeps count of a config node's users, so that change is left to it.
       if (type && changes.has(name)) continue;
       if (changes.has(name)) this.node[name] = changes.get(name);
-      else if (isNew) this.node[name] ??= value;
       this.field(name)?.removeAttribute('id');
     }
   }

@@ -1,7 +1,10 @@
 /** The part of Node-RED's editor API that the forms use. */
 
 export interface PropertyDefinition {
+  /** In a new node. */
   value: unknown;
+  /** What an absent or empty property stands for. Ours, not Node-RED's. */
+  missing?: unknown;
   /** The type of the config node that it names. */
   type?: string;
   required?: boolean;
