@@ -12,7 +12,9 @@ import {
   type PduRequest,
   type ValueFormat,
 } from '../codec';
+import { readFields } from './by-name';
 import { ModbusError } from './error';
+import type { Exchange } from './exchange';
 import { parseJob, type ModbusJob } from '../../settings/modbus/job';
 import type { ModbusRequest, ModbusResult, ModbusTarget, ModbusValue } from '../types';
 import { fromJson, isRecord } from '../../settings/modbus/value';
@@ -25,9 +27,6 @@ export interface ModbusOptions {
   /** Withdraws whatever of the request is still waiting for the line. */
   signal?: AbortSignal;
 }
-
-/** Sends one PDU and decodes its reply. Every failure comes out as a ModbusError. */
-type Exchange = <T>(request: PduRequest, decode: (reply: Buffer, sent: Uint8Array) => T) => Promise<T>;
 
 /** A Modbus RTU master. Any number of them, and of requests, may share a line. */
 export class ModbusMaster {
@@ -100,32 +99,6 @@ function valuesOf(request: Exclude<PduRequest, { fc: 43 }>, raw: Uint8Array, for
   if ('quantity' in request) return request.fc <= 2 ? unpackBits(raw, request.quantity) : decodeValues(raw, format);
   if ('bits' in request) return [...request.bits];
   return 'data' in request ? decodeValues(request.data, format) : [request.andMask, request.orMask];
-}
-
-async function readFields(
-  exchange: Exchange,
-  target: ModbusTarget,
-  { fc, reads, fields }: Exclude<ModbusJob['work'], { request: PduRequest }>,
-): Promise<ModbusResult> {
-  // Filled in now, so that the names keep the order of the list.
-  const values = new Map<string, ModbusValue>(fields.map(({ name }) => [name, 0]));
-  const parts: Uint8Array[] = [];
-  // One by one: a dead unit then costs one time-out, and other requests get their turn in between.
-  for (const read of reads) {
-    const { address, quantity } = read;
-    const data = await exchange({ fc, address, quantity }, (reply, sent) => replyData(sent, reply));
-    const bits = fc <= 2 ? unpackBits(data, quantity) : undefined;
-    for (const field of read.fields) {
-      const at = field.address - address;
-      values.set(
-        field.name,
-        bits ? bits[at] : decodeValues(data.subarray(2 * at, 2 * (at + field.quantity)), field)[0],
-      );
-    }
-    parts.push(data);
-  }
-  const spans = reads.map(({ address, quantity }) => ({ address, quantity }));
-  return { payload: Object.fromEntries(values), modbus: { ...target, raw: Buffer.concat(parts), reads: spans } };
 }
 
 async function identify(

@@ -3,14 +3,14 @@ import type { Checked } from '../../common';
 import { CodecError } from '../../modbus/codec/error';
 import { registersOf, type ValueFormat } from '../../modbus/codec/format';
 import { FUNCTION_CODES, MAX_READ, MAX_WRITE, type FunctionCode } from '../../modbus/codec/functions';
-import { planReads, type PlannedRead } from '../../modbus/codec/plan';
 import { encodeRequest, type PduRequest } from '../../modbus/codec/request';
-import { ADDRESS, hasFields, readFields, type Field } from './fields';
+import { type NamedWork, readNamedWork } from './by-name';
+import { ADDRESS } from './fields';
 import type { ModbusTarget } from '../../modbus/types';
 import { bitsOf, dataOf, PLAIN, readFormat } from './value';
 
 type ReadCode = 1 | 2 | 3 | 4;
-type Work = { request: PduRequest } | { fc: ReadCode; reads: PlannedRead<Field>[]; fields: Field[] };
+type Work = { request: PduRequest } | NamedWork;
 
 /** A request that has been checked in full, so that none of it can be refused once a part has been sent. */
 export interface ModbusJob {
@@ -45,14 +45,8 @@ function filled(stated: number | undefined, count: number): void {
 
 /** Reads the settings now. The value is encoded later, by the function returned, once they are known to be sound. */
 function readWork(reader: Reader, raw: RawSettings, fc: FunctionCode, format: ValueFormat): () => Work {
-  if (hasFields(raw.fields)) {
-    if (isPlainRead(fc)) {
-      const fields = readFields(reader, raw.fields, fc <= 2, format);
-      const maxGap = reader.integer('maxGap', { min: 0, max: 2000, fallback: 0 });
-      return () => ({ fc, fields, reads: planReads(fields, maxGap, MAX_READ[fc]) });
-    }
-    reader.reject('fc', 'INVALID', 'but fields can only be read. Choose 1 to 4, or give address in place of fields.');
-  }
+  const named = readNamedWork(reader, raw, fc, format);
+  if (named) return named;
   if (fc === 43) {
     const readCode = reader.integer('readCode', { min: 1, max: 4, fallback: 1 });
     const objectId = reader.integer('objectId', { min: 0, max: 255, fallback: 0 });
