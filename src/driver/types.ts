@@ -28,6 +28,8 @@ export interface Switches {
 export interface LineConfig extends LineSettings, Switches {
   /** The shortest time on the line that the listener must tell apart; 0 if it does not care. */
   resolutionMs: number;
+  /** How long the line is high after a break, if longer than two bits. */
+  markMs: number;
 }
 
 export type WordError = 'parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'line';

@@ -33,6 +33,8 @@ export interface PayloadSettings {
 
 export interface UartSettings extends LineSettings, FramingSettings, PayloadSettings {
   trace: boolean;
+  /** How long the line is high after a break. It is never less than two bits. */
+  markMs: number;
   responseMs: number;
   guardMs: number;
   broadcastMs: number;

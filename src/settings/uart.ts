@@ -18,6 +18,7 @@ export function parseUart(raw: RawSettings): Checked<UartSettings> {
     encoding: read.choice('encoding', ['utf8', 'latin1', 'ascii', 'hex'], 'utf8'),
     append: read.bytes('append', []),
     trace: read.boolean('trace', false),
+    markMs: read.number('markMs', { min: 0, max: 60_000, fallback: 0, unit: 'ms' }),
     responseMs: read.integer('responseMs', { ...time, min: 1, fallback: 1000 }),
     guardMs: read.integer('guardMs', { ...time, fallback: 100 }),
     broadcastMs: read.integer('broadcastMs', { ...time, fallback: 100 }),

@@ -188,12 +188,12 @@ export class Transmitter {
   }
 
   private *sendBreak(ms: number): Procedure {
-    const { link, pacing, registers } = this.uart;
+    const { link, line, pacing, registers } = this.uart;
     for (const on of [true, false]) {
       registers.setBreak(link.bus, on);
       link.bus.run();
       // Only a low that outlasts a word is a break, and the next start bit needs a high before it.
-      yield* sleep(link.clock, on ? Math.max(ms, 2 * pacing.wordMs) : 2 * pacing.bitMs);
+      yield* sleep(link.clock, on ? Math.max(ms, 2 * pacing.wordMs) : Math.max(line.markMs, 2 * pacing.bitMs));
     }
   }
 
