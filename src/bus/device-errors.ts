@@ -21,6 +21,13 @@ export function errnoOf(error: unknown): string | undefined {
   return !code && errno ? getSystemErrorName(-Math.abs(errno)) : code;
 }
 
+export const kernelHolds = (chip: string, driver = 'such as max310x'): Max3109Error =>
+  new Max3109Error(
+    'DEVICE_BUSY',
+    `A kernel driver (${driver}) holds ${chip}, so it is busy and is left alone. Remove that driver's overlay from ` +
+      'config.txt and reboot, or unload it ("sudo rmmod max310x"). The chip comes up by itself once it is free.',
+  );
+
 /** Why a device file would not open, and what to do. */
 export function explainOpenFailure(path: string, error: unknown): Max3109Error {
   if (error instanceof Max3109Error) return error;

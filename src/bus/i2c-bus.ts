@@ -1,5 +1,7 @@
 import type { UartIndex } from '../chip';
 import { RHR, THR } from '../chip/registers';
+import { hex } from '../common';
+import { errnoOf, kernelHolds } from './device-errors';
 import { BATCH_DATA_BYTES, type BusCost, type RegisterBus } from './register-bus';
 import { I2C_READ_BYTES, type I2cTransport, type I2cWrite } from './transport';
 
@@ -28,6 +30,7 @@ export class I2cBus implements RegisterBus {
     this.filled = 0; // stays so if a read throws
     // The datasheet promises an incrementing address for writes only.
     const isFifo = address === RHR.address;
+    this.assertFree();
     for (let done = 0; done < length;) {
       const size = isFifo ? Math.min(length - done, I2C_READ_BYTES) : 1;
       this.transport.read(this.addressOf(uart), isFifo ? address : address + done, this.block, size);
@@ -48,6 +51,16 @@ export class I2cBus implements RegisterBus {
   run(): void {
     this.filled = 0;
     this.flush();
+  }
+
+  /** Linux checks no transfer against its drivers, and one can be bound at any time. So this precedes each. */
+  assertFree(): void {
+    try {
+      this.transport.claim(this.addressOf(0));
+      this.transport.claim(this.addressOf(1));
+    } catch (error) {
+      throw errnoOf(error) === 'EBUSY' ? kernelHolds(`the chip at I2C address ${hex(this.uart0Address)}`) : error;
+    }
   }
 
   resynchronise(): void {
@@ -80,6 +93,7 @@ export class I2cBus implements RegisterBus {
     if (!writes.length) return;
     this.writes = [];
     this.filled = 0;
+    this.assertFree();
     this.transport.write(writes);
     this.filled = filled;
   }

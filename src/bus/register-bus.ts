@@ -27,6 +27,8 @@ export interface RegisterBus {
   /** Writes the first `length` of `words` to THR. */
   load(uart: UartIndex, words: Buffer, length: number): void;
   run(): void;
+  /** Throws if a kernel driver has taken the chip since the bus was opened. It puts nothing on the bus. */
+  assertFree(): void;
   /** Takes the chip out of an addressing mode that a broken batch or a killed program may have left on. */
   resynchronise(): void;
   /** Works the costs out from the measured time of a call and of each further one-byte write in it. */

@@ -47,6 +47,10 @@ export class SpiBus implements RegisterBus {
     this.filled = 0;
   }
 
+  assertFree(): void {
+    // A driver can take the chip only from spidev, and then our device is gone.
+  }
+
   resynchronise(): void {
     this.write(0, GloblComnd.address, Command.extendedMapOff);
   }

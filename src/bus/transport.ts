@@ -33,6 +33,8 @@ export interface I2cWrite {
 export const I2C_READ_BYTES = 32;
 
 export interface I2cTransport {
+  /** Throws EBUSY if a kernel driver holds the address. It puts nothing on the bus. */
+  claim(address: number): void;
   /** Register number, repeated START, then up to `I2C_READ_BYTES` bytes into the start of `into`. */
   read(address: number, register: number, into: Buffer, length: number): void;
   /** All messages as one system call, joined by repeated STARTs. */

@@ -21,6 +21,8 @@ const CONTROLS = [
   'irq',
   'fail',
   'open',
+  'slow',
+  'kernel',
   'record',
   'log',
   'answer',

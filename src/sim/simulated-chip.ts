@@ -112,6 +112,16 @@ export class SimulatedChip {
     this.bus.openError = result === 'ok' ? null : result;
   }
 
+  /** Both buses' clocks fall by this factor, as on a Pi whose core clock drops when idle. */
+  slow(factor: number): void {
+    this.bus.slowdown = atLeast('slowdown', factor, 1);
+  }
+
+  /** A kernel driver holds the chip's I2C addresses. As in Linux, only a claim fails: transfers still go through. */
+  kernel(state: 'on' | 'off'): void {
+    this.bus.kernelHolds = oneOf('kernel driver state', state, ['on', 'off']) === 'on';
+  }
+
   record(): void {
     this.world.log.record();
   }

@@ -48,6 +48,7 @@ export type Violation =
   | 'undefinedRegister'
   | 'burstIntoGlobalCommand'
   | 'rtsClaimedTwice'
+  | 'kernelsChipTouched'
   | 'flowEnabledWhileSending';
 
 export interface PortCounters {

@@ -61,6 +61,7 @@ describe('registers as I2C transactions', () => {
   beforeEach(() => {
     calls = [];
     const transport = {
+      claim() {},
       read: (address, register, into, length) => (calls.push([address, register, length]), into.fill(calls.length)),
       write: (messages) =>
         calls.push(messages.map(({ address, bytes }) => `${address.toString(16)}:${bytes.toString('hex')}`)),
@@ -68,13 +69,13 @@ describe('registers as I2C transactions', () => {
     bus = new I2cBus(transport, 0x6c);
   });
 
-  it('holds, loads and releases in one call, with UART1 at the address 0x10 lower', () => {
+  it('holds, loads and releases in one call, and gives each address a call of its own', () => {
     bus.write(1, 0x09, 0x02);
     bus.load(1, Buffer.from('AB-'), 2);
     bus.write(1, 0x09, 0x00);
     bus.write(0, 0x24, 0x81);
     bus.run();
-    assert.deepEqual(calls, [['5c:0902', '5c:004142', '5c:0900', '6c:2481']]);
+    assert.deepEqual(calls, [['5c:0902', '5c:004142', '5c:0900'], ['6c:2481']]);
   });
 
   it('reads the FIFO in blocks of 32, and other registers one by one', () => {

@@ -31,7 +31,7 @@ describe('the settings of the Modbus node', () => {
   });
 
   it('run where there is no Buffer and no require', () => {
-    const entryPoints = [require.resolve('../../src/ports/modbus-settings.ts')];
+    const entryPoints = [require.resolve('../../src/settings/modbus/node.ts')];
     const [{ text }] = esbuild.buildSync({ entryPoints, bundle: true, write: false, globalName: 'form' }).outputFiles;
     assert.equal(vm.runInNewContext(`${text}; form.parseModbusNode({ fc: 4, dataType: 'float32' }).ok`), true);
   });

@@ -33,11 +33,18 @@ describe('simulated SPI', () => {
     assert.equal(spi('00'), 'F1');
   });
 
-  it('costs 15 µs a call, its bits, and 2 µs between frames', () => {
+  it('costs 15 µs a call, its bits, and 12 µs for a change of chip select', () => {
     const { spi, clock, chip } = rig({}, 1e6);
     spi('0B 00, 14 00 00');
-    near(clock.now(), 0.015 + 5 * 0.008 + 0.002);
+    near(clock.now(), 0.015 + 5 * 0.008 + 0.012);
     assert.deepEqual(chip.state().bus, { calls: 1, frames: 2, bytes: 5, openHandles: 1 });
+  });
+
+  it('takes longer for its bits, and only for them, once it has slowed down', () => {
+    const { spi, clock, chip } = rig({}, 1e6);
+    chip.slow(2);
+    spi('0B 00, 14 00 00');
+    near(clock.now(), 0.015 + 5 * 0.016 + 0.012);
   });
 
   it('takes 32 short frames in a call, and counts 129 bytes as 256', () => {
@@ -87,10 +94,8 @@ describe('simulated I2C', () => {
 
   it('has UART1 0x10 below UART0, and the extended registers in place', () => {
     const { i2c, read, wait } = open(0x61);
-    i2c.write([
-      { address: 0x61, bytes: bytes('00 41 42 43') },
-      { address: 0x51, bytes: bytes('14 11 12') },
-    ]);
+    i2c.write([{ address: 0x61, bytes: bytes('00 41 42 43') }]);
+    i2c.write([{ address: 0x51, bytes: bytes('14 11 12') }]);
     wait(4);
     assert.equal(read(0x51, 0x00, 3), '41 42 43');
     assert.equal(read(0x51, 0x14, 2), '11 12');
@@ -102,6 +107,30 @@ describe('simulated I2C', () => {
     const start = clock.now();
     read(0x6c, 0x14, 4);
     near(clock.now() - start, 0.015 + (7 * 9 + 3) * 0.01);
+  });
+
+  it('takes twice as long at half its speed', () => {
+    const { read, clock, chip } = open(0x6c, 100e3);
+    chip.slow(2);
+    const start = clock.now();
+    read(0x6c, 0x14, 4);
+    near(clock.now() - start, 0.015 + (7 * 9 + 3) * 0.02);
+  });
+
+  it('refuses a call to two addresses, as a Pi 5 does, and sends none of it', () => {
+    const { i2c, read } = open();
+    const messages = [0x6c, 0x5c].map((address) => ({ address, bytes: bytes('14 11') }));
+    assert.throws(() => i2c.write(messages), { code: 'EINVAL', message: /two addresses/ });
+    assert.equal(read(0x6c, 0x14, 1), '00');
+  });
+
+  it("refuses to claim a kernel driver's address, and counts a transfer that goes there anyway", () => {
+    const { i2c, chip } = open();
+    chip.kernel('on');
+    assert.throws(() => i2c.claim(0x5c), { code: 'EBUSY' });
+    assert.deepEqual(chip.state().violations, {});
+    i2c.write([{ address: 0x6c, bytes: bytes('14 11') }]);
+    assert.deepEqual(chip.state().violations, { kernelsChipTouched: 1 });
   });
 
   it('gives a NACK for another address, a register that does not exist, and no power', () => {

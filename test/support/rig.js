@@ -130,7 +130,7 @@ exports.useRig = function useRig(wiring) {
 /** The board outlives a test, so it is put back as it was at power-on. */
 async function restore(wiring) {
   board.stopAnswering();
-  for (const words of ['fail 0', 'open ok', 'crystal 0 ok', 'irq 0 ok', 'power 0 on'])
+  for (const words of ['fail 0', 'open ok', 'kernel off', 'slow 1', 'crystal 0 ok', 'irq 0 ok', 'power 0 on'])
     await board.run(...words.split(' '));
   if (wiring === 'cross') return;
   for (const uart of [0, 1]) await Promise.all([board.run('far', uart, 0), board.run('cts', uart, 'go')]);

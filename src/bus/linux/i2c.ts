@@ -11,6 +11,7 @@ interface I2cDevice {
   closeSync(): void;
 }
 
+const I2C_SLAVE = 0x0703;
 const I2C_RDWR = 0x0707;
 
 export const i2cPath = (busNumber: number): string => `/dev/i2c-${busNumber}`;
@@ -22,6 +23,7 @@ export function openI2c(busNumber: number, uart0Address: number): I2cTransport {
   const device = i2c.openSync(busNumber);
   const writeBatch = batchWriter(fd);
   return {
+    claim: (address) => libc().ioctl(fd, I2C_SLAVE, address),
     read(address, register, into, length) {
       try {
         if (length === 1) into[0] = device.readByteSync(address, register);

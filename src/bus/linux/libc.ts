@@ -10,7 +10,7 @@ interface Koffi {
 }
 
 export interface Libc {
-  ioctl(fd: number, request: number, argument: Buffer): void;
+  ioctl(fd: number, request: number, argument: Buffer | number): void;
   fcntl(fd: number, command: number, argument: Buffer | number): void;
   /** The bytes read, or -1. */
   read(fd: number, into: Buffer, length: number): number;
@@ -30,6 +30,8 @@ const PR_SET_TIMERSLACK = 29;
 const SCHED_SETATTR: Partial<Record<string, number>> = { x64: 314, arm64: 274, arm: 380 };
 type Call = (...values: unknown[]) => number;
 let loaded: Libc | undefined;
+
+const typeOf = (argument: Buffer | number) => (typeof argument === 'number' ? 'long' : 'void *');
 
 export function libc(): Libc {
   return (loaded ??= bind(loadNative<Koffi>('koffi')));
@@ -61,9 +63,8 @@ function bind(koffi: Koffi): Libc {
 
   return {
     pointerBytes,
-    ioctl: (fd, request, argument) => check(ioctl(fd, request, 'void *', argument), 'ioctl'),
-    fcntl: (fd, command, argument) =>
-      check(fcntl(fd, command, typeof argument === 'number' ? 'int' : 'void *', argument), 'fcntl'),
+    ioctl: (fd, request, argument) => check(ioctl(fd, request, typeOf(argument), argument), 'ioctl'),
+    fcntl: (fd, command, argument) => check(fcntl(fd, command, typeOf(argument), argument), 'fcntl'),
     read: declare('long read(int, void *, size_t)'),
     ppoll(fds, count, timeoutMs) {
       timeout.writeUInt32LE(Math.floor(timeoutMs / 1000), 0);

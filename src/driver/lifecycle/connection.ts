@@ -6,8 +6,8 @@ import type { ChipSettings } from '../../chip';
 import { explainFault } from './faults';
 import { IrqWatch } from '../poll/irq-watch';
 
-/** The device itself has gone, as when its overlay is removed or a USB adapter is pulled. */
-const GONE = ['ENODEV', 'ESHUTDOWN', 'EBADF', 'ENOENT', 'NO_DEVICE'];
+/** The device has gone, as when its overlay is removed, or is now a kernel driver's, which needs the lines too. */
+const GONE = ['ENODEV', 'ESHUTDOWN', 'EBADF', 'ENOENT', 'NO_DEVICE', 'DEVICE_BUSY'];
 
 /** The handles that lead to one chip. They stay open through a fault, and with them our ownership of the chip. */
 export class Connection {
@@ -29,6 +29,7 @@ export class Connection {
     const resetName = named('reset', this.chip.resetLine);
     // The bus first: it takes the lock, and a chip that is another's must keep its lines.
     this.bus ??= this.hardware.openBus();
+    this.bus.assertFree();
     this.reset ??= this.optional(`${resetName} is not used.`, () => this.hardware.openReset());
     this.irq ??= this.optional(`${irqName} is not used, so the chip is polled.`, () => {
       const line = this.hardware.openIrq();

@@ -35,6 +35,10 @@ export class HostBus {
   readonly counters: BusCounters = { calls: 0, frames: 0, bytes: 0, openHandles: 0 };
   readonly access: RegisterAccess;
   openError: string | null = null;
+  /** Both buses' clocks run slower than they were set by this factor. */
+  slowdown = 1;
+  /** A kernel driver is bound to the chip's I2C addresses. */
+  kernelHolds = false;
   private failures = 0;
   private failureCode = 'EIO';
 

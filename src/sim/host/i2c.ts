@@ -12,15 +12,22 @@ const hex = (value: number) => `0x${value.toString(16).toUpperCase()}`;
 
 /** Decodes I2C transactions, a byte at a time as the clock moves on. */
 export class SimulatedI2c extends Handle implements I2cTransport {
-  private readonly bitMs: number;
-
   constructor(
     private readonly bus: HostBus,
     private readonly address: number,
-    clockHz: number,
+    private readonly clockHz: number,
   ) {
     super(bus.counters, 'I2C device');
-    this.bitMs = 1000 / clockHz;
+  }
+
+  private get bitMs(): number {
+    return (1000 / this.clockHz) * this.bus.slowdown;
+  }
+
+  claim(address: number): void {
+    this.assertOpen();
+    if (this.bus.kernelHolds)
+      throw errno('EBUSY', `a kernel driver holds ${hex(address)}. End that with kernel('off').`);
   }
 
   read(address: number, register: number, into: Buffer, length: number): void {
@@ -75,6 +82,7 @@ export class SimulatedI2c extends Handle implements I2cTransport {
     if (uart < 0 || !this.bus.core.alive) {
       this.nack(`nothing answers at I2C address ${hex(address)}. Check the address, and the chip's power and reset.`);
     }
+    if (this.bus.kernelHolds) this.bus.world.violate('kernelsChipTouched');
     return uart;
   }
 

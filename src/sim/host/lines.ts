@@ -65,6 +65,7 @@ export class SimulatedResetLine extends Handle implements ResetLine {
 
   drive(high: boolean): void {
     this.assertOpen();
+    if (!high && this.bus.kernelHolds) this.bus.world.violate('kernelsChipTouched');
     this.high = high;
     this.bus.core.setRst(high);
   }

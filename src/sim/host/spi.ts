@@ -4,20 +4,18 @@ import { errno, Handle, type HostBus } from './host-bus';
 
 const { FIRST_EXTENDED, GloblComnd, RHR } = registers;
 const MAX_HZ = 26e6;
-const FRAME_GAP_MS = 0.002;
+/** Between two transfers of one call: Linux waits 10 µs at a change of chip select, and needs 2 µs for itself. */
+const FRAME_GAP_MS = 0.012;
 /** MISO while nothing drives it. */
 const FLOATING = 0xff;
 
 /** Decodes SPI frames, a byte at a time as the clock moves on. */
 export class SimulatedSpi extends Handle implements SpiTransport {
-  private readonly byteMs: number;
-
   constructor(
     private readonly bus: HostBus,
     readonly speedHz: number,
   ) {
     super(bus.counters, 'SPI device');
-    this.byteMs = 8000 / speedHz;
   }
 
   transfer(frames: readonly SpiFrame[], count: number): void {
@@ -36,7 +34,8 @@ export class SimulatedSpi extends Handle implements SpiTransport {
   }
 
   private run({ send, receive, length }: SpiFrame): void {
-    const { bus, byteMs } = this;
+    const { bus } = this;
+    const byteMs = (8000 / this.speedHz) * bus.slowdown;
     const { core, access, world } = bus;
     const command = send[0];
     const writes = (command & 0x80) !== 0;
