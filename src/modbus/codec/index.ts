@@ -12,3 +12,8 @@ export * from './reply';
 export * from './reply-reader';
 export * from './request';
 export * from './rtu';
+export * from './decode-request';
+export * from './line-decoder';
+export * from './request-parser';
+export * from './rtu-gap';
+export type { RtuPiece } from './rtu-splitter';
