@@ -1,5 +1,8 @@
+import { readlinkSync } from 'node:fs';
+import { basename } from 'node:path';
 import { getSystemErrorName } from 'node:util';
 import { Max3109Error } from '../common';
+import { inContainer } from './linux/system';
 
 const KINDS = [
   {
@@ -25,31 +28,47 @@ export const kernelHolds = (chip: string, driver = 'such as max310x'): Max3109Er
   new Max3109Error(
     'DEVICE_BUSY',
     `A kernel driver (${driver}) holds ${chip}, so it is busy and is left alone. Remove that driver's overlay from ` +
-      'config.txt and reboot, or unload it ("sudo rmmod max310x"). The chip comes up by itself once it is free.',
+      'config.txt and reboot, or at once with "sudo dtoverlay -r" if it was loaded by hand. ' +
+      'The chip comes up by itself once it is free.',
   );
 
+/** A chip select that another driver is bound to has no spidev file. */
+function otherSpiDriver(path: string): string | undefined {
+  if (!path.startsWith('/dev/spidev')) return undefined;
+  try {
+    const driver = basename(readlinkSync(`${path.replace('/dev/spidev', '/sys/bus/spi/devices/spi')}/driver`));
+    return driver === 'spidev' ? undefined : driver;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Why a device file would not open, and what to do. */
-export function explainOpenFailure(path: string, error: unknown): Max3109Error {
+export function explainOpenFailure(path: string, error: unknown, container = inContainer()): Max3109Error {
   if (error instanceof Max3109Error) return error;
   const { group, enable } = KINDS.find(({ prefix }) => path.startsWith(prefix)) ?? KINDS[0];
   const errno = errnoOf(error) ?? String(error);
+  const pass = container
+    ? ` This is a container: start it with "--device ${path}", and with "--group-add" and the number that ` +
+      `"getent group ${group}" gives on the host.`
+    : '';
   switch (errno) {
     case 'EACCES':
     case 'EPERM':
       return new Max3109Error(
         'NO_PERMISSION',
         `No permission to open ${path} (${errno}). Add the user that runs this to the group "${group}" ` +
-          `("sudo usermod -aG ${group} USER"), then log in again or restart the service.`,
+          `("sudo usermod -aG ${group} USER"), then log in again or restart the service.${pass}`,
       );
     case 'ENOENT':
     case 'ENXIO':
-    case 'ENODEV':
-      return new Max3109Error('NO_DEVICE', `${path} does not exist (${errno}). ${enable}`);
+    case 'ENODEV': {
+      const driver = otherSpiDriver(path);
+      if (driver) return kernelHolds(`the chip select of ${path}`, driver);
+      return new Max3109Error('NO_DEVICE', `${path} does not exist (${errno}). ${enable}${pass}`);
+    }
     case 'EBUSY':
-      return new Max3109Error(
-        'DEVICE_BUSY',
-        `${path} is busy (EBUSY). If a kernel driver such as max310x holds the chip, remove its overlay.`,
-      );
+      return kernelHolds(`the chip on ${path}`);
     default:
       return new Max3109Error('OPEN_FAILED', `${path} does not open (${errno}). ${enable}`);
   }

@@ -6,8 +6,6 @@ import { type Place, readPlace } from './settings';
 
 type Finding = { name: string } & ({ found: true; revision: number } | { found: false; code: string; message: string });
 
-const noBus = (name: string) => `none. To use ${name} on a Raspberry Pi, enable it with "sudo raspi-config".`;
-
 async function look({ bus, chip }: Place): Promise<Finding> {
   const name = chipName(bus, chip);
   try {
@@ -22,7 +20,9 @@ function section(title: string, rows: [name: string, state: string][], none: str
   return rows.length ? [`${title}:`, ...table(rows)] : [`${title}: ${none}`];
 }
 
-function describeAll({ modules, spi, i2c, gpio }: HostReport): string[] {
+function describeAll({ modules, spi, i2c, gpio, realTime, container }: HostReport): string[] {
+  const pass = (device: string) => (container ? ` This is a container: start it with "--device ${device}".` : '');
+  const noBus = (name: string) => `none. To use ${name} on a Raspberry Pi, enable it with "sudo raspi-config".`;
   const row = (name: string, { message }: { message?: string }, detail?: string): [string, string] => [
     name,
     message ?? (detail ? `ok, ${detail}` : 'ok'),
@@ -35,9 +35,12 @@ function describeAll({ modules, spi, i2c, gpio }: HostReport): string[] {
   };
   return [
     ...section('Native modules', rows.modules, 'none'),
-    ...section('SPI', rows.spi, noBus('SPI')),
-    ...section('I2C', rows.i2c, noBus('I2C')),
-    ...section('GPIO chips', rows.gpio, 'none, so a chip can only be polled.'),
+    ...section('SPI', rows.spi, noBus('SPI') + pass('/dev/spidev0.0')),
+    ...section('I2C', rows.i2c, noBus('I2C') + pass('/dev/i2c-1')),
+    ...section('GPIO chips', rows.gpio, `none, so a chip can only be polled.${pass('/dev/gpiochip0')}`),
+    `Real-time priority: ${realTime.usable ? 'yes' : 'no'}, for a service started from this shell. ` +
+      (realTime.message ? `${realTime.message} ` : '') +
+      "Node-RED's own is realTime in the status node's report.",
   ];
 }
 

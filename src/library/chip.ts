@@ -64,12 +64,12 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
   }
 
   async status(): Promise<ChipStatus> {
-    const { error, revision, interrupts, resets, uarts } = await this.#usable().report();
+    const { error, revision, interrupts, realTime, resets, uarts } = await this.#usable().report();
     const counts = uarts.map((uart) => {
       const { rxBytes, txBytes, overruns, parityErrors, framingErrors, noiseErrors, lineErrors, breaks } = uart;
       return { rxBytes, txBytes, overruns, parityErrors, framingErrors, noiseErrors, lineErrors, breaks };
     });
-    return { error, revision, interrupts, resets, uarts: counts };
+    return { error, revision, interrupts, realTime, resets, uarts: counts };
   }
 
   close(): Promise<void> {

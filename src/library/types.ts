@@ -26,6 +26,8 @@ export interface ChipStatus {
   revision: number | null;
   /** Whether an IRQ line is in use and works. */
   interrupts: boolean;
+  /** Whether the process that owns the bus has real-time priority. A simulator's does not ask for it. */
+  realTime: boolean;
   /** Unannounced resets of the chip. */
   resets: number;
   /** UART0, then UART1. */

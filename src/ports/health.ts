@@ -23,6 +23,8 @@ export interface ChipHealth {
   busHz: number | null;
   /** Whether an IRQ line is in use and works. Otherwise the chip is polled. */
   interrupts: boolean;
+  /** Whether the service has real-time priority. A simulator's does not ask for it. */
+  realTime: boolean;
   /** Unannounced resets of the chip, and replacements of its service process. */
   resets: number;
   restarts: number;
@@ -90,6 +92,7 @@ export class Health {
       referenceHz: latest?.referenceHz ?? null,
       busHz: latest?.busHz ?? null,
       interrupts: latest?.interrupts ?? false,
+      realTime: latest?.realTime ?? false,
       resets: this.earlierResets + (latest?.resets ?? 0),
       restarts,
       uarts,

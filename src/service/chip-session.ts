@@ -1,4 +1,5 @@
 import type { Hardware } from '../bus/hardware';
+import { runsInRealTime } from '../bus/linux/priority';
 import type { Clock } from '../bus/transport';
 import type { BusSettings, ChipSettings } from '../chip';
 import { Queue } from '../common/queue';
@@ -65,7 +66,8 @@ export class ChipSession {
       queuedRequests: scheduler.waiting,
       cts: uart.cts,
     }));
-    return { state, error: failureOf(error), revision, referenceHz, busHz, interrupts: interruptsWork, resets, ports };
+    const host = { busHz, interrupts: interruptsWork, realTime: runsInRealTime() };
+    return { state, error: failureOf(error), revision, referenceHz, ...host, resets, ports };
   }
 
   /** Does `work` once the chip is set up as wanted. It fails if the chip does. */

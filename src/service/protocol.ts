@@ -92,6 +92,7 @@ export interface ChipReport {
   /** As measured. */
   busHz?: number;
   interrupts: boolean;
+  realTime: boolean;
   resets: number;
   ports: PortReport[];
 }

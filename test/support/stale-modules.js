@@ -3,6 +3,8 @@
 const fs = require('node:fs');
 const Module = require('node:module');
 
+require('./preload-services').preloadServices(__filename);
+
 const load = Module.prototype.require;
 Module.prototype.require = function (name) {
   if (['spi-device', 'i2c-bus'].includes(name) && fs.existsSync(process.env.STALE_MODULES_WHILE)) {

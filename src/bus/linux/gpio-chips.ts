@@ -2,6 +2,7 @@ import { closeSync, openSync, readdirSync } from 'node:fs';
 import { describe, Max3109Error } from '../../common';
 import { explainOpenFailure } from '../device-errors';
 import { libc } from './libc';
+import { inContainer } from './system';
 
 export interface GpioChip {
   number: number;
@@ -57,5 +58,6 @@ export function chooseGpioChip(chips: GpioChip[], wanted: string | number | unde
   const choices = chips.map((chip) => `${chip.number} (${describe(chip.label)})`).join(', ') || 'none';
   const missing =
     wanted === undefined ? 'No GPIO chip has a known Raspberry Pi label' : `There is no GPIO chip ${describe(wanted)}`;
-  throw new Max3109Error('NO_GPIO_CHIP', `${missing}. Set gpioChip to one of this host's: ${choices}.`);
+  const pass = inContainer() ? ' This is a container: pass it the GPIO chip, as with "--device /dev/gpiochip0".' : '';
+  throw new Max3109Error('NO_GPIO_CHIP', `${missing}. Set gpioChip to one of this host's: ${choices}.${pass}`);
 }

@@ -2,7 +2,10 @@ import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { Max3109Error } from '../../common';
 import { explainOpenFailure } from '../device-errors';
 import { listGpioChips } from './gpio-chips';
+import { libc } from './libc';
 import { loadNative } from './native';
+import { askForPromptWakeUps, PRIORITY } from './priority';
+import { inContainer } from './system';
 
 interface Usable {
   usable: boolean;
@@ -16,6 +19,9 @@ export interface HostReport {
   i2c: (Usable & { busNumber: number; path: string; clockHz?: number })[];
   gpio: (Usable & { number: number; label?: string; path: string })[];
   modules: (Usable & { name: string })[];
+  /** Whether a service that is started as this one was gets real-time priority. */
+  realTime: Usable;
+  container: boolean;
 }
 
 function attempt(path: string, work: () => void): Usable {
@@ -41,12 +47,21 @@ function i2cClockHz(busNumber: number): number | undefined {
   }
 }
 
+function tryRealTime(): Usable {
+  if (!attempt('koffi', libc).usable) return { usable: false, message: 'It cannot be asked for without koffi.' };
+  if (askForPromptWakeUps(libc())) return { usable: true };
+  const remedy = inContainer()
+    ? `Start the container with "--ulimit rtprio=${PRIORITY}".`
+    : `Set LimitRTPRIO=${PRIORITY} in the systemd unit, or an rtprio limit of ${PRIORITY} in /etc/security/limits.conf.`;
+  return { usable: false, message: `It is refused, so a busy host can lose bytes from 115200 baud up. ${remedy}` };
+}
+
 export function describeHost(): HostReport {
   const modules = (['spi-device', 'i2c-bus', 'koffi'] as const).map((name) => ({
     name,
     ...attempt(name, () => loadNative(name)),
   }));
-  const report: HostReport = { spi: [], i2c: [], gpio: [], modules };
+  const report: HostReport = { spi: [], i2c: [], gpio: [], modules, realTime: tryRealTime(), container: inContainer() };
   if (process.platform !== 'linux') return report;
   for (const name of readdirSync('/dev').sort()) {
     const path = `/dev/${name}`;

@@ -46,7 +46,7 @@ export function openI2c(busNumber: number, uart0Address: number): I2cTransport {
 }
 
 /** i2c-bus cannot put several messages in one call, and a late wake-up between them would break a frame on the line. */
-function batchWriter(fd: number): (messages: readonly I2cWrite[]) => void {
+export function batchWriter(fd: number): (messages: readonly I2cWrite[]) => void {
   const system = libc();
   const messageBytes = 8 + system.pointerBytes; // struct i2c_msg: address, flags, length, then the pointer
   const table = Buffer.alloc(64 * messageBytes);

@@ -27,7 +27,15 @@ export interface Libc {
 
 const PR_SET_TIMERSLACK = 29;
 /** Older C libraries have no function for it. */
-const SCHED_SETATTR: Partial<Record<string, number>> = { x64: 314, arm64: 274, arm: 380 };
+const SCHED_SETATTR: Partial<Record<string, number>> = { x64: 314, arm64: 274, arm: 380, ia32: 351 };
+/**
+ * On 32 bits the C libraries disagree: musl has no fcntl64, glibc's fcntl takes 32-bit offsets, and ppoll's seconds
+ * have 64 bits on musl and 32 on glibc. The kernel's own calls are the same under both.
+ */
+const DIRECT: Partial<Record<string, { fcntl64: number; ppoll: number }>> = {
+  arm: { fcntl64: 221, ppoll: 336 },
+  ia32: { fcntl64: 221, ppoll: 309 },
+};
 type Call = (...values: unknown[]) => number;
 let loaded: Libc | undefined;
 
@@ -48,9 +56,13 @@ function bind(koffi: Koffi): Libc {
   const declare = (prototype: string) => symbols.func(prototype) as Call;
   const pointerBytes = koffi.sizeof('void *');
   const ioctl = declare('int ioctl(int, unsigned long, ...)');
-  // On 32-bit glibc only fcntl64 takes the 64-bit offsets that the locks use.
-  const fcntl = declare(`int ${pointerBytes === 4 ? 'fcntl64' : 'fcntl'}(int, int, ...)`);
-  const ppoll = declare('int ppoll(void *, unsigned long, void *, void *)');
+  const direct = DIRECT[process.arch];
+  const byNumber = (number: number, parameters: string): Call =>
+    declare(`long syscall(long, ${parameters})`).bind(undefined, number);
+  const fcntl = direct ? byNumber(direct.fcntl64, 'int, int, ...') : declare('int fcntl(int, int, ...)');
+  const ppoll = direct
+    ? byNumber(direct.ppoll, 'void *, unsigned long, void *, void *')
+    : declare('int ppoll(void *, unsigned long, void *, void *)');
   const prctl = declare('int prctl(int, ...)');
   const syscall = declare('long syscall(long, ...)');
   const timeout = Buffer.alloc(2 * pointerBytes);
@@ -79,7 +91,7 @@ function bind(koffi: Koffi): Libc {
     writePointer(into, offset, target) {
       const address = koffi.address(target);
       if (pointerBytes === 8) into.writeBigUInt64LE(address, offset);
-      else into.writeUInt32LE(Number(address), offset);
+      else into.writeUInt32LE(Number(BigInt.asUintN(32, address)), offset);
     },
   };
 }

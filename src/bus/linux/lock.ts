@@ -5,6 +5,8 @@ import { libc } from './libc';
 
 const F_OFD_SETLK = 37;
 const F_WRLCK = 1;
+/** Of l_start in struct flock64. Only 32-bit x86 aligns a 64-bit number to four bytes. */
+const START = process.arch === 'ia32' ? 4 : 8;
 
 /**
  * Opens a bus device and locks one byte of it, numbered after the chip. The kernel lets any number of processes open
@@ -20,8 +22,8 @@ export function openLocked(path: string, byte: number, chipName: string): number
   }
   const flock = Buffer.alloc(32);
   flock.writeInt16LE(F_WRLCK, 0);
-  flock.writeBigInt64LE(BigInt(byte), 8);
-  flock.writeBigInt64LE(1n, 16);
+  flock.writeBigInt64LE(BigInt(byte), START);
+  flock.writeBigInt64LE(1n, START + 8);
   try {
     system.fcntl(fd, F_OFD_SETLK, flock);
     return fd;

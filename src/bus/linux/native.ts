@@ -1,10 +1,14 @@
 import { createRequire } from 'node:module';
+import { machine } from 'node:os';
+import { dirname, join } from 'node:path';
 import { Max3109Error } from '../../common';
+import { explainLoadFailure, isArmv6, type NativeModule } from './load-failures';
+import { thisSystem } from './system';
 
-const INSTALL_HINT = 'in the folder where this package was installed (for Node-RED usually ~/.node-red)';
+const load = createRequire(__filename);
 
 /** Loads an optional native module at first use, so that the package installs and the simulator runs without it. */
-export function loadNative<T>(name: 'spi-device' | 'i2c-bus' | 'koffi'): T {
+export function loadNative<T>(name: NativeModule): T {
   if (process.platform !== 'linux') {
     throw new Max3109Error(
       'NOT_LINUX',
@@ -12,35 +16,11 @@ export function loadNative<T>(name: 'spi-device' | 'i2c-bus' | 'koffi'): T {
     );
   }
   try {
-    return createRequire(__filename)(name) as T;
+    return load(name === 'koffi' && isArmv6(machine()) ? koffiBuiltHere() : name) as T;
   } catch (error) {
-    throw explainLoadFailure(name, error as NodeJS.ErrnoException);
+    throw explainLoadFailure(name, error as NodeJS.ErrnoException, thisSystem());
   }
 }
 
-function explainLoadFailure(name: string, error: NodeJS.ErrnoException): Max3109Error {
-  const rebuild = `Rebuild it: run "npm rebuild ${name}" ${INSTALL_HINT} and restart.`;
-  if (/NODE_MODULE_VERSION|did not self-register/.test(error.message)) {
-    return new Max3109Error(
-      'MODULE_MISMATCH',
-      `The native module ${name} was built for another Node.js than this one (${process.version}). ${rebuild}`,
-    );
-  }
-  if (error.code === 'MODULE_NOT_FOUND' && error.message.includes(`'${name}'`)) {
-    return new Max3109Error(
-      'MODULE_MISSING',
-      `The native module ${name} is not installed. Install the build tools ` +
-        `("sudo apt install build-essential python3"), then run "npm install ${name}" ${INSTALL_HINT} and restart.`,
-    );
-  }
-  if (error.message.startsWith('Could not locate the bindings file')) {
-    return new Max3109Error(
-      'MODULE_UNBUILT',
-      `The native module ${name} is installed but was never built, as happens with npm 12 and with --ignore-scripts. ` +
-        `Run "npm install-scripts approve ${name}" (unless npm lacks that command), ` +
-        `then "npm rebuild ${name}" ${INSTALL_HINT} and restart.`,
-    );
-  }
-  const cause = error.message.split('\n')[0];
-  return new Max3109Error('MODULE_UNBUILT', `The native module ${name} does not load (${cause}). ${rebuild}`);
-}
+/** koffi's own loader tries its ARMv7 build first, which ends an ARMv6 process with SIGILL. */
+const koffiBuiltHere = () => join(dirname(load.resolve('koffi')), 'build/koffi/linux_armhf/koffi.node');

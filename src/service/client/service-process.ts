@@ -2,6 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
 import { type Addressed, BEAT_MS, type Command } from '../protocol';
 import { pack, Unpacker } from '../wire';
+import { serviceEnvironment } from './environment';
 
 /** Beats that may be missed: by a running service, and by one that is starting on a small, busy host. */
 const HUNG_BEATS = 4;
@@ -35,6 +36,7 @@ export class ServiceProcess {
   ) {
     try {
       this.child = fork(join(__dirname, '../process/main.js'), [name], {
+        env: serviceEnvironment(),
         execArgv: NODE_FLAGS,
         stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
       });

@@ -1,5 +1,7 @@
 'use strict';
 // Preloaded into Node-RED and its services: spi-device then fails to load as it does after an upgrade of Node.js.
+require('../../support/preload-services').preloadServices(__filename);
+
 const { dlopen } = process;
 
 process.dlopen = function (module, file, ...rest) {
