@@ -26,7 +26,12 @@ async function detect(RED: NodeAPI, body: { bus?: unknown; chip?: unknown } | un
   try {
     const bus = orThrow(parseBus(resolved(RED, body?.bus)));
     const chip = orThrow(parseChip(resolved(RED, body?.chip), bus.kind));
-    return { found: true, name: chipName(bus, chip), ...(await detectChip(bus, chip)) };
+    return {
+      found: true,
+      name: chipName(bus, chip),
+      simulated: bus.kind === 'simulator',
+      ...(await detectChip(bus, chip)),
+    };
   } catch (error) {
     return { found: false, message: (error as Error).message };
   }

@@ -14,7 +14,8 @@ export interface Host {
 }
 
 export type Detection =
-  { found: true; name: string; revision: number; running: boolean } | { found: false; message: string };
+  | { found: true; name: string; revision: number; running: boolean; simulated: boolean }
+  | { found: false; message: string };
 
 function call<T>(settings: JQuery.AjaxSettings): Promise<T> {
   return new Promise((resolve, reject) => {

@@ -7,10 +7,12 @@ import { gpioOutForm } from '../gpio-out/editor/form';
 import { modbusForm } from '../modbus/editor/form';
 import { statusForm } from '../status/editor/form';
 import { uartForm } from '../uart/editor/form';
+import { distinctLabel } from './labels';
 import { type NodeForm, OpenForm } from './open-form';
 import { portUserForm } from './port-user';
 import type { EditorNode } from './red';
 import { revalidateOnChange } from './revalidate';
+import { followChip, prefillUart } from './setup/new-uart';
 import { textOf } from './values';
 
 /** Each after those that it uses. */
@@ -32,8 +34,10 @@ const FORMS: Record<string, NodeForm> = {
 const opened = new Map<string, OpenForm>();
 const revalidate = revalidateOnChange(Object.keys(FORMS), (id) => opened.has(id));
 
+const plainLabel = (node: EditorNode): string => textOf(node.name) || FORMS[node.type].label(node);
+
 const forms = {
-  label: (node: EditorNode): string => textOf(node.name) || FORMS[node.type].label(node),
+  label: (node: EditorNode): string => distinctLabel(node, plainLabel),
 
   validate(node: EditorNode, property: string): boolean | string {
     // An open form shows the messages itself, so it only needs the field marked.
@@ -49,7 +53,11 @@ const forms = {
   },
 
   open(node: EditorNode): void {
-    opened.set(node.id, new OpenForm(node, FORMS[node.type]));
+    const isNewUart = node.type === 'max3109-uart' && !RED.nodes.node(node.id);
+    if (isNewUart) prefillUart(node, [...opened.values()].at(-1));
+    const form = new OpenForm(node, FORMS[node.type]);
+    opened.set(node.id, form);
+    if (isNewUart) followChip(form);
   },
 
   /** True for a new config node, which Node-RED adds only if it is told of a change. */

@@ -9,13 +9,12 @@ import {
   type RawSettings,
   type UartSettings,
 } from '../../src/settings';
+import { configNode, twinsOf } from './places';
 import type { EditorNode } from './red';
 import { certain, review, type Review } from './review';
 import { textOf } from './values';
 
-export function configNode(id: unknown): EditorNode | undefined {
-  return (typeof id === 'string' && RED.nodes.node(id)) || undefined;
-}
+export { configNode };
 
 /** Neither disabled nor on a disabled flow; in a subflow, one that has such an instance. */
 function runs(node: EditorNode): boolean {
@@ -38,7 +37,7 @@ export function reviewChip(chip: RawSettings): Review<ChipSettings> {
 }
 
 const usersOf = (chip: EditorNode | undefined, except: EditorNode | undefined) =>
-  [...new Set(chip?.users)].filter((node) => node.id !== except?.id);
+  [...new Set(chip && twinsOf(chip).flatMap(({ users = [] }) => users))].filter((node) => node.id !== except?.id);
 
 export interface Port {
   node: EditorNode;

@@ -4,6 +4,7 @@ import { configControl, type Control, controlOf, FROM_VARIABLE } from './control
 import type { EditorNode } from './red';
 import type { Findings } from './review';
 import { showFindings, showRowsThatApply } from './rows';
+import { SetupCard } from './setup/card';
 import { setUpTabs } from './tabs';
 import { textOf } from './values';
 
@@ -26,6 +27,7 @@ export class OpenForm {
 
   private readonly controls = new Map<string, { control: Control; atFirst: string }>();
   private readonly paint?: (raw: RawSettings) => void;
+  private readonly setup?: SetupCard;
   private readonly markTabs: (revealProblem: boolean) => void;
 
   constructor(
@@ -43,6 +45,8 @@ export class OpenForm {
       this.bind(name, isConfig ? configControl(field, this.text) : controlOf(field, definition.missing, this.text));
       field.setAttribute('aria-describedby', this.find(`[data-row~="${name}"] > .max3109-notes`).id);
     }
+    // A node from the palette is `changed` until its first deploy.
+    this.setup = SetupCard.attach(this, isNew || node.changed === true);
     this.markTabs = setUpTabs(this.root);
     this.paint = type.open?.(this);
     // Before Node-RED's own handlers, which ask for the problems. Its lists fire only jQuery's events.
@@ -84,6 +88,7 @@ export class OpenForm {
     this.problems = problems.map((problem) =>
       raw[problem.setting] === FROM_VARIABLE ? { ...problem, message: this.text('common.nameVariable') } : problem,
     );
+    this.setup?.paint(raw);
     this.paint?.(raw);
     showRowsThatApply(this.root, (name, wanted) => {
       const value = name in this.facts ? this.facts[name] : this.controls.get(name)?.control.read();
@@ -98,6 +103,7 @@ export class OpenForm {
    * looked at, and it takes 0 and false for equal to an emptied field. It passes over a field that has no id.
    */
   save(): void {
+    this.setup?.save(this.raw());
     const changes = this.changes();
     for (const [name, { type }] of Object.entries(this.node._def.defaults)) {
       // Node-RED keeps count of a config node's users, so that change is left to it.

@@ -37,7 +37,7 @@ export interface NodeDefinition {
   paletteLabel?(this: Pick<EditorNode, '_'>): string;
   inputLabels?(this: EditorNode): string;
   outputLabels?(this: EditorNode): string;
-  label(this: EditorNode): string;
+  label: (this: EditorNode) => string;
   labelStyle?(this: EditorNode): string;
   oneditprepare(this: EditorNode): void;
   oneditsave(this: EditorNode): boolean;
@@ -46,16 +46,30 @@ export interface NodeDefinition {
   oneditresize(this: EditorNode): void;
 }
 
+/** A step that Undo takes back. */
+export interface HistoryEvent {
+  t: string;
+  dirty?: boolean;
+  nodes?: string[];
+  events?: HistoryEvent[];
+}
+
 declare global {
   const RED: {
     nodes: {
       registerType(type: string, definition: NodeDefinition): void;
+      getType(type: string): NodeDefinition & Pick<EditorNode, '_'>;
+      id(): string;
+      add(node: Record<string, unknown>): EditorNode;
+      dirty(isDirty?: boolean): boolean;
       node(id: string): EditorNode | null | undefined;
       workspace(id: string): { disabled?: boolean } | undefined;
       subflow(id: string): { instances?: EditorNode[] } | undefined;
       eachNode(visit: (node: EditorNode) => void): void;
       eachConfig(visit: (node: EditorNode) => void): void;
     };
+    history: { push(event: HistoryEvent): void; peek(): HistoryEvent | undefined };
+    workspaces: { active(): string };
     editor: { validateNode(node: EditorNode): boolean };
     events: { on(event: string, listener: (subject: { type?: string }) => void): void };
     view: { redraw(): void };

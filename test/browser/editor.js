@@ -4,6 +4,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { chromium } = require('playwright-core');
 const { startNodeRed } = require('../support/node-red');
+const { until } = require('../support/until');
 
 function findChromium() {
   const files = process.env.PATH.split(path.delimiter).flatMap((folder) =>
@@ -19,8 +20,10 @@ class Editor {
   /** Uncaught errors, and those that Node-RED catches around a node's code and only logs. */
   errors = [];
 
-  static async start() {
-    const red = await startNodeRed();
+  /** `options` are `startNodeRed`'s. The two variables choose another Node-RED, and the Node.js that runs it. */
+  static async start(options) {
+    const { EDITOR_NODE_RED: nodeRed, EDITOR_NODE_JS: execPath } = process.env;
+    const red = await startNodeRed({ nodeRed, execPath, ...options });
     try {
       const browser = await chromium.launch({ executablePath: findChromium() });
       return new Editor(red, browser, await browser.newPage({ viewport: { width: 1400, height: 1100 } }));
@@ -57,6 +60,31 @@ class Editor {
   async loaded() {
     await this.page.waitForFunction('window.RED?.workspaces.active()');
     await this.page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
+  }
+
+  /** Drags a node from the palette to the flow, and gives its id. */
+  async drop(type, top = 200) {
+    const { page } = this;
+    const ids = async () => (await this.flow()).filter((node) => node.type === type).map(({ id }) => id);
+    const before = await ids();
+    await page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`).hover();
+    await page.mouse.down();
+    const { x, y } = await page.locator('#red-ui-workspace-chart').boundingBox();
+    await page.mouse.move(x + 400, y + top, { steps: 8 });
+    await page.mouse.up();
+    return until(async () => (await ids()).find((id) => !before.includes(id)));
+  }
+
+  /** Presses Deploy, and waits until Node-RED has taken the flow. */
+  async deploy() {
+    await this.page.locator('#red-ui-header-button-deploy').click();
+    await this.page.waitForFunction('!RED.nodes.dirty()');
+  }
+
+  /** Keeps a picture in the folder that SCREENSHOTS names, if it is set. */
+  async picture(name) {
+    if (process.env.SCREENSHOTS)
+      await this.page.screenshot({ path: path.join(process.env.SCREENSHOTS, `${name}.png`) });
   }
 
   /** The form on top. */
@@ -126,11 +154,11 @@ class Editor {
 }
 
 /** One Node-RED and one browser for the tests of a `describe`. Any error on the page fails the test that caused it. */
-function useEditor() {
+function useEditor(options) {
   const handle = {};
   before(async function () {
     this.timeout(120_000);
-    handle.editor = await Editor.start();
+    handle.editor = await Editor.start(options);
   });
   afterEach(() => assert.deepEqual(handle.editor.errors.splice(0), []));
   after(() => handle.editor?.stop());

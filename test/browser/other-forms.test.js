@@ -49,7 +49,7 @@ describe('the other forms', () => {
     assert.match(await editor.textOf('[data-addresses]'), /0x66.*0x56/);
   });
 
-  it('detect the chip only when asked, and report its revision', async () => {
+  it('detect the chip only when asked, and say that it is simulated', async () => {
     const { editor } = use;
     let asked = 0;
     editor.page.on('request', (request) => (asked += Number(request.url().endsWith('max3109/detect'))));
@@ -60,7 +60,7 @@ describe('the other forms', () => {
     await editor.form.locator('[data-detected]', { hasText: 'clockHz is 9 MHz' }).waitFor();
     await editor.set({ clockHz: '4 MHz' });
     await editor.field('detect').click();
-    await editor.form.getByText('Found a MAX3109 at sim0.0, revision 0xC2.').waitFor();
+    await editor.form.getByText('This chip is simulated, so no wiring was checked.').waitFor();
     await editor.set({ chipSelect: '1' });
     assert.equal(await editor.textOf('[data-detected]'), '');
   });

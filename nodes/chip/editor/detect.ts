@@ -1,24 +1,12 @@
-import { hex } from '../../../src/common';
 import type { RawSettings } from '../../../src/settings';
+import { checkWiring } from '../../editor/check-wiring';
 import { fill, note } from '../../editor/dom';
-import { detect } from '../../editor/host';
-import { configNode } from '../../editor/neighbours';
 import type { OpenForm } from '../../editor/open-form';
+import { configNode, propertiesOf } from '../../editor/places';
 
 async function findChip(form: OpenForm, chip: RawSettings): Promise<HTMLElement> {
   const bus = configNode(chip.bus);
-  if (!bus) return note('problem', form.text('detect.noBus'));
-  try {
-    const answer = await detect(
-      Object.fromEntries(Object.keys(bus._def.defaults).map((name) => [name, bus[name]])),
-      chip,
-    );
-    if (!answer.found) return note('problem', answer.message);
-    const values = { name: answer.name, revision: hex(answer.revision) };
-    return note('success', form.text(answer.running ? 'detect.running' : 'detect.found', values));
-  } catch (error) {
-    return note('problem', form.text('detect.failed', { cause: error instanceof Error ? error.message : error }));
-  }
+  return bus ? checkWiring(propertiesOf(bus), chip) : note('problem', form.text('detect.noBus'));
 }
 
 /** Returns what clears the answer once the form points at another chip. */

@@ -23,7 +23,7 @@ const PLAIN = {
 };
 const BYTES = { ...PLAIN, split: 'none', payload: 'buffer' };
 
-const PRESETS: Record<string, RawSettings> = {
+export const PRESETS: Record<string, RawSettings> = {
   // The silence is 3.5 words of 11 bits.
   modbus: { ...BYTES, baud: 19200, parity: 'even', rs485: true, split: 'silence', silenceMs: 2.01 },
   nmea: { ...PLAIN, baud: 4800, delimiter: '\\r\\n', strip: true, append: '\\r\\n' },

@@ -1,0 +1,168 @@
+/** First bytes in one dialog: a node without a port or chip offers to make one. Nothing is made before Done. */
+import type { RawSettings } from '../../../src/settings';
+import { checkWiring } from '../check-wiring';
+import { undoWithThisDialog } from '../create';
+import { button, element, fill, icon, note } from '../dom';
+import type { OpenForm } from '../open-form';
+import type { EditorNode } from '../red';
+import { textOf } from '../values';
+import { chipRows, type Field, option, textFrom, uartRows } from './fields';
+import { type Answers, carryOut, makePlan, NEW_KINDS, type Plan, reviewPlan } from './plan';
+import { chipsInReach, inReach, likelyChip, speaksModbus, uartNodes } from './suggest';
+
+/** What a preset decides, so that choosing one drops the user's earlier answers to them. */
+const LINE = ['baud', 'dataBits', 'parity', 'stopBits', 'rs485'];
+
+const labelOf = (node: EditorNode) => RED.nodes.getType(node.type).label.call(node);
+
+export class SetupCard {
+  private readonly root: HTMLElement;
+  private readonly offer = element('input', { type: 'checkbox', id: 'max3109-setup' });
+  private readonly body = element('div');
+  private readonly summary = element('div', { role: 'status' });
+  private readonly checked = element('div', { role: 'status' });
+  private readonly given: Answers;
+  private checkedFor = '';
+
+  /** For a node that has a `port` or a `chip`. `isNew` nodes take the offer unless the user declines. */
+  static attach(form: OpenForm, isNew: boolean): SetupCard | undefined {
+    const property = (['port', 'chip'] as const).find((name) => form.node._def.defaults[name]?.type);
+    const list = form.root.querySelector<HTMLSelectElement>(`[data-row~="${property}"] select`);
+    return property && list ? new SetupCard(form, property, list, isNew) : undefined;
+  }
+
+  private constructor(
+    private readonly form: OpenForm,
+    private readonly property: 'port' | 'chip',
+    private readonly list: HTMLSelectElement,
+    isNew: boolean,
+  ) {
+    const { text } = form;
+    const needsUart = property === 'port';
+    const check = button(() => void this.check(), {}, icon('search'), ` ${textFrom('chip', 'field.detect.label')}`);
+    this.body.append(...chipRows(text, check), ...(needsUart ? uartRows(text) : []), this.summary);
+    check.parentElement?.after(this.checked);
+    this.root = element(
+      'div',
+      { class: 'max3109-card max3109-setup' },
+      element('label', { class: 'max3109-check' }, this.offer, element('b', {}, text(`common.setup.${property}`))),
+      this.body,
+    );
+    list.closest('[data-row]')?.after(this.root);
+
+    // A node that needs only a chip has the chips that exist in its own list.
+    const chips = needsUart ? chipsInReach() : [];
+    this.field('where').append(
+      ...chips.map((chip) => option(chip.id, labelOf(chip))),
+      ...NEW_KINDS.map((kind) => option(kind, text(`common.setup.new.${kind}`))),
+    );
+    const likely = likelyChip();
+    this.given = { where: (needsUart && likely?.id) || 'simulator' };
+    this.offer.checked = isNew && !form.node[property];
+    if (this.offer.checked && !needsUart && likely) list.value = likely.id;
+    // Ahead of the form's own handler, which repaints.
+    form.root.addEventListener('input', ({ target }) => this.take(target as HTMLElement), { capture: true });
+  }
+
+  paint(raw: RawSettings): void {
+    this.root.hidden = Boolean(raw[this.property]);
+    this.body.hidden = !this.offer.checked;
+    this.form.root.classList.toggle('max3109-setting-up', this.isTaken(raw));
+    if (!this.isTaken(raw)) return;
+    const plan = this.plan(raw);
+    this.showAnswers(plan);
+    this.showFindings(plan);
+    this.showSummary(plan);
+    if (this.checkedFor !== JSON.stringify([plan.bus.raw, plan.chip.raw])) fill(this.checked);
+  }
+
+  /** Makes what is missing, and chooses it in the node's list, from where Node-RED saves it. */
+  save(raw: RawSettings): void {
+    if (!this.isTaken(raw)) return;
+    const { result, added } = carryOut(this.plan(raw));
+    if (added.length > 0) undoWithThisDialog(added);
+    this.list.append(option(result.id, ''));
+    this.list.value = result.id;
+  }
+
+  private isTaken = (raw: RawSettings): boolean => this.offer.checked && !raw[this.property];
+
+  private plan(raw: RawSettings): Plan {
+    const { type } = this.form.node;
+    return makePlan({ type, modbus: speaksModbus(type, raw), needsUart: this.property === 'port' }, this.given);
+  }
+
+  private field = (name: string): Field => this.form.find<Field>(`[data-answer="${name}"]`);
+
+  private take(target: HTMLElement): void {
+    const name = target.dataset.answer;
+    if (!name) return;
+    const field = target as HTMLInputElement;
+    this.given[name] = field.type === 'checkbox' ? field.checked : field.value;
+    const outdated = { preset: LINE, where: ['uart', 'busNumber'] }[name] ?? [];
+    for (const other of outdated) delete this.given[other];
+  }
+
+  private showAnswers({ answers, chip, uart }: Plan): void {
+    const hardware = answers.where === 'spi' || answers.where === 'i2c';
+    const parts = ['always', answers.where, hardware && 'hardware', hardware && !chip.existing && 'clock'];
+    if (!uart?.existing) parts.push('line');
+    for (const row of this.body.querySelectorAll<HTMLElement>('[data-part]'))
+      row.hidden = !parts.includes(row.dataset.part);
+
+    for (const field of this.body.querySelectorAll<HTMLInputElement>('[data-answer]')) {
+      const name = field.dataset.answer ?? '';
+      if (name in this.given && field.type === 'text') continue;
+      if (field.type === 'checkbox') field.checked = answers[name] === true;
+      else field.value = textOf(answers[name]);
+    }
+    if (!uart) return;
+    this.field('uart')
+      .querySelectorAll('option')
+      .forEach((choice, index) => {
+        const nodes = uartNodes(chip.existing, index);
+        const state = nodes.length === 0 ? 'free' : nodes.some(inReach) ? 'shared' : 'taken';
+        fill(choice, this.form.text(`common.setup.uart.${state}`, { uart: index }));
+      });
+  }
+
+  private showFindings(plan: Plan): void {
+    const { problems, warnings } = reviewPlan(plan, (uart) => this.form.text('common.setup.elsewhere', { uart }));
+    for (const row of this.body.querySelectorAll('[data-part]')) {
+      const fields = [...row.querySelectorAll<HTMLElement>('[data-answer]')];
+      const isHere = ({ setting }: { setting: string }) => fields.some(({ dataset }) => dataset.answer === setting);
+      const notes = [
+        ...problems.filter(isHere).map(({ message }) => note('problem', message)),
+        ...warnings.filter(isHere).map(({ message }) => note('warning', message)),
+      ];
+      const { preset } = plan.answers;
+      if (preset && isHere({ setting: 'preset' }))
+        notes.push(note('info', textFrom('uart', `preset.${textOf(preset)}.note`)));
+      fill(row.querySelector('[data-notes]') ?? row, ...notes);
+      for (const field of fields) {
+        field.setAttribute('aria-invalid', String(problems.some(({ setting }) => setting === field.dataset.answer)));
+      }
+    }
+  }
+
+  private showSummary({ bus, chip, uart }: Plan): void {
+    const { text } = this.form;
+    const reused = uart?.existing ?? chip.existing ?? bus.existing;
+    const made = [!chip.existing && !bus.existing && 'bus', !chip.existing && 'chip', uart && !uart.existing && 'uart'];
+    const key = made.filter(Boolean).join('_');
+    fill(
+      this.summary,
+      reused && note('info', `${text('common.setup.uses')} ${labelOf(reused)}`),
+      key !== '' && note('info', text(`common.setup.makes.${key}`)),
+    );
+  }
+
+  private async check(): Promise<void> {
+    const { bus, chip } = this.plan(this.form.raw());
+    const asked = (this.checkedFor = JSON.stringify([bus.raw, chip.raw]));
+    fill(this.checked, note('info', textFrom('chip', 'detect.busy')));
+    const answer = await checkWiring(bus.raw, chip.raw);
+    const now = this.plan(this.form.raw());
+    if (asked === JSON.stringify([now.bus.raw, now.chip.raw])) fill(this.checked, answer);
+  }
+}
