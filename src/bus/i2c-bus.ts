@@ -48,6 +48,10 @@ export class I2cBus implements RegisterBus {
     this.queue(uart, Buffer.concat([Buffer.of(THR.address), words], 1 + length));
   }
 
+  keepTogether(): boolean {
+    return false;
+  }
+
   run(): void {
     this.filled = 0;
     this.flush();

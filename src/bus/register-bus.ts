@@ -26,6 +26,8 @@ export interface RegisterBus {
   write(uart: UartIndex, address: number, value: number): void;
   /** Writes the first `length` of `words` to THR. */
   load(uart: UartIndex, words: Buffer, length: number): void;
+  /** Keeps the next `accesses` short ones in one system call, where the bus can. Returns whether that took a new one. */
+  keepTogether(accesses: number): boolean;
   run(): void;
   /** Throws if a kernel driver has taken the chip since the bus was opened. It puts nothing on the bus. */
   assertFree(): void;

@@ -42,6 +42,12 @@ export class SpiBus implements RegisterBus {
     words.copy(this.frame(WRITE | (uart << 5) | THR.address, length, NOT_A_READ), 1, 0, length);
   }
 
+  keepTogether(accesses: number): boolean {
+    if (this.slots + accesses <= SLOTS) return false;
+    this.flush();
+    return true;
+  }
+
   run(): void {
     this.flush();
     this.filled = 0;
@@ -68,7 +74,7 @@ export class SpiBus implements RegisterBus {
   /** Map on, access and map off share a call, so that a killed process cannot leave the map on. */
   private enter(address: number): boolean {
     if (address < FIRST_EXTENDED) return false;
-    if (this.slots + 3 > SLOTS) this.flush();
+    this.keepTogether(3);
     this.write(0, GloblComnd.address, Command.extendedMapOn);
     return true;
   }

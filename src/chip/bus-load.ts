@@ -13,7 +13,7 @@ const BUSY = 0.8;
 const FASTEST_SPI_HZ = 26e6;
 const I2C_OVERHEAD = 1.3;
 /** Linux takes this long over each change of chip select inside a call, so for each register that is read. */
-const SPI_SELECT_S = 12e-6;
+export const SPI_SELECT_S = 12e-6;
 /** A word's share of the system calls that read a FIFO word by word. */
 const SPI_WORD_CALL_S = 2.8e-6;
 /** Levels, flags and the transmitter's hold take about one change of chip select for this many bytes of a burst. */
@@ -29,7 +29,8 @@ function costs(bus: BusSettings, i2cHz: number): { byte: number; word: number } 
   return { byte: 0, word: 0 };
 }
 
-const readSingly = (line: LineSettings) => line.multidrop || line.parity !== 'none';
+const readSingly = (line: LineSettings & { split?: string }) =>
+  line.multidrop || line.split === 'break' || line.parity !== 'none';
 
 /** As a fraction, with every line busy without a pause: in both directions, or on RS-485 in the dearer one. */
 export function busLoad(bus: BusSettings, lines: LineSettings[], i2cHz = STOCK_I2C_HZ): number {
@@ -52,7 +53,7 @@ export function checkBusLoad(bus: BusSettings, lines: LineSettings[], i2cHz = ST
   const remedy = fasterHelps ? `${faster}, lower the rate, or use flow control` : 'Lower the rate, or use flow control';
   const message =
     `${name} is too slow for unbroken traffic at ${lines.map((line) => line.baud).join(' and ')} baud, which would take ` +
-    `about ${Math.round(load * 100)}% of its time${lines.some(readSingly) ? ' (parity and multidrop are read word by word)' : ''}. ` +
+    `about ${Math.round(load * 100)}% of its time${lines.some(readSingly) ? ' (parity, multidrop and frames between breaks are read word by word)' : ''}. ` +
     `Messages of up to 128 bytes with pauses between them still fit. ${remedy}.`;
   return [{ code: 'BUS_TOO_SLOW', setting: 'baud', message }];
 }

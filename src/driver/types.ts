@@ -28,17 +28,29 @@ export interface Switches {
 export interface LineConfig extends LineSettings, Switches {
   /** The shortest time on the line that the listener must tell apart; 0 if it does not care. */
   resolutionMs: number;
+  /** The listener needs the place of each break, so every word is read with its flags. */
+  exactErrors?: boolean;
   /** How long the line is high after a break, if longer than two bits. */
   markMs: number;
 }
 
-export type WordError = 'parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'line';
+export type WordError = 'parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'line' | 'doubled';
+
+/** An error on the bytes from `from` up to, but not including, `to`. */
+export interface WordMark {
+  from: number;
+  to: number;
+  error: WordError;
+  /** `doubled` covers a run of equal bytes. Of the runs that share a `burst`, at most one holds its `copies`. */
+  burst?: number;
+  copies?: number;
+}
 
 export interface Received {
   bytes: Buffer;
   firstAt: number;
   lastAt: number;
-  marks: { from: number; to: number; error: WordError }[];
+  marks: WordMark[];
   address?: number;
   /** An address word came just before these bytes. */
   addressed: boolean;
@@ -83,5 +95,6 @@ export const noCounts = () => ({
   noiseErrors: 0,
   lineErrors: 0,
   breaks: 0,
+  doubled: 0,
 });
 export type Counts = ReturnType<typeof noCounts>;

@@ -87,6 +87,13 @@ export class Uart {
     this.running = true;
   }
 
+  /** After the link's cost has changed. */
+  repace(): void {
+    const inForce = this.started();
+    const { link, line, divisor } = inForce;
+    inForce.pacing = pace(line, divisor.actualBaud, link.cost, link.bus.batchesReads);
+  }
+
   /** A UART that is running goes on as it was. */
   refuse(error: Max3109Error): void {
     this.refusal = error;

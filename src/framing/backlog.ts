@@ -1,6 +1,6 @@
 import type { Chunk, LineError } from './types';
 
-const ERRORS: readonly LineError[] = ['parity', 'framing', 'noise', 'break', 'overrun', 'overflow', 'line'];
+const ERRORS: readonly LineError[] = ['parity', 'framing', 'noise', 'break', 'overrun', 'overflow', 'line', 'doubled'];
 
 export const flagOf = (error: LineError): number => 1 << ERRORS.indexOf(error);
 export const errorsOf = (flags: number): LineError[] => ERRORS.filter((_, bit) => flags & (1 << bit));

@@ -1,5 +1,5 @@
 /** What is wrong with a byte, or just before it. `line` stands where the chip cannot say which. */
-export type LineError = 'parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'overflow' | 'line';
+export type LineError = 'parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'overflow' | 'line' | 'doubled';
 
 /** An error on the bytes of a chunk from `from` up to, but not including, `to`. A loss marks the byte after the gap. */
 export interface Mark {

@@ -48,7 +48,7 @@ export interface UartCounts {
 
 /** Some of the `length` bytes from `offset` in the stream are damaged, or bytes before them were lost. */
 export interface LineError {
-  errors: ('parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'overflow' | 'line')[];
+  errors: ('parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'overflow' | 'line' | 'doubled')[];
   offset: number;
   length: number;
 }

@@ -42,6 +42,7 @@ const NO_COUNTS: PortCounts = {
   noiseErrors: 0,
   lineErrors: 0,
   breaks: 0,
+  doubled: 0,
 };
 
 function sum(a = NO_COUNTS, b = NO_COUNTS): PortCounts {

@@ -69,7 +69,7 @@ for (const [name, { baud, ...options }] of Object.entries(BUSES)) {
 
       it('drops the noise that a chip gives which reset just before its FIFO was read', () => {
         const port = open({});
-        // The reset falls between the look at the level and the read.
+        // The reset falls between the snapshot and the read.
         const { receiver } = world.service.ports.get(port).port.uart;
         const queueRead = receiver.queueRead.bind(receiver);
         receiver.queueRead = (...args) => {

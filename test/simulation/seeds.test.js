@@ -1,5 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
+const { Collector } = require('../../dist/src/driver/receive/collector');
 const { FifoReader } = require('../../dist/src/driver/receive/fifo-reader');
 const { TxProgress } = require('../../dist/src/driver/transmit/tx-progress');
 const { UartRegisters } = require('../../dist/src/driver/uart-registers');
@@ -38,6 +39,13 @@ describe('the service under random traffic, late wake-ups, errata and faults', (
     assert.match(
       complaintWith(FifoReader, 'markGap', () => true),
       /the gap from \d+ to \d+ is not flagged/,
+    );
+  });
+
+  it('is found out if it does not mark a doubled byte', () => {
+    assert.match(
+      complaintWith(Collector, 'suspect', () => undefined),
+      /a doubled byte is not flagged/,
     );
   });
 

@@ -1,6 +1,9 @@
 'use strict';
 // UART0 of a seeded run: writes go out while the far end sends a counting stream with damaged words in it.
 const assert = require('node:assert/strict');
+const { seesDoubledBytes } = require('../../dist/src/chip');
+const { orThrow } = require('../../dist/src/common');
+const { parseUart } = require('../../dist/src/settings');
 
 /** The stream counts through these values, which leave out XON and XOFF. */
 const FIRST = 0x20;
@@ -23,6 +26,7 @@ class StreamTraffic {
       flow: pick('none', 'none', 'rtscts', 'xonxoff'),
       ...pick({ split: 'none' }, { split: 'delimiter', delimiter: '0x40' }, { split: 'length', length: 7 }),
     };
+    this.line = orThrow(parseUart(this.settings));
     this.damages = chance(0.4);
     this.port = world.openPort(this.settings);
     this.writes = [];
@@ -49,9 +53,9 @@ class StreamTraffic {
     this.writes.push(this.world.call(this.port, 'write', { bytes: Buffer.from('last') }));
   }
 
-  check({ undisturbed }) {
+  check({ undisturbed, punctual }) {
     this.#checkSent();
-    this.#checkReceived(undisturbed);
+    this.#checkReceived(undisturbed, punctual);
   }
 
   /** A late start can outlast the first burst, and a stream that has not begun has no gap. */
@@ -93,7 +97,7 @@ class StreamTraffic {
     assert.equal(this.writes.at(-1).answers[0].error, undefined, 'sending did not recover');
   }
 
-  #checkReceived(undisturbed) {
+  #checkReceived(undisturbed, punctual) {
     const { duplicated, overruns } = this.world.chip.state().ports[0];
     const frames = this.world.frames(this.port);
     let previous = FIRST + PERIOD - 1;
@@ -102,19 +106,22 @@ class StreamTraffic {
       for (const value of bytes) {
         assert(value >= FIRST && value < FIRST + PERIOD, `${value} was never sent`);
         assert(errors || !this.#isDamaged(value), 'a damaged byte is not flagged');
-        // Erratum E2 is the one limit that remains.
         if (value === previous && !errors) doubled++;
         else assert(errors || value === successor(previous), `the gap from ${previous} to ${value} is not flagged`);
         previous = value;
       }
     }
     assert(doubled <= duplicated, 'a byte came twice, though the chip gave it once');
+    // On I2C a late call spoils the count of the FIFO's levels.
+    const { bus, i2cHz } = this.world;
+    if (seesDoubledBytes(bus, this.line, i2cHz) && (bus.kind === 'spi' || punctual))
+      assert.equal(doubled, 0, 'a doubled byte is not flagged');
     const unfinished = (this.#next - 1 - previous + PERIOD) % PERIOD;
     const longest = { none: 0, length: 6, delimiter: PERIOD }[this.settings.split];
     assert(unfinished <= longest, 'receiving did not recover');
     if (undisturbed && !overruns && !this.damages) {
       assert.deepEqual(
-        frames.flatMap(({ errors }) => errors ?? []),
+        frames.flatMap(({ errors }) => errors ?? []).filter((error) => error !== 'doubled' || !duplicated),
         [],
         'sound bytes are flagged',
       );

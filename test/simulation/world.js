@@ -22,6 +22,8 @@ class World {
     this.platform = new Simulation({ wiring: 'open', record: true, ...options });
     this.clock = this.platform.clock;
     this.lateness = lateness;
+    this.bus = orThrow(parseBus(bus));
+    this.i2cHz = options.i2cHz;
     const settings = orThrow(parseChip(chip));
     this.chip = this.platform.chip(settings);
     this.#delayBusCalls();

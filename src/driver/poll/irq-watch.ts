@@ -2,11 +2,11 @@ import type { IrqLine } from '../../bus/transport';
 
 /** The kernel may queue an edge a little after we have found its cause. */
 const EDGE_GRACE_MS = 100;
-const STUCK_LOOKS = 3;
+const STUCK_POLLS = 3;
 
 /** Follows the IRQ line, and tells when it cannot be relied on, so that the driver polls instead. */
 export class IrqWatch {
-  /** The line stayed low through a look, so no edge will announce what is pending. */
+  /** The line stayed low through a poll, so no edge will announce what is pending. */
   again = false;
   private signalled = false;
   private missedAt?: number;
@@ -22,22 +22,22 @@ export class IrqWatch {
     return !this.broken && this.missedAt === undefined;
   }
 
-  /** Whether the chip asks for a look. */
+  /** Whether the chip asks for a poll. */
   check(): boolean {
     const fell = this.line.fell();
     if (fell) this.missedAt = undefined;
-    if (fell && this.broken && this.lowForNothing < STUCK_LOOKS) this.broken = false;
+    if (fell && this.broken && this.lowForNothing < STUCK_POLLS) this.broken = false;
     return (this.signalled = fell || this.again);
   }
 
-  /** After a look, with whether it found an enabled interrupt. */
-  looked(found: boolean, now: number): void {
+  /** After a poll, with whether it found an enabled interrupt. */
+  polled(found: boolean, now: number): void {
     const low = this.line.isLow();
-    // Only a look that the line asked for has been at both UARTs.
+    // Only a poll that the line asked for has been at both UARTs.
     if (!low || found) this.lowForNothing = this.broken && low ? this.lowForNothing : 0;
     else if (this.signalled) this.lowForNothing++;
     if (found && !this.signalled) this.missedAt ??= now;
-    if (this.lowForNothing >= STUCK_LOOKS) this.fail('is stuck low');
+    if (this.lowForNothing >= STUCK_POLLS) this.fail('is stuck low');
     else if (this.missedAt !== undefined && now - this.missedAt > EDGE_GRACE_MS) this.fail('does not signal');
     this.again = low && !this.broken;
   }

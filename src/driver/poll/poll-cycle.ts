@@ -1,7 +1,9 @@
 import type { ChipSettings } from '../../chip';
 import { ISR, STSInt } from '../../chip/registers';
 import { noClock } from '../lifecycle/faults';
+import { CostMeter } from './cost-meter';
 import type { IrqWatch } from './irq-watch';
+import { Lateness } from './lateness';
 import type { Channel } from '../channel';
 import { type StatusSnapshot, NOT_READ, readStatus } from './status-snapshot';
 import type { Link } from '../types';
@@ -9,14 +11,18 @@ import type { Uart } from '../uart';
 
 /** How often everything is read, whatever the interrupts say: it finds a reset or a dead clock on an idle line. */
 const HEALTH_MS = 300;
-/** The health check joins a round that comes this much before it is due. */
+/** The health check joins a cycle that comes this much before it is due. */
 const HEALTH_SLACK_MS = 100;
-/** Between looks at the GPIO inputs without an IRQ line. */
+/** Between polls of the GPIO inputs without an IRQ line. */
 const PIN_POLL_MS = 5;
+/** Between samples of the bus's cost while sending, which depends on it most. Otherwise the health check takes them. */
+const COST_SAMPLE_MS = 40;
 
-/** The work on a running chip. A round looks at both UARTs, then reads both, then loads each: few bus calls. */
+/** The work on a running chip. A cycle reads both UARTs' status, then both FIFOs, then loads each: few bus calls. */
 export class PollCycle {
   private readonly snapshots: StatusSnapshot[];
+  private readonly lateness = new Lateness();
+  private readonly costMeter: CostMeter;
   private healthAt = 0;
 
   constructor(
@@ -26,6 +32,7 @@ export class PollCycle {
     private readonly irq: IrqWatch | undefined,
   ) {
     this.snapshots = channels.map((channel) => channel.snapshot);
+    this.costMeter = new CostMeter(link);
   }
 
   get wakeAt(): number {
@@ -38,7 +45,7 @@ export class PollCycle {
     return this.channels.some(({ running }) => running?.pacing.spins && running.receiver.flowing);
   }
 
-  /** Makes the next round read everything, at once. */
+  /** Makes the next cycle read everything, at once. */
   hurry(): void {
     this.healthAt = 0;
   }
@@ -54,11 +61,12 @@ export class PollCycle {
     }
   }
 
-  /** Does a round if the IRQ line has `signalled` or one is due. */
+  /** Runs a cycle if the IRQ line has `signalled` or one is due. */
   run(signalled: boolean): void {
     const { link, channels } = this;
     const now = link.clock.now();
     if (!signalled && now < this.wakeAt) return;
+    this.lateness.woken(now);
     const thorough = now >= this.healthAt - HEALTH_SLACK_MS;
     if (thorough) this.healthAt = now + HEALTH_MS;
     for (const channel of channels) this.prepare(channel, thorough, signalled || link.bus.batchesReads, now);
@@ -75,7 +83,16 @@ export class PollCycle {
     }
     this.read();
     for (const { snapshot, running } of channels) if (snapshot.wanted) running?.transmitter.work();
-    this.irq?.looked(interrupted, now);
+    this.irq?.polled(interrupted, now);
+    this.sampleCost(thorough, now);
+    this.lateness.plan(Math.max(this.wakeAt, link.clock.now()));
+  }
+
+  private sampleCost(thorough: boolean, now: number): void {
+    const { channels, costMeter } = this;
+    const wanted = thorough || channels[0].snapshot.sending || channels[1].snapshot.sending;
+    if (!wanted || now < costMeter.sampledAt + COST_SAMPLE_MS || !costMeter.sample()) return;
+    for (const { running } of channels) running?.repace();
   }
 
   private dueAt({ running, registers, bank, snapshot }: Channel): number {
@@ -92,6 +109,7 @@ export class PollCycle {
     snapshot.receiving = running?.receiver.active ?? false;
     snapshot.sending = running ? !running.transmitter.resting : false;
     snapshot.sentinel = registers.sentinel;
+    snapshot.lateMs = this.lateness.worstMs;
   }
 
   private checkClock(): void {

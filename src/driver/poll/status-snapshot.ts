@@ -6,13 +6,15 @@ import type { Link } from '../types';
 
 export const NOT_READ = -1;
 
-/** One look at one UART. The same object serves every look. */
+/** One UART's status registers, as read in one poll. The same object serves every poll. */
 export class StatusSnapshot {
-  /** What the look is for; set by its taker. */
+  /** What it is taken for; set by the poll cycle. */
   wanted = false;
   receiving = false;
   sending = false;
   sentinel = 0;
+  /** How late the host has recently been, at worst. */
+  lateMs = 0;
   /** ISR bits that a read beside a burst has cleared, and that are still to be acted on. */
   carried = 0;
 
@@ -36,9 +38,9 @@ export class StatusSnapshot {
 }
 
 const STATUS_SPAN = STSInt.address - ISR.address + 1;
-const LOOK_BYTES = STATUS_SPAN + 4;
+const SNAPSHOT_BYTES = STATUS_SPAN + 4;
 
-/** Takes the wanted looks. A `thorough` one trusts no interrupt. Throws if the chip has reset or gone. */
+/** Takes the wanted snapshots. A `thorough` one trusts no interrupt. Throws if the chip has reset or gone. */
 export function readStatus(link: Link, snapshots: readonly StatusSnapshot[], thorough: boolean): void {
   if (link.bus.batchesReads) readStatusAtOnce(link, snapshots);
   else for (const snapshot of snapshots) if (snapshot.wanted) readStatusSparingly(link, snapshot, thorough);
@@ -75,7 +77,7 @@ function readStatusAtOnce({ bus, clock }: Link, snapshots: readonly StatusSnapsh
     snapshot.status = data[base + STSInt.address];
     snapshot.txHigh = Math.max(data[at + STATUS_SPAN], data[at + STATUS_SPAN + 2]);
     snapshot.setRxLevel(data[at + STATUS_SPAN + 1], data[at + STATUS_SPAN + 3]);
-    at += LOOK_BYTES;
+    at += SNAPSHOT_BYTES;
   }
 }
 

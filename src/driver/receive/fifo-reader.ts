@@ -1,9 +1,10 @@
-import type { RegisterBus } from '../../bus/register-bus';
-import { FIFO_WORDS, GPIOData, ISR, LSR, RHR } from '../../chip/registers';
+import { FIFO_WORDS, GPIOData, ISR, LSR, SpclCharInt } from '../../chip/registers';
 import { Collector } from './collector';
+import { FifoRead } from './fifo-read';
 import { checkSentinel } from '../lifecycle/faults';
+import type { Pacing } from '../poll/pacing';
 import type { StatusSnapshot } from '../poll/status-snapshot';
-import type { Counts, LineConfig, Received, WordError } from '../types';
+import type { Counts, LineConfig, Link, Received, WordError } from '../types';
 
 /** ISR, the sentinel and LSR lie side by side. */
 const CHECK_SPAN = LSR.address - ISR.address + 1;
@@ -17,6 +18,17 @@ interface Gap {
   to: number;
   slipping: boolean;
   error: WordError;
+}
+
+/** What the clock says of a read. */
+export interface ReadTiming {
+  /** When its first and last word had arrived. */
+  firstAt: number;
+  lastAt: number;
+  /** It took a word's time longer than it should, so the host may have been interrupted between two accesses. */
+  heldUp: boolean;
+  /** If it ran so late that an overrun could have passed unseen: the most words that can have been read before that. */
+  surplus: number | undefined;
 }
 
 const endOf = ({ to, slipping }: Gap) => to + (slipping ? SLIP_WORDS - 1 : 0);
@@ -36,17 +48,17 @@ export class FifoReader {
   private flagLeft = false;
   private justRead = false;
   private count = 0;
-  private singly = false;
+  private readonly read = new FifoRead();
   private checkBefore = -1;
-  private words = 0;
   private pins = -1;
   private checkAfter = 0;
 
   constructor(
+    private readonly uart: { readonly line: LineConfig; readonly pacing: Pacing },
     private readonly counts: Counts,
     deliver: (chunk: Received) => void,
   ) {
-    this.collector = new Collector(deliver);
+    this.collector = new Collector(counts, deliver);
   }
 
   note(snapshot: StatusSnapshot, lsr: number): void {
@@ -55,7 +67,8 @@ export class FifoReader {
     for (const gap of this.gaps) if (this.justRead && end > gap.from) gap.slipping = true;
     this.flagLeft = (lsr & DAMAGE) !== 0;
     // The datasheet can be read to signal an error as its word arrives, or as it is read. This covers the first.
-    if (this.doubtPending || snapshot.isr & ISR.LSRErrInt || snapshot.special) this.doubtUntil = end + SLIP_WORDS;
+    const signalled = snapshot.isr & ISR.LSRErrInt || snapshot.special & SpclCharInt.BREAKInt;
+    if (this.doubtPending || signalled) this.doubtUntil = end + SLIP_WORDS;
     if (!snapshot.rxHigh) this.doubtUntil = this.position;
     this.doubtPending = this.justRead = false;
   }
@@ -72,16 +85,13 @@ export class FifoReader {
     this.justRead = false;
   }
 
-  queue(bus: RegisterBus, { index }: StatusSnapshot, line: LineConfig, count: number, singly: boolean): void {
+  queue(link: Link, { index }: StatusSnapshot, count: number, singly: boolean): void {
+    const { bus } = link;
+    const { line, pacing } = this.uart;
     this.count = count;
-    this.singly = singly;
-    // Reading RHR clears the overrun flag, and a late wake-up may have come since the look.
+    // Reading RHR clears the overrun flag, and a late wake-up may have come since the snapshot.
     this.checkBefore = bus.batchesReads ? bus.read(index, ISR.address, CHECK_SPAN) : -1;
-    this.words = bus.read(index, RHR.address, singly ? 1 : count);
-    for (let i = 0; singly && i < count; i++) {
-      if (i) bus.read(index, RHR.address);
-      bus.read(index, LSR.address);
-    }
+    this.read.queue(link, index, count, singly, pacing.counted, pacing.wordMs);
     this.pins = line.stationFromPins ? bus.read(index, GPIOData.address) : -1;
     this.checkAfter = bus.read(index, ISR.address, 2);
   }
@@ -91,19 +101,10 @@ export class FifoReader {
     checkSentinel(data[this.checkAfter + 1], snapshot.sentinel);
   }
 
-  /**
-   * After the batch has run. `surplus` is given if it ran so late that an overrun could have passed unseen: the most
-   * words that can have been read before that.
-   */
-  collect(
-    data: Buffer,
-    snapshot: StatusSnapshot,
-    line: LineConfig,
-    firstAt: number,
-    lastAt: number,
-    surplus?: number,
-  ): void {
-    const { count, checkBefore } = this;
+  /** After the batch has run. Returns whether the read left words behind in the FIFO, having doubled them. */
+  collect(data: Buffer, snapshot: StatusSnapshot, { firstAt, lastAt, heldUp, surplus }: ReadTiming): boolean {
+    const { count, checkBefore, read, collector } = this;
+    const { line } = this.uart;
     const isrBefore = checkBefore < 0 ? 0 : data[checkBefore];
     const isrAfter = data[this.checkAfter];
     if (checkBefore >= 0 && data[checkBefore + 2] & LSR.RxOverrun) this.overran();
@@ -120,19 +121,30 @@ export class FifoReader {
       this.collector.readdress(this.pins < 0 ? line.station : (line.station & 0xf0) | (data[this.pins] >> 4), false);
     }
     const mask = (1 << line.dataBits) - 1;
-    if (this.singly) {
-      const step = count > 1 ? (lastAt - firstAt) / (count - 1) : 0;
-      for (let i = 0; i < count; i++) this.collectWord(data, this.words + 2 * i, line, mask, firstAt + i * step);
-      return;
-    }
     const doubted = signalled ? count : Math.min(count, this.doubtUntil - this.position);
-    if (doubted > 0) {
-      this.collector.mark('line', 0, doubted);
+    if (doubted > 0 && !read.singly) {
+      collector.mark('line', 0, doubted);
       this.counts.lineErrors++;
     }
-    this.placeGaps(count);
-    this.collector.add(data, this.words, count, mask, firstAt, lastAt);
-    this.counts.rxBytes += count;
+    const stepMs = count > 1 ? (lastAt - firstAt) / (count - 1) : 0;
+    let doubled = false;
+    for (let i = 0, time = firstAt; i < read.length; i++) {
+      const burst = read.bursts[i];
+      const copies = burst.copies(data);
+      if (burst.mayOpenWithCopy(data)) collector.suspect(1, 1, false);
+      if (copies) collector.suspect(burst.count, copies, heldUp);
+      doubled ||= copies > 0;
+      if (read.singly) {
+        for (let word = 0; word < burst.count; word++)
+          this.collectWord(data, burst.words + 2 * word, line, mask, time + word * stepMs);
+      } else {
+        this.placeGaps(burst.count);
+        collector.add(data, burst.words, burst.count, mask, time, time + (burst.count - 1) * stepMs);
+        this.counts.rxBytes += burst.count;
+      }
+      time += burst.count * stepMs;
+    }
+    return doubled;
   }
 
   private collectWord(data: Buffer, at: number, line: LineConfig, mask: number, time: number): void {

@@ -1,188 +1,220 @@
 import { FIFO_WORDS, LSR } from '../../chip/registers';
-import { FifoReader } from './fifo-reader';
-import { holdsFarEnd, type Pacing, QUIET_WORDS } from '../poll/pacing';
+import { FifoReader, type ReadTiming } from './fifo-reader';
+import { ReplyForecast } from './reply-forecast';
+import { holdsFarEnd, type Pacing, QUIET_WORDS, readLevel } from '../poll/pacing';
 import { type StatusSnapshot, NOT_READ } from '../poll/status-snapshot';
 import type { Counts, LineConfig, Link, UartListener } from '../types';
 
-/** After this many reads at the high-water mark the line is taken to stream, and is looked at less often. */
+/** After this many reads at the high-water mark the line is taken to stream, and is polled less often. */
 const STREAM_READS = 2;
 /** How long the words of a stream may wait to be passed on together. */
 const GATHER_MS = 4;
 /** The longest that reading word by word may keep the bus from other work, and the longest that goes unnoticed. */
 const SINGLY_BUDGET_MS = 4;
 const UNNOTICED_MS = 0.3;
+/** Between polls until an expected reply starts. */
+const REPLY_POLL_MS = 2;
+
+/**
+ * `idle`: the FIFO is empty, and the next word will interrupt. That word makes it `filling`, and reads at the
+ * high-water mark make that `streaming`. Either becomes `quiet` when words stop coming; all is then read, and it is
+ * `idle` again. A FIFO that has overrun times out although words keep coming, so it passes `confirming-silence` first.
+ */
+type State = 'idle' | 'filling' | 'streaming' | 'confirming-silence' | 'quiet';
 
 /**
  * Decides when and how the receive FIFO is read. A word that is read as another arrives comes twice (erratum E2),
  * so the FIFO is read when the line is quiet, when an expected reply is whole, or else at a high-water mark.
  *
  * The chip's time-out interrupt shares its ISR bit with line errors, which a burst could then not detect. So only
- * the first word interrupts, and timed looks follow the FIFO from there.
+ * the first word interrupts, and from there the FIFO is polled.
  */
 export class Receiver {
-  /** Reads whatever is there at the next look. */
+  /** Reads whatever is there at the next poll. */
   draining = false;
+  private state: State = 'filling';
   private readonly reader: FifoReader;
-  /** Known to be empty, so that the next word will interrupt. */
-  private empty = false;
+  private readonly reply = new ReplyForecast();
   private level = 0;
-  private lookedAt = -Infinity;
+  private highWater = FIFO_WORDS;
+  private streamReads = 0;
+  /** Where the message began that is arriving, and whether the last one would have overfilled the FIFO. */
+  private messageFrom = 0;
+  private lastWasLong = false;
+  private polledAt = -Infinity;
   private heardAt = -Infinity;
+  private confirmAt = 0;
   /** The latest times at which the oldest and the newest word in the FIFO can have arrived. */
   private firstAt = 0;
   private lastAt = 0;
-  /** When the expected reply should be whole, and whether words of it went into that. */
-  private wholeAt = 0;
-  private foreseen = false;
-  private quiet = false;
-  private probeAt = Infinity;
-  private streamReads = 0;
-  private reading = 0;
-  private readMs = 0;
+  /** The read that is on the bus. */
+  private readonly queued = { count: 0, ms: 0 };
+  private readonly timing: ReadTiming = { firstAt: 0, lastAt: 0, heldUp: false, surplus: undefined };
 
   constructor(
     private readonly uart: { readonly line: LineConfig; readonly pacing: Pacing },
     counts: Counts,
     private readonly listener: UartListener,
   ) {
-    this.reader = new FifoReader(counts, (chunk) => listener.received(chunk));
+    this.reader = new FifoReader(uart, counts, (chunk) => listener.received(chunk));
   }
 
   get active(): boolean {
-    return !this.empty;
+    return this.state !== 'idle';
   }
 
   get flowing(): boolean {
     return this.level > 0;
   }
 
-  private get streaming(): boolean {
-    return this.streamReads >= STREAM_READS;
-  }
-
   /** The FIFO has been emptied without being read. */
   restart(lost: boolean): void {
     this.reader.restart(lost);
-    this.empty = false;
-    this.level = this.streamReads = this.reading = 0;
-    this.lookedAt = -Infinity;
-    this.probeAt = Infinity;
+    this.state = 'filling';
+    this.level = this.streamReads = this.queued.count = 0;
+    this.polledAt = -Infinity;
   }
 
   wakeAt(interrupts: boolean): number {
     const { pacing } = this.uart;
-    if (this.heldBack) return this.lookedAt + pacing.safetyMs;
-    if (this.probing) return this.probeAt;
+    if (this.heldBack) return this.polledAt + pacing.safetyMs;
+    if (this.state === 'confirming-silence') return this.confirmAt;
     const { deadline, expected } = this.listener;
-    let wait: number;
-    if (this.empty) wait = interrupts ? pacing.safetyMs : pacing.pollMs;
-    else {
-      const fillMs = Math.max(pacing.highWater - this.level, 0) * pacing.wordMs;
-      wait = Math.min(fillMs, this.streaming ? pacing.streamMs : pacing.watchMs);
+    let wait = this.pollMs(interrupts);
+    if (expected) {
+      const soonestMs = this.level ? pacing.wordMs / 4 : REPLY_POLL_MS;
+      wait = Math.min(wait, Math.max(this.reply.wholeAt - this.polledAt, soonestMs));
     }
-    // A silent unit is not hounded.
-    if (expected) wait = Math.min(wait, Math.max(this.wholeAt - this.lookedAt, this.level ? pacing.wordMs / 4 : 2));
     // A deadline that has passed while words keep coming waits for their read.
-    return Math.min(this.lookedAt + wait, deadline > this.heardAt && !this.level ? deadline : Infinity);
+    return Math.min(this.polledAt + wait, deadline > this.heardAt && !this.level ? deadline : Infinity);
   }
 
   observe(snapshot: StatusSnapshot): void {
-    const { wordMs } = this.uart.pacing;
+    const { pacing } = this.uart;
     const lsr = snapshot.lsr === NOT_READ ? 0 : snapshot.lsr;
     this.reader.note(snapshot, lsr);
     const steady = snapshot.rxLow === snapshot.rxHigh;
     const timedOut = steady && (lsr & LSR.RTimeout) !== 0;
+    const quietMs = QUIET_WORDS * pacing.wordMs;
     if (snapshot.rxLow > this.level) {
-      this.lastAt = snapshot.after - (timedOut ? QUIET_WORDS * wordMs : 0);
-      if (!this.level) this.firstAt = this.lastAt - (snapshot.rxLow - 1) * wordMs;
-      this.level = snapshot.rxLow;
+      this.lastAt = snapshot.after - (timedOut ? quietMs : 0);
+      if (!this.level) this.firstAt = this.lastAt - (snapshot.rxLow - 1) * pacing.wordMs;
     }
-    const still = steady && snapshot.rxLow === this.level && snapshot.before - this.lastAt >= QUIET_WORDS * wordMs;
-    // A full FIFO times out although the words that it loses keep coming. Only a second look can tell.
-    const overran = (lsr & LSR.RxOverrun) !== 0;
-    if (!this.probing && overran && timedOut && !this.uart.pacing.spins)
-      this.probeAt = snapshot.after + QUIET_WORDS * wordMs;
-    else if (overran || snapshot.before >= this.probeAt) this.probeAt = Infinity;
-    this.quiet = (timedOut || still) && !overran && !this.probing;
-    this.empty = snapshot.rxHigh === 0;
     // Two low readings put a wrong high one right.
-    if (steady) this.level = snapshot.rxLow;
-    this.lookedAt = snapshot.after;
-    this.foreseeReply(snapshot.before);
-    if (!this.empty) return;
+    const still = steady && snapshot.rxLow >= this.level && snapshot.before - this.lastAt >= quietMs;
+    if (steady || snapshot.rxLow > this.level) this.level = snapshot.rxLow;
+    const overran = (lsr & LSR.RxOverrun) !== 0;
+    const confirming = this.state === 'confirming-silence';
+    const mayStillBeOverflowing = overran && timedOut && !confirming && !pacing.spins;
+
+    if (!snapshot.rxHigh) this.state = 'idle';
+    else if (mayStillBeOverflowing) {
+      this.state = 'confirming-silence';
+      this.confirmAt = snapshot.after + quietMs;
+    } else if (overran) this.state = this.arriving;
+    else if (!confirming || snapshot.before >= this.confirmAt) this.state = timedOut || still ? 'quiet' : this.arriving;
+
+    this.polledAt = snapshot.after;
+    this.highWater = readLevel(pacing, snapshot.lateMs, this.streamReads > 0 || this.expectsStream);
+    this.reply.update(snapshot.before, this.listener.expected, this.level, pacing.wordMs);
+    if (this.state !== 'idle') return;
+    const words = this.reader.position - this.messageFrom;
+    if (words) this.lastWasLong = words > FIFO_WORDS;
+    this.messageFrom += words;
     this.streamReads = 0;
-    this.reader.collector.flush();
-    this.hear(snapshot.before);
+    this.passOn(snapshot.before);
   }
 
   get mustRead(): boolean {
-    if (!this.level || ((this.heldBack || this.probing) && !this.draining)) return false;
-    const { highWater } = this.uart.pacing;
-    return this.whole || this.level >= (this.streaming ? highWater - (highWater >> 3) : highWater);
+    if (!this.level || (this.waiting && !this.draining)) return false;
+    const { highWater } = this;
+    return this.whole || this.level >= (this.state === 'streaming' ? highWater - (highWater >> 3) : highWater);
   }
 
   /** A stream is read along with the other UART's, which keeps the two in the same bus calls. */
   get mayRead(): boolean {
-    return this.streaming && this.level >= 16 && !this.heldBack && !this.probing;
+    return this.state === 'streaming' && this.level >= this.highWater >> 2 && !this.waiting;
   }
 
-  queueRead({ bus, cost }: Link, snapshot: StatusSnapshot): void {
+  queueRead(link: Link, snapshot: StatusSnapshot): void {
+    const { flaggedWordMs, byteMs } = link.cost;
     // A word left in the FIFO spares a stream the interrupt of each first word.
     let count = this.whole ? this.level : this.level - 1;
-    const singly = this.readsSingly(count, cost.flaggedWordMs);
-    if (singly && !this.draining)
-      count = Math.min(count, Math.max(16, Math.floor(SINGLY_BUDGET_MS / cost.flaggedWordMs)));
-    this.reading = count;
-    this.readMs = count * (singly ? cost.flaggedWordMs : cost.byteMs);
-    this.reader.queue(bus, snapshot, this.uart.line, count, singly);
+    const singly = this.readsSingly(count, flaggedWordMs);
+    if (singly && !this.draining) count = Math.min(count, Math.max(16, Math.floor(SINGLY_BUDGET_MS / flaggedWordMs)));
+    this.queued.count = count;
+    this.queued.ms = count * (singly ? flaggedWordMs : byteMs);
+    this.reader.queue(link, snapshot, count, singly);
   }
 
   verifyRead(data: Buffer, snapshot: StatusSnapshot): void {
-    if (this.reading) this.reader.verify(data, snapshot);
+    if (this.queued.count) this.reader.verify(data, snapshot);
   }
 
   finishRead(data: Buffer, snapshot: StatusSnapshot, now: number): void {
-    const count = this.reading;
-    if (!count) return;
-    const { line, pacing } = this.uart;
-    const { firstAt, whole } = this;
-    // The FIFO gains on us before the read, and during it if the line is the faster.
-    const gained = (now - snapshot.before - Math.min(0.8 * this.readMs, count * pacing.wordMs)) / pacing.wordMs;
-    const mayHaveFilled = !holdsFarEnd(line) && snapshot.rxHigh + gained >= FIFO_WORDS;
-    const surplus = Math.floor(snapshot.rxHigh + (now - snapshot.before) / pacing.wordMs - FIFO_WORDS);
-    this.reading = 0;
-    this.level -= count;
-    const lastAt = Math.max(firstAt, this.lastAt - this.level * pacing.wordMs);
-    this.firstAt = Math.min(this.lastAt, lastAt + pacing.wordMs);
+    if (!this.queued.count) return;
+    const { whole, timing } = this;
+    const { collector } = this.reader;
+    this.level -= this.queued.count;
+    this.timeRead(snapshot, now);
+    this.queued.count = 0;
+    this.firstAt = Math.min(this.lastAt, timing.lastAt + this.uart.pacing.wordMs);
     this.streamReads = whole ? 0 : this.streamReads + 1;
-    this.reader.collect(data, snapshot, line, firstAt, lastAt, mayHaveFilled ? surplus : undefined);
-    if (whole && this.level) this.lookedAt = -Infinity;
-    if (this.streaming && !this.listener.expected && !this.reader.collector.isDue(GATHER_MS)) return;
+    this.state = this.arriving;
+    const doubled = this.reader.collect(data, snapshot, timing);
+    if (whole && (this.level || doubled)) this.polledAt = -Infinity;
+    const gathering = this.state === 'streaming' && !this.listener.expected && !collector.isDue(GATHER_MS);
+    if (gathering || (collector.awaitsOriginal && !this.draining)) return;
+    const wordsRemain = this.level > 0 || doubled || snapshot.rxHigh > snapshot.rxLow;
+    this.passOn(wordsRemain ? timing.lastAt : snapshot.before);
+  }
+
+  private timeRead(snapshot: StatusSnapshot, now: number): void {
+    const { timing, queued } = this;
+    const { line, pacing } = this.uart;
+    const { wordMs } = pacing;
+    const tookMs = now - snapshot.before;
+    // The FIFO gains on us before the read, and during it if the line is the faster.
+    const gained = (tookMs - Math.min(0.8 * queued.ms, queued.count * wordMs)) / wordMs;
+    const mayHaveFilled = !holdsFarEnd(line) && snapshot.rxHigh + gained >= FIFO_WORDS;
+    timing.surplus = mayHaveFilled ? Math.floor(snapshot.rxHigh + tookMs / wordMs - FIFO_WORDS) : undefined;
+    timing.heldUp = now - snapshot.after > pacing.readMs + 2 * queued.ms + wordMs;
+    timing.firstAt = this.firstAt;
+    timing.lastAt = Math.max(this.firstAt, this.lastAt - this.level * wordMs);
+  }
+
+  private pollMs(interrupts: boolean): number {
+    const { pacing } = this.uart;
+    if (this.state === 'idle') return interrupts ? pacing.safetyMs : pacing.pollMs;
+    const fillMs = Math.max(this.highWater - this.level, 0) * pacing.wordMs;
+    return Math.min(fillMs, this.state === 'streaming' ? pacing.streamMs : pacing.watchMs);
+  }
+
+  /** Everything that had arrived by `time` has been read. */
+  private passOn(time: number): void {
     this.reader.collector.flush();
-    this.hear(this.level || snapshot.rxHigh > snapshot.rxLow ? lastAt : snapshot.before);
-  }
-
-  /** Each look bounds the end of an unbroken reply, and the closest bound keeps the gap after it short. */
-  private foreseeReply(time: number): void {
-    const { wordMs } = this.uart.pacing;
-    const bound = time + (this.listener.expected - this.level) * wordMs;
-    this.wholeAt = time > this.wholeAt + wordMs || !this.foreseen ? bound : Math.min(this.wholeAt, bound);
-    this.foreseen = this.level > 0;
-  }
-
-  private hear(time: number): void {
     this.heardAt = time;
     this.listener.heard(time);
+  }
+
+  /** The state while words keep coming. */
+  private get arriving(): State {
+    return this.streamReads >= STREAM_READS ? 'streaming' : 'filling';
   }
 
   /** All of the FIFO can be read: nothing more is arriving. */
   private get whole(): boolean {
     const { expected } = this.listener;
-    return this.quiet || this.draining || (expected > 0 && this.level >= expected);
+    return this.state === 'quiet' || this.draining || (expected > 0 && this.level >= expected);
   }
 
-  private get probing(): boolean {
-    return this.probeAt < Infinity;
+  /** Long messages are read early from their start, if a doubled byte would be seen. */
+  private get expectsStream(): boolean {
+    return this.lastWasLong && this.uart.pacing.counted.burst > 0;
+  }
+
+  private get waiting(): boolean {
+    return this.heldBack || this.state === 'confirming-silence';
   }
 
   private get heldBack(): boolean {
@@ -192,11 +224,15 @@ export class Receiver {
   /** Word by word, with each word's flags: where that costs little, and where it is needed and loses nothing. */
   private readsSingly(count: number, flaggedWordMs: number): boolean {
     const { line, pacing } = this.uart;
-    if (line.multidrop || count === 1 || 32 * flaggedWordMs < pacing.wordMs) return true;
+    const quiet = this.state === 'quiet';
+    const almostFree = count === 1 || 32 * flaggedWordMs < pacing.wordMs;
+    if (line.multidrop || almostFree) return true;
+    // A reply's own checksum finds its errors.
     if (this.listener.expected) return false;
-    if (this.quiet && count * flaggedWordMs <= UNNOTICED_MS) return true;
-    if (line.parity === 'none' && this.reader.doubtUntil <= this.reader.position) return false;
-    const keepingUp = !pacing.spins && flaggedWordMs < pacing.wordMs && this.level < pacing.highWater + 24;
-    return this.quiet || holdsFarEnd(line) || 4 * flaggedWordMs < pacing.wordMs || keepingUp;
+    if (line.exactErrors || (quiet && count * flaggedWordMs <= UNNOTICED_MS)) return true;
+    const errorsLikely = line.parity !== 'none' || this.reader.doubtUntil > this.reader.position;
+    const ampleTime = quiet || holdsFarEnd(line) || 4 * flaggedWordMs < pacing.wordMs;
+    const keepingUp = !pacing.spins && flaggedWordMs < pacing.wordMs && this.level < this.highWater + 24;
+    return errorsLikely && (ampleTime || keepingUp);
   }
 }
