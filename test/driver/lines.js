@@ -39,6 +39,7 @@ class Lines {
 
   /** Each far end sends its Buffer without a pause. */
   receive(...buffers) {
+    this.chunks = this.chunks.map(() => []);
     buffers.forEach((bytes, uart) => this.chip.send(uart, bytes.toString('hex')));
     const { line } = this.uarts[0];
     this.run(200 + (1000 * buffers[0].length * wordBits(line)) / line.baud);
