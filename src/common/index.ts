@@ -2,3 +2,4 @@
 export * from './describe';
 export * from './problem';
 export { Queue } from './queue';
+export * from './mend';
