@@ -25,6 +25,12 @@ export function times(a: Decimal, b: Decimal): Decimal {
   return { digits: a.digits * b.digits, exponent: a.exponent + b.exponent };
 }
 
+export function plus(a: Decimal, b: Decimal): Decimal {
+  const exponent = Math.min(a.exponent, b.exponent);
+  const aligned = (term: Decimal) => term.digits * 10n ** BigInt(term.exponent - exponent);
+  return { digits: aligned(a) + aligned(b), exponent };
+}
+
 export const abs = (value: bigint): bigint => (value < 0n ? -value : value);
 
 /** The whole number nearest to a / b, and whether it is exact or at least within a millionth. */
