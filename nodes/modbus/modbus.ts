@@ -1,8 +1,9 @@
 import type { NodeAPI } from 'node-red';
 import { ModbusError, ModbusMaster, ModbusPoller } from '../../src/modbus/master';
+import type { ModbusResult } from '../../src/modbus/types';
 import { parseModbusNode, requestFor } from '../../src/settings/modbus/node';
 import { type Msg, onInput } from '../runtime/define';
-import { accept } from '../runtime/settings';
+import { accept, mapOf } from '../runtime/settings';
 import { CONNECTED, failing } from '../runtime/status';
 import { defineUser } from '../runtime/user';
 
@@ -14,18 +15,29 @@ const SHOWN: Record<string, string> = {
   BUSY: 'queue full',
 };
 
+/** A `partial` request of which no read got any answer. */
+const isSilent = ({ reads, errors }: ModbusResult['modbus']) =>
+  reads?.length === 0 && errors?.every(({ code }) => code === 'TIMEOUT');
+
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-modbus', 'port', (port, user) => {
     const { node } = user;
-    const settings = accept(node, parseModbusNode(user.config));
-    const master = new ModbusMaster(port);
+    const checked = parseModbusNode(user.config, mapOf(RED, node, user.config.map));
+    const settings = accept(node, checked);
+    // The master checks the form's request again at each use.
+    const said = checked.ok ? checked.warnings.map(({ message }) => message) : [];
+    const master = new ModbusMaster(port, (message) => said.includes(message) || node.warn(message));
     let trouble: string | undefined;
     const refresh = user.follow(port, () => (trouble ? failing(trouble) : CONNECTED));
 
     async function ask(msg: Partial<Msg>, request: Parameters<ModbusMaster['request']>[0], signal?: AbortSignal) {
       try {
-        Object.assign(msg, await master.request(request, { signal }), { port: port.name });
-        trouble = undefined;
+        const result = await master.request(request, { signal });
+        // An earlier read's units must not pass for this one's.
+        if (result.modbus.reads && msg.modbus) delete msg.units;
+        Object.assign(msg, result, { port: port.name });
+        trouble = SHOWN[result.modbus.errors?.[0]?.code ?? ''];
+        return result;
       } catch (error) {
         if (error instanceof ModbusError) {
           msg.modbus = error.modbus;
@@ -42,8 +54,9 @@ export = (RED: NodeAPI): void =>
           intervalMs: settings.pollMs,
           async poll(signal) {
             const msg = {};
-            await ask(msg, settings.request, signal);
+            const { modbus } = await ask(msg, settings.request, signal);
             if (!signal.aborted) node.send(msg);
+            return isSilent(modbus) ? 'silent' : undefined;
           },
           onError: (error) => node.error(error, { modbus: (error as ModbusError).modbus, port: port.name }),
         })
@@ -69,8 +82,8 @@ export = (RED: NodeAPI): void =>
       const request = requestFor(settings, msg.payload);
       const input = new AbortController();
       inputs.add(input);
-      await ask(msg, request, input.signal).finally(() => inputs.delete(input));
-      poller?.answered();
+      const { modbus } = await ask(msg, request, input.signal).finally(() => inputs.delete(input));
+      if (!isSilent(modbus)) poller?.answered();
       return msg;
     });
   });

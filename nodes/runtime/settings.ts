@@ -1,6 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { BusSettings } from '../../src/chip';
 import { type Checked, errorOf, Max3109Error } from '../../src/common';
+import type { RegisterMap } from '../../src/modbus/map';
 import type { Chip, Port } from '../../src/ports';
 import type { Shared } from './shared';
 
@@ -45,9 +46,10 @@ export interface ConfigNodes {
   bus: Node & { settings(): BusSettings };
   chip: Node & { shared: Shared<Chip> };
   port: Node & { shared: Shared<Port> };
+  map: Node & { settings(): RegisterMap };
 }
 
-const TYPES = { bus: 'max3109-bus', chip: 'max3109-chip', port: 'max3109-uart' };
+const TYPES = { bus: 'max3109-bus', chip: 'max3109-chip', port: 'max3109-uart', map: 'max3109-map' };
 
 export function configNode<Key extends keyof ConfigNodes>(
   RED: NodeAPI,
@@ -59,4 +61,9 @@ export function configNode<Key extends keyof ConfigNodes>(
   if (found?.type === TYPES[key]) return found as ConfigNodes[Key];
   const message = `${key} is not set, or its node is disabled or gone. Choose a ${TYPES[key]} node.`;
   return accept(node, { ok: false, problems: [{ code: 'MISSING', setting: key, message }] });
+}
+
+/** The map that a node's `map` property names; undefined if it names none. */
+export function mapOf(RED: NodeAPI, node: Node, id: unknown): RegisterMap | undefined {
+  return id ? configNode(RED, node, 'map', id).settings() : undefined;
 }

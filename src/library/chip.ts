@@ -44,8 +44,9 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
 
   async openModbus(options: ModbusOptions = {}): Promise<ModbusMaster> {
     const port = await this.#ready(this.#openPort('openModbus', options));
-    const master = new Master(port);
-    return { request: (request, options) => master.request(request, options), close: () => port.close() };
+    const master = new Master(port, (message) => this.#warn(`${port.name}: ${message}`));
+    // Which payload goes with which request is known only at run time.
+    return { request: master.request.bind(master) as ModbusMaster['request'], close: () => port.close() };
   }
 
   async openInput(options: InputOptions): Promise<Input> {

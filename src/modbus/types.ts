@@ -11,7 +11,33 @@ export interface ModbusField {
   quantity?: Numeric;
   dataType?: DataType;
   byteOrder?: ByteOrder;
+  /** The value is raw × `scale` × 10^(the field that `scaleBy` names) + `offset`. */
   scale?: Numeric;
+  scaleBy?: string;
+  offset?: Numeric;
+  /** In a map [`holding`]. Among a request's own `fields` it follows `fc`. */
+  table?: 'holding' | 'input' | 'coil' | 'discrete';
+  /** `3` gives a boolean, `'4-7'` a number. */
+  bits?: Numeric;
+  /** Texts by raw value, also as `'0=Off; 1=On'`. */
+  labels?: Readonly<Record<string, string>> | string;
+  /** Raw bit patterns that give null. */
+  invalid?: Numeric | readonly Numeric[];
+  /** A string ends at its first NUL, and loses its padding of spaces. */
+  trim?: boolean;
+  unit?: string;
+  writable?: boolean;
+  description?: string;
+  /** For Home Assistant. */
+  deviceClass?: string;
+  stateClass?: string;
+}
+
+/** One kind of device's registers. */
+export interface ModbusMap {
+  fields: readonly ModbusField[];
+  maxGap?: Numeric;
+  maxRegisters?: Numeric;
 }
 
 /** Numbers may come as text. Defaults are in brackets. */
@@ -38,6 +64,14 @@ export interface ModbusRequest {
   fields?: readonly ModbusField[] | string;
   /** Unlisted addresses in a row that a read of `fields` may cross [0]. */
   maxGap?: Numeric;
+  /** The longest read that fields are joined into [125]. */
+  maxRegisters?: Numeric;
+  /** In place of `fields`. With `fc` 1 to 4, only that table is read. */
+  map?: ModbusMap;
+  /** Values to write, by the names of `map` or `fields`. */
+  write?: Readonly<Record<string, Value>>;
+  /** A failed read makes its fields null, and is listed in `modbus.errors` [false]. */
+  partial?: boolean;
   /** [1000] */
   timeoutMs?: Numeric;
   /** [0] */
@@ -56,14 +90,26 @@ export interface ModbusTarget {
 /** A 64-bit value that a number would round comes as decimal text. */
 export type ModbusValue = number | boolean | string;
 
-export interface ModbusResult {
+/** Null is a value that the device marks as invalid, or that a `partial` request could not read. */
+export type FieldValue = ModbusValue | null;
+
+/** Whatever a request may give. */
+export type AnyResult = ModbusResult<ModbusResult['payload'] | Record<string, FieldValue>>;
+
+export interface ModbusResult<Payload = ModbusValue[] | Record<string, ModbusValue>> {
   /** The values read or written; by name for `fields` and for function code 43. */
-  payload: ModbusValue[] | Record<string, ModbusValue>;
+  payload: Payload;
+  /** By name, where any field has a unit. */
+  units?: Record<string, string>;
   modbus: ModbusTarget & {
     /** The data bytes of the replies, joined. */
     raw: Uint8Array;
-    /** The requests that `fields` took, in the order of `raw`. */
-    reads?: { address: number; quantity: number }[];
+    /** The requests that `fields` took, in the order of `raw`. They have `fc` if they span tables. */
+    reads?: { fc?: number; address: number; quantity: number }[];
+    /** The requests that `write` took. */
+    writes?: { fc: number; address: number; quantity: number }[];
+    /** With `partial`, the reads that failed. */
+    errors?: ReadFailure[];
   };
 }
 
@@ -72,4 +118,12 @@ export interface ModbusFailure extends Partial<ModbusTarget> {
   code: string;
   exception?: number;
   exceptionName?: ExceptionName;
+  /** The fields of a `write` that were written before it failed. */
+  written?: string[];
+}
+
+export interface ReadFailure extends ModbusFailure {
+  message: string;
+  /** The names that it was for. */
+  fields: string[];
 }

@@ -54,7 +54,9 @@ function named<T>(field: Field, encode: () => T): T {
   try {
     return encode();
   } catch (error) {
-    throw error instanceof CodecError ? new CodecError('write', `For ${describe(field.name)}, ${error.message}`) : error;
+    throw error instanceof CodecError
+      ? new CodecError('write', `For ${describe(field.name)}, ${error.message}`)
+      : error;
   }
 }
 
@@ -104,7 +106,8 @@ function encodeField(map: RegisterMap, field: Field, value: unknown, wordsOf: Wo
     return patchOf(field, labelled ?? BigInt(named(field, () => bitsOf([value])[0])));
   }
   if (field.dataType === 'string') {
-    if (typeof value !== 'string' && typeof value !== 'number') throw refuse(field, value, 'but it holds text. Give that.');
+    if (typeof value !== 'string' && typeof value !== 'number')
+      throw refuse(field, value, 'but it holds text. Give that.');
     return wholePatch(field, wordsOfBytes(named(field, () => encodeString(String(value), field, field.quantity))));
   }
 
@@ -141,7 +144,8 @@ export function encodeFields(
 ): Patch[] {
   const encode = (field: Field): Patch => encodeField(map, field, values[field.name], newestWords, nearest);
   // A scale factor that is given beside its value is the one that the value will be read with.
-  const newestWords: WordsOf = (factor) => (Object.hasOwn(values, factor.name) ? encode(factor).words : wordsOf(factor));
+  const newestWords: WordsOf = (factor) =>
+    Object.hasOwn(values, factor.name) ? encode(factor).words : wordsOf(factor);
   return Object.keys(values).map((name) => encode(fieldNamed(map, name)));
 }
 

@@ -12,11 +12,13 @@ import {
   type PduRequest,
   type ValueFormat,
 } from '../codec';
-import { readFields } from './by-name';
+import { readByName } from './by-name';
 import { ModbusError } from './error';
 import type { Exchange } from './exchange';
+import { RefusedReads } from './refused-reads';
+import { writeByName } from './write-by-name';
 import { parseJob, type ModbusJob } from '../../settings/modbus/job';
-import type { ModbusRequest, ModbusResult, ModbusTarget, ModbusValue } from '../types';
+import type { AnyResult, ModbusRequest, ModbusResult, ModbusTarget, ModbusValue } from '../types';
 import { fromJson, isRecord } from '../../settings/modbus/value';
 import type { RtuLine } from '../../ports/types';
 
@@ -28,16 +30,35 @@ export interface ModbusOptions {
   signal?: AbortSignal;
 }
 
+/** Warnings quote what messages hold, so there may be no end of different ones. */
+const MAX_WARNINGS = 100;
+
 /** A Modbus RTU master. Any number of them, and of requests, may share a line. */
 export class ModbusMaster {
-  constructor(private readonly line: RtuLine) {}
+  private readonly warn: (message: string) => void;
+  private readonly refused: RefusedReads;
+
+  /** `warn` gets each warning once. */
+  constructor(
+    private readonly line: RtuLine,
+    warn: (message: string) => void = () => undefined,
+  ) {
+    const said = new Set<string>();
+    this.warn = (message) => {
+      if (said.has(message) || said.size >= MAX_WARNINGS) return;
+      said.add(message);
+      warn(message);
+    };
+    this.refused = new RefusedReads(warn);
+  }
 
   /** Takes a request, or its JSON. Rejects with a ModbusError; with code `INVALID`, nothing was sent. */
-  async request(request: ModbusRequest | string, options: ModbusOptions = {}): Promise<ModbusResult> {
-    const job = check(request);
+  async request(request: ModbusRequest | string, options: ModbusOptions = {}): Promise<AnyResult> {
+    const job = check(request, this.warn);
     const { target, work } = job;
     const exchange: Exchange = (step, decode) => this.exchange(job, step, decode, options.signal);
-    if (!('request' in work)) return readFields(exchange, target, work);
+    if ('write' in work) return writeByName(this.line, exchange, target, work);
+    if ('map' in work) return readByName(exchange, target, work, this.refused);
     if (work.request.fc === 43) return identify(exchange, target, work.request);
     const raw = await exchange(work.request, (reply, sent) => (target.unitid === 0 ? reply : replyData(sent, reply)));
     return { payload: valuesOf(work.request, raw, job.format), modbus: { ...target, raw } };
@@ -49,7 +70,10 @@ export class ModbusMaster {
     decode: (reply: Buffer, sent: Uint8Array) => T,
     signal?: AbortSignal,
   ): Promise<T> {
-    const asked = 'quantity' in request ? { ...target, address: request.address, quantity: request.quantity } : target;
+    const asked =
+      'quantity' in request
+        ? { ...target, fc: request.fc, address: request.address, quantity: request.quantity }
+        : { ...target, fc: request.fc };
     try {
       if (signal?.aborted) throw new Max3109Error('ABORTED', 'The request was withdrawn before it was sent.');
       const sent = encodeRequest(request);
@@ -66,7 +90,7 @@ export class ModbusMaster {
   }
 }
 
-function check(request: unknown): ModbusJob {
+function check(request: unknown, warn: (message: string) => void): ModbusJob {
   const raw = fromJson(request);
   if (!isRecord(raw)) {
     const message = `The request is ${describe(request)}. Give {fc, unitid, address, quantity}, or valid JSON of that.`;
@@ -74,6 +98,7 @@ function check(request: unknown): ModbusJob {
   }
   const job = parseJob(raw);
   if (!job.ok) throw new ModbusError(errorOf(job.problems).message, { code: 'INVALID', ...numbersIn(raw) });
+  for (const { message } of job.warnings) warn(message);
   return job.value;
 }
 

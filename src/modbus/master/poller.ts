@@ -9,7 +9,7 @@ export interface PollTimers {
 
 export interface PollOptions {
   intervalMs: number;
-  /** One poll. The signal fires when the poller stops. */
+  /** One poll. The signal fires when the poller stops. It gives `silent` for a time-out that is no failure. */
   poll: (signal: AbortSignal) => Promise<unknown>;
   /** Gets each poll's failure, but none after `stop`. Must not throw. */
   onError: (error: unknown) => void;
@@ -71,9 +71,9 @@ export class ModbusPoller {
     const { intervalMs, poll, onError } = this.options;
     const startedAt = this.timers.now();
     this.cancel = undefined;
-    let silent = false;
+    let silent: boolean;
     try {
-      await poll(signal);
+      silent = (await poll(signal)) === 'silent';
     } catch (error) {
       // Only a time-out holds the line for long. A fault of the chip must not delay the first poll after it.
       silent = error instanceof Max3109Error && error.code === 'TIMEOUT';

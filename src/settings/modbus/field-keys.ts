@@ -1,6 +1,7 @@
 /** Keys of a field that are none of ours, but look like a setting. Ignoring one would give a wrong value in silence. */
 import { describe } from '../../common';
 import { type RawSettings, Reader } from '..';
+import { misnamedKeys } from '../misnamed';
 import { FIELD_KEYS, type Field, type FieldKey, READ_CODE } from './field';
 
 const OTHER_NAMES: Partial<Record<FieldKey | 'unitid' | 'fc', string>> = {
@@ -20,16 +21,21 @@ const OTHER_NAMES: Partial<Record<FieldKey | 'unitid' | 'fc', string>> = {
   fc: 'fc functioncode',
 };
 
-const spelling = (key: string) => key.toLowerCase().replace(/[\s_-]/g, '');
-const OURS = new Set<string>(FIELD_KEYS);
-const MEANT = new Map([
-  ...FIELD_KEYS.slice(0, -3).map((key) => [spelling(key), key] as const),
-  ...Object.entries(OTHER_NAMES).flatMap(([key, names]) => names.split(' ').map((name) => [name, key] as const)),
-]);
+const ALIASES = Object.fromEntries(Object.entries(OTHER_NAMES).map(([key, names]) => [key, names.split(' ')]));
 
-const TYPE_NAME = /int|float|double|real|word|short|long|string|ascii|bool|^[uisf]\d+$/i;
+const TYPE_NAME =
+  /^"(u?[dls]?int|u?[dq]?word|u?short|u?long|float|double|l?real|string|ascii|bool|[uisf]\d)[\w ]{0,4}"$/i;
 /** Without these, the value is right all the same. */
 const HARMLESS = new Set(['name', 'unit', 'writable', 'labels', 'trim']);
+
+const NOTES: readonly string[] = ['description', 'deviceClass', 'stateClass'];
+
+/** As in type: 'temperature', label: 'Voltage', format: '0.0' or order: 3. */
+function isFlowsOwn(key: string, meant: string, value: unknown): boolean {
+  if (meant === 'labels') return typeof value === 'string' && !value.includes('=');
+  if (meant === 'byteOrder') return key === 'order' && typeof value === 'number';
+  return meant === 'dataType' && /^(type|format)$/i.test(key) && !TYPE_NAME.test(describe(value));
+}
 
 function agrees(value: unknown, actual: unknown): boolean {
   if (typeof actual !== 'string' && typeof actual !== 'number') return value === false;
@@ -40,12 +46,12 @@ function agrees(value: unknown, actual: unknown): boolean {
 
 /** A key that says what the field does anyway gets a warning, and one that says something else is refused. */
 export function checkFieldKeys(reader: Reader, raw: RawSettings, field: Field, unitid?: number): void {
-  for (const [key, value] of Object.entries(raw)) {
-    const isUnitId = key === 'unit' && typeof value === 'number';
-    const meant = isUnitId ? 'unitid' : OURS.has(key) ? undefined : MEANT.get(spelling(key));
-    if (!meant || !reader.has(key)) continue;
-    // As in type: 'temperature', which is the flow's own.
-    if (meant === 'dataType' && spelling(key) !== 'datatype' && !TYPE_NAME.test(describe(value))) continue;
+  const misnamed = misnamedKeys(raw, FIELD_KEYS, ALIASES).filter(({ meant }) => !NOTES.includes(meant));
+  if (typeof raw.unit === 'number') misnamed.push({ key: 'unit', meant: 'unitid' });
+  for (const key of ['unitid', 'fc']) if (reader.has(key)) misnamed.push({ key, meant: key });
+  for (const { key, meant } of misnamed) {
+    const value = raw[key];
+    if (isFlowsOwn(key, meant, value)) continue;
 
     const actual: RawSettings = { ...field, unitid, fc: READ_CODE[field.table] };
     const remedy =
@@ -53,9 +59,7 @@ export function checkFieldKeys(reader: Reader, raw: RawSettings, field: Field, u
         ? `Set ${meant} on the request or the node.`
         : `Use ${meant}${/^divi/i.test(key) ? ', which multiplies' : ''}.`;
     const message = `${describe(key)} is ${describe(value)}, but a field has no such setting. ${remedy}`;
-    // Beside our own key, it is a note of the flow's, such as the manual's number for the address.
-    const isSettled = HARMLESS.has(meant) || (meant !== 'unitid' && meant !== 'fc' && reader.has(meant));
-    if (isSettled || agrees(value, actual[meant])) reader.warn(key, 'UNKNOWN_KEY', message);
+    if (HARMLESS.has(meant) || agrees(value, actual[meant])) reader.warn(key, 'UNKNOWN_KEY', message);
     else reader.refuse(key, 'INVALID', message);
   }
 }

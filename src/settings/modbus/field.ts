@@ -163,7 +163,8 @@ export function readField(reader: Reader, raw: RawSettings, table: Table, fallba
   const writable = reader.boolean('writable', false);
   const field: Field = { name, table, address, quantity, ...format, offset, trim, writable };
   if (writable && (table === 'input' || table === 'discrete')) {
-    reader.reject('writable', 'INVALID', `but Modbus cannot write to the ${table} table. Turn it off.`);
+    reader.warn('writable', 'IGNORED', `writable is on, but Modbus cannot write to the ${table} table. Turn it off.`);
+    field.writable = false;
   }
   if (typeof raw.unit === 'string' && reader.has('unit')) field.unit = raw.unit.trim();
   if (reader.sound('dataType')) readConversions(reader, raw, field);

@@ -5,8 +5,6 @@ import { type Field, readField, READ_CODE, type Table, TABLES } from './field';
 import { checkFieldKeys } from './field-keys';
 import { fromJson, isRecord, PLAIN } from './value';
 
-export { ADDRESS, type Field } from './field';
-
 export const MAX_FIELDS = 10_000;
 
 /** What a request settles for its own fields. A map's fields have none of it. */
@@ -30,7 +28,12 @@ export function hasFields(value: unknown): boolean {
 }
 
 function readTable(reader: Reader, raw: RawSettings, given: Table | undefined): Table {
-  const aliases = { coils: 'coil', discreteinput: 'discrete', holdingregister: 'holding', inputregister: 'input' } as const;
+  const aliases = {
+    coils: 'coil',
+    discreteinput: 'discrete',
+    holdingregister: 'holding',
+    inputregister: 'input',
+  } as const;
   if (!given) return reader.choice('table', TABLES, 'holding', aliases);
   // Any other text is the flow's own, such as the name of a table in its database.
   const named = new Reader(raw).choice('table', TABLES, given, aliases);
@@ -51,7 +54,9 @@ export function checkField(item: unknown, { table, format = PLAIN, unitid }: Fie
   const field = readField(reader, item, readTable(reader, item, table), format);
   checkFieldKeys(reader, item, field, unitid);
   const checked = reader.result(field);
-  return checked.ok ? { field, problems: [], warnings: checked.warnings } : { problems: checked.problems, warnings: [] };
+  return checked.ok
+    ? { field, problems: [], warnings: checked.warnings }
+    : { problems: checked.problems, warnings: [] };
 }
 
 const isWholeNumber = ({ table, dataType, bits, labels, scaleBy }: Field) =>
@@ -74,7 +79,10 @@ export function checkTogether(entries: readonly CheckedField[]): CheckedField[] 
     const factor = byName.get(field.scaleBy);
     if (factor && isWholeNumber(factor)) return entry;
     const why = factor ? 'which is not a plain whole number' : 'but no usable field has that name';
-    return refuse('scaleBy', `scaleBy is ${describe(field.scaleBy)}, ${why}. Name the field that holds the power of ten.`);
+    return refuse(
+      'scaleBy',
+      `scaleBy is ${describe(field.scaleBy)}, ${why}. Name the field that holds the power of ten.`,
+    );
   });
 }
 

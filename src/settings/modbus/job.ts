@@ -5,7 +5,7 @@ import { registersOf, type ValueFormat } from '../../modbus/codec/format';
 import { FUNCTION_CODES, MAX_READ, MAX_WRITE, type FunctionCode } from '../../modbus/codec/functions';
 import { encodeRequest, type PduRequest } from '../../modbus/codec/request';
 import { type NamedWork, readNamedWork } from './by-name';
-import { ADDRESS } from './fields';
+import { ADDRESS } from './field';
 import type { ModbusTarget } from '../../modbus/types';
 import { bitsOf, dataOf, PLAIN, readFormat } from './value';
 
@@ -44,9 +44,9 @@ function filled(stated: number | undefined, count: number): void {
 }
 
 /** Reads the settings now. The value is encoded later, by the function returned, once they are known to be sound. */
-function readWork(reader: Reader, raw: RawSettings, fc: FunctionCode, format: ValueFormat): () => Work {
-  const named = readNamedWork(reader, raw, fc, format);
-  if (named) return named;
+function readWork(reader: Reader, raw: RawSettings, fc: FunctionCode, format: ValueFormat, unitid: number): () => Work {
+  const named = readNamedWork(reader, raw, fc, format, unitid);
+  if (named) return () => named;
   if (fc === 43) {
     const readCode = reader.integer('readCode', { min: 1, max: 4, fallback: 1 });
     const objectId = reader.integer('objectId', { min: 0, max: 255, fallback: 0 });
@@ -109,10 +109,10 @@ export function readRequest(reader: Reader, raw: RawSettings): () => ModbusJob |
   const retries = reader.integer('retries', { min: 0, max: 15, fallback: 0 });
   const format = readFormat(reader, PLAIN);
   if (!reader.sound('fc')) return () => undefined;
-  if (unitid === 0 && (!takesValue(fc) || fc === 23)) {
+  if (unitid === 0 && !reader.has('write') && (!takesValue(fc) || fc === 23)) {
     reader.reject('unitid', 'INVALID', 'the broadcast, which no device answers. To read, give a unit from 1 to 255.');
   }
-  const makeWork = readWork(reader, raw, fc, format);
+  const makeWork = readWork(reader, raw, fc, format, unitid);
   return () => {
     if (!reader.result(undefined).ok) return undefined;
     try {

@@ -42,7 +42,8 @@ export class RegisterMap {
   /** The fields that have any part in these addresses, in the map's order. */
   touching(table: Table, address: number, quantity: number): Field[] {
     return this.fields.filter(
-      (field) => field.table === table && field.address < address + quantity && field.address + field.quantity > address,
+      (field) =>
+        field.table === table && field.address < address + quantity && field.address + field.quantity > address,
     );
   }
 

@@ -2,6 +2,7 @@ import { Reader, type RawSettings } from '..';
 import type { Checked } from '../../common';
 import { hasFields } from './fields';
 import { isPlainRead, readFunctionCode, readRequest, takesValue } from './job';
+import type { RegisterMap } from './map';
 import type { ModbusRequest } from '../../modbus/types';
 import { fromJson, isRecord } from './value';
 
@@ -19,6 +20,7 @@ const PLAIN_KEYS: Key[] = ['address', 'quantity', 'dataType', 'byteOrder', 'scal
 const FORM_KEYS: Key[] = [
   ...PLAIN_KEYS,
   ...(['fc', 'unitid', 'writeAddress', 'readCode', 'objectId', 'fields', 'maxGap', 'timeoutMs', 'retries'] as const),
+  ...(['maxRegisters', 'partial'] as const),
 ];
 
 function pick(raw: RawSettings, keys: Key[]): Loose {
@@ -28,9 +30,16 @@ function pick(raw: RawSettings, keys: Key[]): Loose {
 
 const fcOf = (request: Loose) => readFunctionCode(new Reader(request));
 
-/** The properties of a `max3109-modbus` node. */
-export function parseModbusNode(raw: RawSettings): Checked<ModbusNodeSettings> {
-  const request = pick(raw, FORM_KEYS);
+/** A map stands in for the form's function code, address and fields, and brings its own largest gap. */
+function withMap(request: Loose, map: RegisterMap): Loose {
+  for (const key of [...PLAIN_KEYS, 'fc', 'fields'] as const) delete request[key];
+  if (Number(request.maxGap) === 0) delete request.maxGap;
+  return { ...request, map };
+}
+
+/** The properties of a `max3109-modbus` node, and the map that it names. */
+export function parseModbusNode(raw: RawSettings, map?: RegisterMap): Checked<ModbusNodeSettings> {
+  const request = map ? withMap(pick(raw, FORM_KEYS), map) : pick(raw, FORM_KEYS);
   const fc = fcOf(request);
   // A form keeps what was typed into inputs that it no longer shows.
   if (isPlainRead(fc) && hasFields(request.fields)) for (const key of PLAIN_KEYS) delete request[key];
@@ -58,12 +67,17 @@ export function requestFor({ request: form }: ModbusNodeSettings, payload: unkno
 
   const given = isRecord(parsed) ? pick({ ...parsed, unitid: parsed.unitid ?? parsed.unitId }, FORM_KEYS) : {};
   if (isRecord(parsed) && parsed.value !== undefined) given.value = parsed.value;
+  // Without a map, a flow's own write: true is no request of ours.
+  if (isRecord(parsed) && (form.map ? parsed.write !== undefined : isRecord(parsed.write)))
+    given.write = parsed.write ?? {};
   if (Object.keys(given).length === 0)
     return (takesValue(formFc) ? { ...form, value: payload } : form) as ModbusRequest;
 
   const base: Loose = { ...form };
   const fc = fcOf({ ...base, ...given });
-  if (!isPlainRead(fc) || 'address' in given || 'quantity' in given) delete base.fields;
+  const byAddress = 'address' in given || 'quantity' in given;
+  if (byAddress || (!isPlainRead(fc) && !('write' in given))) delete base.fields;
+  if (byAddress || fc === 43 || hasFields(given.fields)) delete base.map;
   if (hasFields(given.fields)) for (const key of PLAIN_KEYS) delete base[key];
   // The form's quantity says nothing about another kind of write.
   if (takesValue(fc) && fc !== formFc) delete base.quantity;
