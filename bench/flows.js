@@ -14,7 +14,7 @@ const CHIPS = [
  * The totals outlive a full deploy, which closes the port, but the place in the count does not.
  */
 const counter = (first) => `
-const seen = global.get(node.id) ?? { bytes: 0, silentGaps: 0 };
+const seen = global.get(node.id) ?? { bytes: 0, silentGaps: 0, doubled: 0 };
 global.set(node.id, msg.topic ? undefined : seen);
 if (msg.topic) {
   context.set('next', undefined);
@@ -26,6 +26,7 @@ for (const byte of msg.payload) {
   next = (byte + 1) % 251;
 }
 context.set('next', next);
+if (msg.errors?.includes('doubled')) seen.doubled++;
 seen.bytes += msg.payload.length;`;
 
 const placed = (node) => ({ z: 'tab', x: 0, y: 0, ...node });

@@ -27,7 +27,7 @@ export interface Libc {
 
 const PR_SET_TIMERSLACK = 29;
 /** Older C libraries have no function for it. */
-const SCHED_SETATTR: Partial<Record<string, number>> = { x64: 314, arm64: 274, arm: 380, ia32: 351 };
+export const SCHED_SETATTR: Partial<Record<string, number>> = { x64: 314, arm64: 274, arm: 380, ia32: 351 };
 /**
  * On 32 bits the C libraries disagree: musl has no fcntl64, glibc's fcntl takes 32-bit offsets, and ppoll's seconds
  * have 64 bits on musl and 32 on glibc. The kernel's own calls are the same under both.
