@@ -67,22 +67,16 @@ export = (RED: NodeAPI): void =>
       poller?.stop();
       trouble = undefined;
     };
-    // One for each input: a signal's listeners are searched one by one.
-    const inputs = new Set<AbortController>();
     port.on('condition', pollWhileReady);
     pollWhileReady();
     user.onClose(() => {
       port.off('condition', pollWhileReady);
       poller?.stop();
-      // The port may outlive this node, and must not go on with its requests.
-      for (const input of inputs) input.abort();
     });
 
     onInput(node, async (msg) => {
       const request = requestFor(settings, msg.payload);
-      const input = new AbortController();
-      inputs.add(input);
-      const { modbus } = await ask(msg, request, input.signal).finally(() => inputs.delete(input));
+      const { modbus } = await ask(msg, request, user.signal);
       if (!isSilent(modbus)) poller?.answered();
       return msg;
     });

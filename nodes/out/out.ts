@@ -5,5 +5,5 @@ import { defineUser } from '../runtime/user';
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-out', 'port', (port, user) => {
     user.follow(port);
-    onInput(user.node, (msg) => port.write(msg));
+    onInput(user.node, (msg) => port.write(msg, user));
   });

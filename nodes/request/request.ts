@@ -9,7 +9,7 @@ export = (RED: NodeAPI): void =>
     let timedOut = false;
     const refresh = user.follow(port, () => (timedOut ? failing('timeout') : CONNECTED));
     onInput(user.node, async (msg) => {
-      const answer = await port.request(msg);
+      const answer = await port.request(msg, user);
       if (!answer) return;
       timedOut = answer.status === 'ERR_TIMEOUT';
       refresh();

@@ -17,7 +17,16 @@ interface Watchable {
   off(event: 'condition', listener: () => void): unknown;
 }
 
+/** A flow node as the owner of all that it asks of its port. Give it, or its `signal`, to each call. */
 export interface User {
+  signal: AbortSignal;
+  /** Aborts later than `signal`, and only if the deploy has left no node in this one's place. */
+  lasting: AbortSignal;
+  /**
+   * Something that lives through a deploy: a later node of this type that asks for an equal `key` on the same port or
+   * chip gets it instead of calling `open`. It is closed once no node has it. Each node removes its own listeners.
+   */
+  keep<T extends { close(): Promise<void> | void }>(key: unknown, open: () => T): T;
   node: Node;
   config: Config;
   /** Keeps the status on `source`'s condition, and on `ready` while that works. Returns a way to refresh it. */
@@ -39,6 +48,18 @@ export function defineUser<Key extends keyof Resources>(
     let release: (() => void) | undefined;
     onClose(node, () => Promise.all(closers.map(async (close) => close())).finally(release));
 
+    const owner = new AbortController();
+    const { signal } = owner;
+    closers.push(() =>
+      owner.abort(new Max3109Error('ABORTED', 'The port was closed, as by a deploy, before this was done.')),
+    );
+    const keep: User['keep'] = (_key, open) => {
+      const kept = open();
+      closers.push(() => kept.close());
+      return kept;
+    };
+    const lasting = new AbortController().signal;
+
     const follow: User['follow'] = (source, ready = () => CONNECTED) => {
       let open = true;
       const refresh = () => void (open && show(statusOf(source.condition, ready())));
@@ -53,7 +74,7 @@ export function defineUser<Key extends keyof Resources>(
     try {
       const lease = (configNode(RED, node, key, config[key]).shared as Shared<Resources[Key]>).acquire();
       release = () => lease.release();
-      create(lease.value, { node, config, follow, onClose: (close) => closers.push(close) });
+      create(lease.value, { node, config, signal, lasting, keep, follow, onClose: (close) => closers.push(close) });
     } catch (error) {
       if (!(error instanceof Max3109Error)) throw error;
       show(failing(causeOf(error)));

@@ -31,6 +31,15 @@ export class Queue<T> {
     return undefined;
   }
 
+  replace(item: T, by: T): void {
+    const at = this.items.indexOf(item, this.head);
+    if (at >= 0) this.items[at] = by;
+  }
+
+  filter(test: (item: T) => boolean): T[] {
+    return (this.items.slice(this.head) as T[]).filter(test);
+  }
+
   /** Removes and returns the items that pass, in order. */
   take(test: (item: T) => boolean = () => true): T[] {
     const all = this.items.slice(this.head) as T[];

@@ -11,7 +11,7 @@ import { type Level, Pin, type PinListener } from './pins/pins';
 import { PollCycle } from './poll/poll-cycle';
 import { Channel } from './channel';
 import { hasJustReset, identify, measureCost, RESET_MS, resetChip } from './lifecycle/start-up';
-import { type LineConfig, type Link, type Procedure, sleep, type UartListener } from './types';
+import { type LineConfig, type Link, type Procedure, sleep, type Transmission, type UartListener } from './types';
 import { Uart } from './uart';
 
 export type ChipState = 'starting' | 'ready' | 'fault' | 'shutdown';
@@ -138,6 +138,25 @@ export class ChipDriver {
       uart.registers.runVerified(bus);
       uart.receiver.restart(false);
     });
+  }
+
+  /** Fails some messages, and leaves the others. Returns whether that emptied the FIFOs, so that a word may be missed. */
+  recall(uart: Uart, test: (message: Transmission) => boolean, reason: Max3109Error): boolean {
+    const { working } = this;
+    if (!uart.transmitter.recall(test, reason) || !working) return false;
+    try {
+      uart.transmitter.paused = true;
+      // One bit empties both FIFOs, so what has arrived is read first.
+      working.poll.drain(uart);
+      uart.transmitter.paused = false;
+      uart.transmitter.cut(reason);
+      uart.registers.flush(working.link.bus);
+      uart.registers.runVerified(working.link.bus);
+      uart.receiver.restart(true);
+    } catch (error) {
+      this.fail(error);
+    }
+    return true;
   }
 
   closeUart(uart: Uart, reason: Max3109Error): void {

@@ -82,6 +82,8 @@ export interface Transmission {
   breakMs?: number;
   trigger?: number;
   delayBits?: number;
+  /** The sender's own number for it. */
+  call?: number;
   /** Called once: with the time by which the last stop bit had left, or with the failure. */
   done(outcome: number | Max3109Error): void;
 }

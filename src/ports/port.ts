@@ -1,12 +1,14 @@
 import { Max3109Error } from '../common';
 import type { RawSettings, UartSettings } from '../settings';
-import type { Notice, Outgoing, PortConfig } from '../service/client';
+import type { Calls, Notice, Outgoing, PortConfig, RoleKind, RoleKinds } from '../service/client';
 import { Subscribers, type BytesListener, type MessageListener } from './subscribers';
 import { errorFrom } from './condition';
 import { type PortSettings, readControl, settingsOf } from './control';
 import { FrameDecoder } from './frame-decoder';
 import { Member, type Membership } from './member';
 import { readOutgoing, readReplyOptions } from './outgoing';
+import { type Owner, Owners } from './owners';
+import { Role, type RolePort } from './role';
 import type { Message, PortEvent, RawLine, RawListening, RtuLine, RtuOptions } from './types';
 
 /** Bytes, and messages, that may wait to be sent. */
@@ -30,10 +32,15 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
     decode: (frame) => this.frames.next(frame, this.config),
     event: (event) => this.emit('event', { ...event, port: this.name, uart: this.config.uart }),
     trace: (note, bytes) => this.emit('trace', note, bytes),
+    role: (id, event) => this.roles.get(id)?.emit('event', event),
     listen: (frames, bytes) => this.tell('listen', frames, bytes),
     acknowledge: (cost) => this.tell('acknowledge', cost),
   });
   private readonly requests = new Map<number | undefined, RawSettings>();
+  private readonly owners = new Owners((calls, { code, message }) => this.tell('withdraw', calls, { code, message }));
+  private readonly roles = new Map<number, Role>();
+  private lastRole = 0;
+  private holds = 0;
 
   constructor(chip: Membership, settings: UartSettings) {
     super(chip, `${chip.name}/uart${settings.uart}`, { line: settings }, 'closePort');
@@ -45,21 +52,20 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
   }
 
   /** Sends `payload`, with the other fields that `max3109-out` takes. Resolves when the last stop bit has left. */
-  async write(message: RawSettings): Promise<void> {
+  async write(message: RawSettings, owner: Owner = {}): Promise<void> {
     const outgoing = readOutgoing(message, this.config);
-    if (outgoing) await this.queue(outgoing, () => this.call('write', outgoing));
+    if (outgoing) await this.transmit(outgoing, owner);
   }
 
-  send(bytes: Uint8Array): Promise<void> {
-    const outgoing = { bytes: Buffer.from(bytes) };
-    return this.queue(outgoing, () => this.call('write', outgoing));
+  send(bytes: Uint8Array, owner: Owner = {}): Promise<void> {
+    return this.transmit({ bytes: Buffer.from(bytes) }, owner);
   }
 
   /** Sends as `write` does, and waits for the next frame. Without a payload nothing is asked. */
-  async request(message: RawSettings): Promise<Answer | undefined> {
+  async request(message: RawSettings, owner: Owner = {}): Promise<Answer | undefined> {
     const options = readReplyOptions(message, this.config);
     const outgoing = message.payload === undefined ? undefined : readOutgoing(message, this.config);
-    if (!outgoing) return this.write(message).then(() => undefined);
+    if (!outgoing) return this.write(message, owner).then(() => undefined);
     const { frame, timedOut } = await this.queue(outgoing, () => {
       const id = this.chip.service.nextId;
       // A copy, since the caller may have made its reply of the original before a held frame is delivered.
@@ -67,21 +73,13 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
       this.requests.set(id, asked);
       // A call that is refused takes no id, so the entry may be the next one's by then.
       const forget = () => this.requests.get(id) === asked && this.requests.delete(id);
-      return this.call('request', outgoing, options).finally(forget);
+      return this.callFor(owner.signal, 'request', outgoing, options).finally(forget);
     });
     return { ...(frame && this.frames.whole(frame, this.config)), status: timedOut ? 'ERR_TIMEOUT' : 'OK' };
   }
 
-  async transact(unit: number, pdu: Uint8Array, { timeoutMs, retries, signal }: RtuOptions): Promise<Buffer> {
-    if (signal?.aborted) throw new Max3109Error('ABORTED', 'The request was withdrawn before its turn.');
-    const id = this.chip.service.nextId;
-    const withdraw = () => this.tell('withdraw', id);
-    signal?.addEventListener('abort', withdraw);
-    try {
-      return await this.call('transact', unit, Buffer.from(pdu), timeoutMs, retries);
-    } finally {
-      signal?.removeEventListener('abort', withdraw);
-    }
+  transact(unit: number, pdu: Uint8Array, { timeoutMs, retries, signal }: RtuOptions): Promise<Buffer> {
+    return this.callFor(signal, 'transact', unit, Buffer.from(pdu), timeoutMs, retries);
   }
 
   /** Takes what `max3109-control` takes, and gives the settings in force. */
@@ -103,17 +101,44 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
 
   /** Keeps all that arrives, for whoever listens once the returned function has been called. */
   hold(): () => void {
-    return this.subscribers.hold();
+    const resume = this.subscribers.hold();
+    this.holds++;
+    return () => {
+      if (!--this.holds && this.admitted) for (const role of this.roles.values()) if (!role.opened) role.replay();
+      resume();
+    };
+  }
+
+  /**
+   * Opens a role, and again in each new service with what `state` then gives. During a hold that is put off, so that
+   * the role that it replaces has let go first.
+   */
+  openRole<Kind extends RoleKind>(
+    kind: Kind,
+    settings: RoleKinds[Kind]['settings'],
+    state: () => RoleKinds[Kind]['state'] | undefined = () => undefined,
+  ): Role<RoleKinds[Kind]> {
+    const port: RolePort = {
+      name: this.name,
+      call: (op, ...args) => this.call(op, ...args),
+      left: (id) => this.roles.delete(id),
+    };
+    const role = new Role<RoleKinds[Kind]>(port, ++this.lastRole, kind, settings, state);
+    this.roles.set(this.lastRole, role);
+    if (this.admitted && !this.holds) role.replay();
+    return role;
   }
 
   replay(): void {
     this.tell('openPort', this.chip.target, this.config, this.interrupted);
     this.subscribers.restart();
+    for (const role of this.roles.values()) if (role.opened || !this.holds) role.replay();
   }
 
   override lost(error: Max3109Error): void {
     this.interrupted ||= this.actualBaud !== undefined;
     super.lost(error);
+    for (const role of this.roles.values()) role.lost(error);
   }
 
   notice(notice: Notice): void {
@@ -127,11 +152,26 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
         return this.warn(notice.message);
       case 'frame':
         return this.subscribers.add(notice, this.requests.get(notice.call));
+      case 'role-status':
+        return this.roles.get(notice.role)?.announced(notice.status);
+      case 'role':
+        this.roles.get(notice.role)?.emit('arrived', notice.event);
+        return this.subscribers.add(notice);
       case 'bytes':
       case 'event':
       case 'trace':
         return this.subscribers.add(notice);
     }
+  }
+
+  private callFor<Op extends keyof Calls>(signal: AbortSignal | undefined, op: Op, ...args: Parameters<Calls[Op]>) {
+    return this.owners.own(signal, this.chip.service.nextId, () => this.call(op, ...args));
+  }
+
+  private transmit(outgoing: Outgoing, { signal, lasting = signal }: Owner): Promise<void> {
+    return this.queue(outgoing, () =>
+      this.callFor(outgoing.trigger === undefined ? lasting : signal, 'write', outgoing),
+    );
   }
 
   private async queue<T>({ bytes: { length } }: Outgoing, start: () => Promise<T>): Promise<T> {

@@ -11,6 +11,7 @@ interface Owner {
   decode(frame: Frame): Message | undefined;
   event(event: LineEvent): void;
   trace(note: string, bytes?: Buffer): void;
+  role(role: number, event: unknown): void;
   listen(frames: boolean, bytes: boolean): void;
   acknowledge(cost: number): void;
 }
@@ -98,6 +99,7 @@ export class Subscribers {
 
   private deliver(delivery: Delivery, request?: RawSettings): void {
     if (delivery.type === 'event') this.owner.event(delivery.event);
+    else if (delivery.type === 'role') this.owner.role(delivery.role, delivery.event);
     else if (delivery.type === 'trace') this.owner.trace(delivery.note, delivery.bytes);
     else if (delivery.type === 'bytes')
       for (const listener of this.bytesListeners) listener(delivery.bytes, delivery.errors);

@@ -1,12 +1,11 @@
 import type { LineError, LineEvent } from '../service/client';
+import type { Owner } from './owners';
 
-export interface RtuOptions {
+export interface RtuOptions extends Owner {
   /** From the request's last stop bit. */
   timeoutMs: number;
   /** Further tries after a time-out or a damaged reply. A broadcast is never repeated. */
   retries: number;
-  /** Withdraws the request if it is still waiting for the line. */
-  signal?: AbortSignal;
 }
 
 /** A line that carries Modbus RTU transactions, one at a time and in the order asked. */
@@ -22,7 +21,7 @@ export interface RtuLine {
 /** A line's bytes, unframed. */
 export interface RawLine {
   /** Resolves when the last stop bit has left. Rejects with `QUEUE_FULL` past the limit of bytes waiting. */
-  send(bytes: Uint8Array): Promise<void>;
+  send(bytes: Uint8Array, owner?: Owner): Promise<void>;
   /** Calls `listener` with all that arrives. */
   listen(listener: (bytes: Buffer, errors?: LineError[]) => void): RawListening;
 }

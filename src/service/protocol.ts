@@ -4,6 +4,7 @@ import type { BusSettings, ChipSettings, PinSettings } from '../chip';
 import type { RawSettings, UartSettings } from '../settings';
 import type { ChipState, Counts, Level, LineEvent, Switches } from '../driver';
 import type { Frame, LineError } from '../framing';
+import type { RoleKind } from './roles/kinds';
 
 export type { ChipState, Frame, HostReport, Level, LineError, LineEvent };
 
@@ -31,6 +32,8 @@ export interface Outgoing {
   breakMs?: number;
   trigger?: number;
   delayBits?: number;
+  /** Set in the service: the call that it belongs to. */
+  call?: number;
 }
 
 export interface ReplyOptions {
@@ -113,8 +116,12 @@ export interface Calls {
   write(message: Outgoing): void;
   request(message: Outgoing, options: ReplyOptions): Reply;
   transact(unit: number, pdu: Buffer, timeoutMs: number, retries: number): Buffer;
-  withdraw(call: number): void;
+  /** Their owner has ended. */
+  withdraw(calls: number[], reason: Failure): void;
   control(control: Control): PortStatus & { cts: boolean };
+  openRole(role: number, kind: RoleKind, settings: unknown, state: unknown): void;
+  callRole(role: number, request: unknown): unknown;
+  closeRole(role: number): void;
   openPin(chip: number, settings: PinSettings): void;
   closePin(): void;
   readPin(): Level;
@@ -132,6 +139,7 @@ export type Delivery =
   | { type: 'frame'; frame: Frame; /** The request that it answers. */ call?: number }
   | { type: 'bytes'; bytes: Buffer; errors?: LineError[] }
   | { type: 'event'; event: LineEvent }
+  | { type: 'role'; role: number; event: unknown; size: number }
   | { type: 'trace'; note: string; bytes?: Buffer };
 
 export type Notice =
@@ -139,6 +147,7 @@ export type Notice =
   | { type: 'reply'; id: number; value?: unknown; error?: Failure }
   | { type: 'chip'; report: ChipReport }
   | { type: 'port'; status: PortStatus }
+  | { type: 'role-status'; role: number; status: unknown }
   | { type: 'pin'; status: PinStatus }
   | { type: 'input'; level: Level }
   | { type: 'warning'; message: string };
@@ -150,6 +159,7 @@ export const BEAT_MS = 500;
 
 /** What a delivery counts for against the limit of bytes waiting for the flow. */
 export function costOf(delivery: Delivery): number {
+  if (delivery.type === 'role') return 64 + delivery.size;
   const bytes = delivery.type === 'frame' ? delivery.frame.bytes : 'bytes' in delivery ? delivery.bytes : undefined;
   return 64 + (bytes?.length ?? 0);
 }

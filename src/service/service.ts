@@ -31,6 +31,7 @@ export class Service {
   get wakeAt(): number {
     let at = Infinity;
     for (const chip of this.chips.values()) at = Math.min(at, chip.wakeAt);
+    for (const { roles } of this.ports.values()) at = Math.min(at, roles.wakeAt);
     return at;
   }
 
@@ -43,8 +44,15 @@ export class Service {
     for (const { driver } of this.chips.values()) if (driver.irqLine) visit(driver.irqLine);
   }
 
+  /** The file descriptors that roles wait on, with poll's event bits. */
+  forEachFd(visit: (fd: number, events: number) => void): void {
+    for (const { roles } of this.ports.values()) roles.forEachFd(visit);
+  }
+
   step(): void {
+    for (const { roles } of this.ports.values()) roles.step();
     for (const chip of this.chips.values()) chip.step();
+    for (const { roles } of this.ports.values()) roles.step();
   }
 
   /** Sends every chip's counters, so that they outlive this process. */
@@ -55,6 +63,7 @@ export class Service {
   /** The client has gone. Leaves no break or RS-485 driver on. */
   abandon(): void {
     const reason = new Max3109Error('CLOSED', 'The service is ending.');
+    for (const { roles } of this.ports.values()) roles.closeAll();
     for (const { driver, ports } of this.chips.values()) {
       for (const { uart } of ports.values()) driver.closeUart(uart, reason);
       driver.close();
@@ -102,7 +111,7 @@ export class Service {
         const port = new PortSession(chip.driver, chip.settings, platform.clock, config, post);
         port.uart.missedWords = interrupted;
         chip.ports.set(target, port);
-        ports.set(target, new PortCalls(chip, port));
+        ports.set(target, new PortCalls(chip, port, post));
         if (port.failure) port.changed();
         return;
       }
@@ -123,8 +132,17 @@ export class Service {
         return find(ports, target).request(id, ...command.args, settle);
       case 'transact':
         return find(ports, target).transact(id, command.args, settle);
-      case 'withdraw':
-        return find(ports, target).withdraw(...command.args);
+      case 'withdraw': {
+        const [calls, { code, message }] = command.args;
+        const owned = new Set(calls);
+        return find(ports, target).withdraw((call) => owned.has(call), new Max3109Error(code, message));
+      }
+      case 'openRole':
+        return settle.resolve(find(ports, target).roles.open(...command.args));
+      case 'callRole':
+        return find(ports, target).roles.call(...command.args, settle);
+      case 'closeRole':
+        return settle.resolve(find(ports, target).roles.close(...command.args));
       case 'control':
         return find(ports, target).control(id, ...command.args, settle);
       case 'openPin': {

@@ -31,6 +31,8 @@ function line(options, uart, rules = []) {
   return { world, port, ask, finish, requests };
 }
 
+const WITHDRAWN = { code: 'ABORTED', message: 'Withdrawn.' };
+
 describe('the timing of Modbus RTU', () => {
   const PROMISED = { SPI: 115200, 'I2C at 400 kHz': 19200, 'I2C at 100 kHz': 9600 };
 
@@ -159,7 +161,7 @@ describe('the timing of Modbus RTU', () => {
     const { world, port, ask, finish, requests } = line({}, { baud: 19200, maxQueue: 10 }, rules);
     const calls = addresses.map((address) => ask(readOf(1, address)));
     // Calls are numbered from 1.
-    for (const address of [0, 2, 3, 4, 5, 6, 8, 10]) world.tell(port, 'withdraw', address + 1);
+    for (const address of [0, 2, 3, 4, 5, 6, 8, 10]) world.tell(port, 'withdraw', [address + 1], WITHDRAWN);
     calls.push(ask(readOf(1, 20)));
     finish(calls);
     const served = [1, 7, 9, 20];
@@ -177,7 +179,7 @@ describe('the timing of Modbus RTU', () => {
     const { world, port, ask, finish, requests } = line({}, { baud: 9600, guardMs: 500 });
     const call = ask(readOf(1, 0), 100, 5);
     world.run(300);
-    world.tell(port, 'withdraw', 1);
+    world.tell(port, 'withdraw', [1], WITHDRAWN);
     finish([call]);
     world.run(2000);
     assert.deepEqual([outcomes([call]), requests().length], [['TIMEOUT'], 1]);

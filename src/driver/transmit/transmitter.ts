@@ -102,16 +102,31 @@ export class Transmitter {
     else if (step) this.resumeAt = step.value;
   }
 
+  /**
+   * Fails the messages that pass `test` and have not begun. Returns whether those that have begun are to be cut, which
+   * they are not for the sake of one whose last bytes only wait in the FIFO ahead of another's.
+   */
+  recall(test: (message: Transmission) => boolean, error: Max3109Error): boolean {
+    for (const message of this.waiting.take(test)) message.done(error);
+    if (this.current) return test(this.current);
+    return this.leaving.size > 0 && !this.leaving.find(({ message }) => !test(message));
+  }
+
   /** Fails every message. The caller empties the FIFO, if the chip is still there. */
   abort(error: Max3109Error): void {
-    const begun = [...this.leaving.take().map(({ message }) => message), ...(this.current ? [this.current] : [])];
     const untouched = this.waiting.take();
+    this.cut(error);
+    for (const message of untouched) message.done(error);
+  }
+
+  /** As `abort`, for the messages that have begun. */
+  cut(error: Max3109Error): void {
+    const begun = [...this.leaving.take().map(({ message }) => message), ...(this.current ? [this.current] : [])];
     this.procedure = this.current = undefined;
     this.trigger = 'none';
     this.progress.clear();
     const partly = new Max3109Error(error.code, `${error.message} Part or all of this message may have left.`);
     for (const message of begun) message.done(partly);
-    for (const message of untouched) message.done(error);
   }
 
   /** Whether it can follow another message in the FIFO. On RS-485 each gets its own enabling of the driver. */

@@ -98,11 +98,11 @@ export class ServiceClient {
   /** Never repeated: if the service dies meanwhile, the call fails. */
   call<Op extends keyof Calls>(target: number, op: Op, ...args: Parameters<Calls[Op]>): Promise<ReturnType<Calls[Op]>> {
     return new Promise((resolve, reject) => {
+      const id = ++this.lastId;
       if (!this.process || this.stopped) throw this.outage ?? new Max3109Error('CLOSED', `${this.name} is closing.`);
       if (this.pending.size >= MOST_CALLS && !op.startsWith('close')) {
         throw new Max3109Error('BUSY', `${MOST_CALLS} messages are waiting on ${this.name}. Send them less often.`);
       }
-      const id = ++this.lastId;
       this.pending.set(id, { resolve, reject });
       this.process.send(
         { op, id, target, args } as Command,

@@ -91,6 +91,13 @@ export class Inbox {
     if (this.backlog < BACKLOG_LIMIT) this.deliver({ type: 'event', event });
   }
 
+  /** A role's event. False if the flow is too far behind to take it. */
+  offer(delivery: Delivery): boolean {
+    if (this.backlog >= BACKLOG_LIMIT) return false;
+    this.deliver(delivery);
+    return true;
+  }
+
   /** The log gives way to data. */
   trace(note: string, bytes?: Buffer): void {
     if (this.backlog < BACKLOG_LIMIT / 2) this.deliver({ type: 'trace', note, bytes });

@@ -1,32 +1,37 @@
 import { Max3109Error } from '../../common';
 import type { ChipSession } from '../chip-session';
-import type { Calls, Control, Outgoing, Reply, ReplyOptions } from '../protocol';
+import type { Calls, Control, Notice, Outgoing, Reply, ReplyOptions } from '../protocol';
+import { PortRoles } from '../roles/port-roles';
 import type { Settle } from './exchange';
 import { PlainRequest } from './plain-request';
 import type { PortSession } from './port-session';
 import { RtuTransaction } from './rtu-transaction';
 import type { Job } from './scheduler';
 
-/** How long a port that is closing goes on with what it had accepted. */
-const CLOSE_MS = 2000;
+/** How long a port goes on with the writes and the running request of an owner that has ended. */
+const GRACE_MS = 2000;
 
 const changeOf = ({ baud }: Outgoing) => (baud === undefined ? undefined : { settings: { baud } });
 
 /** What a client can ask of a port. Each call throws at once, or ends later through its `settle`. */
 export class PortCalls {
+  readonly roles: PortRoles;
   private closing = false;
 
   constructor(
     readonly session: ChipSession,
     readonly port: PortSession,
-  ) {}
+    post: (notice: Notice) => void,
+  ) {
+    this.roles = new PortRoles(this, post);
+  }
 
   write(call: number, message: Outgoing, settle: Settle<void>): void {
-    this.add({ call, message, change: changeOf(message), trigger: message.trigger, settle });
+    this.add({ call, message: { ...message, call }, change: changeOf(message), trigger: message.trigger, settle });
   }
 
   request(call: number, message: Outgoing, options: ReplyOptions, settle: Settle<Reply>): void {
-    const exchange = new PlainRequest(this.port, call, message, options, settle);
+    const exchange = new PlainRequest(this.port, call, { ...message, call }, options, settle);
     this.add({
       call,
       exchange,
@@ -40,9 +45,25 @@ export class PortCalls {
     this.add({ call, exchange: new RtuTransaction(this.port, unit, pdu, timeoutMs, retries, settle), exclusive: true });
   }
 
-  withdraw(call: number): void {
-    const reason = new Max3109Error('ABORTED', 'The request was withdrawn before its turn.');
-    this.port.scheduler.withdraw(call, reason);
+  /** What waits for a reply's turn or for a trigger fails at once. Writes and the request on the line get a grace. */
+  withdraw(isOwned: (call: number) => boolean, reason: Max3109Error): void {
+    const { port, session } = this;
+    const { scheduler } = port;
+    const recall = (all: boolean) => {
+      const { runningCall } = scheduler;
+      const cut = session.driver.recall(
+        port.uart,
+        ({ call, trigger }) => call !== undefined && isOwned(call) && (all || trigger !== undefined),
+        reason,
+      );
+      if (cut) port.inbox.cut(true);
+      const goesOn = (job: Job) => ('message' in job ? job.trigger === undefined : job.call === runningCall);
+      scheduler.cancel(reason, (job) => isOwned(job.call) && (all || !goesOn(job)));
+    };
+    recall(false);
+    if (scheduler.runningCall !== undefined && isOwned(scheduler.runningCall)) scheduler.running?.withdraw(reason);
+    const finished = () => scheduler.idle && !port.sending;
+    session.when(finished, port.now() + GRACE_MS, () => recall(true));
   }
 
   control(call: number, control: Control, settle: Settle<ReturnType<Calls['control']>>): void {
@@ -80,12 +101,10 @@ export class PortCalls {
     const { port, session } = this;
     const reason = new Max3109Error('CLOSED', 'The port was closed, as by a deploy, before this was done.');
     this.closing = true;
-    port.scheduler.drop(
-      reason,
-      (job) => !('message' in job) && !('exchange' in job && job.exclusive && job.exchange.running),
-    );
+    this.roles.closeAll();
+    port.scheduler.cancel(reason, (job) => 'exchange' in job && !(job.exclusive && job.exchange.running));
     port.scheduler.running?.withdraw(reason);
-    const limit = port.now() + CLOSE_MS;
+    const limit = port.now() + GRACE_MS;
     const rested = () => !port.scheduler.resting || port.failure !== undefined;
     const finished = () => (port.scheduler.idle && rested() && !port.sending) || port.uart.transmitter.armed;
     session.when(finished, limit, () => {
@@ -95,7 +114,7 @@ export class PortCalls {
     });
   }
 
-  private add(job: Job): void {
+  add(job: Job): void {
     if (this.closing) throw new Max3109Error('CLOSED', 'The port is closing.');
     if (this.port.failure) throw this.port.failure;
     this.port.scheduler.add(job);

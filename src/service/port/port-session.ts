@@ -8,12 +8,14 @@ import { type Change, failureOf, type Notice, type Outgoing, type PortConfig, ty
 import { changed, checkMessage, checkRtuFrame, framingOf, lineOf } from './config';
 import { Inbox } from './inbox';
 import { type ScheduledLine, Scheduler } from './scheduler';
+import type { LineWatcher } from './watcher';
 
 /** An open UART in the service: it joins the driver's side of it to the framer and the scheduler. */
 export class PortSession implements UartListener, ScheduledLine {
   readonly uart: Uart;
   readonly inbox: Inbox;
   readonly scheduler = new Scheduler(this);
+  watchers: readonly LineWatcher[] = [];
   activeAt = -Infinity;
   /** A change that the driver has not made yet. */
   private pending?: PortConfig;
@@ -57,11 +59,15 @@ export class PortSession implements UartListener, ScheduledLine {
   }
 
   get deadline(): number {
-    return Math.min(this.inbox.deadline, this.scheduler.deadline);
+    let at = Math.min(this.inbox.deadline, this.scheduler.deadline);
+    for (const watcher of this.watchers) at = Math.min(at, watcher.deadline ?? Infinity);
+    return at;
   }
 
   get expected(): number {
-    return this.scheduler.running?.expected ?? 0;
+    let bytes = this.scheduler.running?.expected ?? 0;
+    for (const watcher of this.watchers) bytes ||= watcher.expected ?? 0;
+    return bytes;
   }
 
   /** A reply is read even so, or its request could never end. */
@@ -86,7 +92,10 @@ export class PortSession implements UartListener, ScheduledLine {
     this.uart.transmitter.send({
       ...message,
       done: (outcome) => {
-        if (typeof outcome === 'number') this.activeAt = Math.max(this.activeAt, outcome);
+        if (typeof outcome === 'number') {
+          this.activeAt = Math.max(this.activeAt, outcome);
+          for (const watcher of this.watchers) watcher.sent?.(message, outcome);
+        }
         done(outcome);
       },
     });
@@ -130,16 +139,19 @@ export class PortSession implements UartListener, ScheduledLine {
       const errors = [...new Set(chunk.marks.map(({ error }) => error))].join(', ');
       this.inbox.trace(errors ? `received (${errors})` : 'received', chunk.bytes);
     }
+    for (const watcher of this.watchers) watcher.received?.(chunk);
     this.inbox.bytes(chunk);
     if (!this.scheduler.received(chunk)) this.inbox.unasked(chunk);
   }
 
   heard(time: number): void {
+    for (const watcher of this.watchers) watcher.heard?.(time);
     this.inbox.heard(time);
     this.scheduler.heard(time);
   }
 
   event(event: LineEvent): void {
+    for (const watcher of this.watchers) watcher.event?.(event);
     this.inbox.event(event);
   }
 
@@ -166,6 +178,7 @@ export class PortSession implements UartListener, ScheduledLine {
     if (framing && !isDeepStrictEqual(framing, this.framedBy)) this.inbox.reframe((this.framedBy = framing));
     const { status } = this;
     if (!isDeepStrictEqual(status, this.announced)) this.post({ type: 'port', status: (this.announced = status) });
+    for (const watcher of this.watchers) watcher.changed?.();
   }
 
   private after(change: Change): PortConfig {

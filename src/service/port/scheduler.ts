@@ -22,6 +22,8 @@ type Action = { action: () => void; settle: Settle<void> };
 
 type Queued = Job & { order: number };
 
+const UNHEARD: Settle<void> = { resolve: () => undefined, reject: () => undefined };
+
 /** Late bytes prolong a rest, but a line that never stops talking must not hold requests up for ever. */
 const LONGEST_REST = 10;
 /** Waking up and looking at the line take about this long, so they begin before a gap is over. Sending never does. */
@@ -39,8 +41,6 @@ export class Scheduler {
   private orders = 0;
   /** The turns that count against `maxQueue`, by call. */
   private readonly requests = new Map<number, Queued>();
-  /** Withdrawals since the queues were last swept of them. */
-  private withdrawn = 0;
   /** Since when the first turn has needed nothing but a silent line. */
   private dueSince?: number;
   private rest = { ms: 0, until: 0, limit: 0 };
@@ -69,6 +69,11 @@ export class Scheduler {
   get running(): Exchange | undefined {
     const exchange = this.next;
     return exchange?.running ? exchange : undefined;
+  }
+
+  /** The call of the exchange that is on the line. */
+  get runningCall(): number | undefined {
+    return this.running && this.turns.first?.call;
   }
 
   get deadline(): number {
@@ -115,19 +120,20 @@ export class Scheduler {
     if (running && !running.running) this.stopped(running, false);
   }
 
-  withdraw(call: number, reason: Max3109Error): void {
-    const job = this.requests.get(call);
-    if (!job || !('exchange' in job)) return;
-    job.exchange.withdraw(reason);
-    if (!job.exchange.over) return;
-    this.requests.delete(call);
-    // Taking each out at once would make the withdrawal of a whole queue quadratic.
-    if (2 * ++this.withdrawn < this.turns.size) return;
-    this.withdrawn = 0;
-    const { first } = this.turns;
-    for (const queue of [this.turns, this.barriers]) {
-      queue.take((other) => other !== first && 'exchange' in other && other.exchange.over);
+  /** As `drop`, but their lasting changes are still made in order, since what is queued behind them counts on that. */
+  cancel(error: Max3109Error, test: (job: Job) => boolean): void {
+    const { running } = this;
+    const hasChangeToMake = (job: Job) => job.change && !('exchange' in job && job.exchange === running);
+    for (const job of this.turns.filter((job) => !('action' in job) && test(job) && !!hasChangeToMake(job))) {
+      const { call, change, order } = job;
+      const rest = { call, change, order, action: () => undefined, settle: UNHEARD };
+      if (job === this.turns.first) this.dueSince = undefined;
+      for (const queue of [this.turns, this.barriers]) queue.replace(job, rest);
+      this.reject(job, error);
     }
+    // One that is between two tries ends with what its last try found.
+    if (this.next && !running && test(this.turns.first as Job)) this.next.withdraw(error);
+    this.drop(error, (job) => !('action' in job) && test(job));
   }
 
   /** Fails the job whose change was refused. */

@@ -42,6 +42,7 @@ export class HardwareRunner implements Runner {
     this.count = 0;
     this.watch(this.channel, channelBlocked ? POLLIN | POLLOUT : POLLIN);
     service.forEachIrqLine(this.watchLine);
+    service.forEachFd(this.watch);
     system.ppoll(this.fds, this.count, until - now);
     return 0;
   }
@@ -50,8 +51,9 @@ export class HardwareRunner implements Runner {
     if (fd !== undefined) this.watch(fd, POLLIN);
   };
 
-  private watch(fd: number, events: number): void {
+  private readonly watch = (fd: number, events: number): void => {
+    if (this.count === MOST_FDS) return;
     this.fds.writeInt32LE(fd, this.count * POLLFD_BYTES);
     this.fds.writeInt32LE(events, this.count++ * POLLFD_BYTES + 4);
-  }
+  };
 }

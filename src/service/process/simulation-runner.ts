@@ -6,6 +6,8 @@ import type { Runner } from './runner';
 const TURN_MS = 10;
 /** Simulated time that is further behind than this is not made up for. */
 const LONGEST_LAG_MS = 250;
+/** There is no ppoll here, so a role's files are looked at by timer. */
+const FD_POLL_MS = 2;
 
 /** Lets simulated time follow the wall clock. */
 export class SimulationRunner implements Runner {
@@ -24,6 +26,7 @@ export class SimulationRunner implements Runner {
   wait(service: Service, longestMs: number): number {
     const { clock } = this.platform;
     const next = Math.max(clock.now(), Math.min(service.wakeAt, clock.nextEventAt()));
+    service.forEachFd(() => (longestMs = Math.min(longestMs, FD_POLL_MS)));
     return Math.min(longestMs, Math.max(0, next - (performance.now() - this.epoch)));
   }
 }

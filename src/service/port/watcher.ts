@@ -1,0 +1,19 @@
+import type { LineEvent, Received } from '../../driver';
+import type { Outgoing } from '../protocol';
+
+/** Sees all that happens on a line, and takes nothing from it. Its hooks run inside the driver: none may use the bus. */
+export interface LineWatcher {
+  /** When it next wants `heard`. */
+  readonly deadline?: number;
+  /** Bytes still due of a frame with a checksum. While there are any, the FIFO is polled for the frame's end. */
+  readonly expected?: number;
+  /** All that arrives, replies to requests too. The chunk is shared, and must not be changed. */
+  received?(chunk: Received): void;
+  /** Everything that had arrived by `time` has been passed on. */
+  heard?(time: number): void;
+  /** Anybody's message has left, with its last stop bit by `endAt`. */
+  sent?(message: Outgoing, endAt: number): void;
+  event?(event: LineEvent): void;
+  /** The port's settings or state may have changed. */
+  changed?(): void;
+}

@@ -1,0 +1,18 @@
+/** The plain data that one kind of role exchanges with its client. */
+export interface RoleData {
+  /** Fixed for the role's life. */
+  settings: unknown;
+  /** What the client remembers for it, and gives to it again in a new service. */
+  state: unknown;
+  request: unknown;
+  reply: unknown;
+  event: unknown;
+  status: unknown;
+}
+
+/** Each kind of role, by name. `registry.ts` has their code. */
+export interface RoleKinds {
+  none: RoleData;
+}
+
+export type RoleKind = keyof RoleKinds;

@@ -1,0 +1,10 @@
+import { createRequire } from 'node:module';
+import type { RoleKind, RoleKinds } from './kinds';
+import type { OpenRole } from './role';
+
+const load = createRequire(__filename);
+
+/** Each is loaded at first use, so that a service pays no memory for the roles that it does not play. */
+export const ROLES: { [Kind in RoleKind]: () => OpenRole<RoleKinds[Kind]> } = {
+  none: () => load('./none') as OpenRole<RoleKinds['none']>,
+};
