@@ -1,6 +1,7 @@
-export { ChipDriver, type ChipState } from './chip-driver';
+export { ChipDriver } from './chip-driver';
 export { detect } from './lifecycle/detect';
 export { explainFault } from './lifecycle/faults';
+export type { ChipState } from './lifecycle/lifecycle';
 export { holdsFarEnd } from './poll/pacing';
 export type { Level, Pin } from './pins/pins';
 export * from './types';
