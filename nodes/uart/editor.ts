@@ -50,6 +50,8 @@ RED.nodes.registerType('max3109-uart', {
     responseMs: 1000,
     guardMs: 100,
     broadcastMs: 100,
+    pauseMs: 0,
+    lateMs: '',
     maxQueue: 1000,
   }),
   label: hooks.label,

@@ -15,6 +15,11 @@ export class Queue<T> {
     this.items.push(item);
   }
 
+  unshift(item: T): void {
+    if (this.head) this.items[--this.head] = item;
+    else this.items.unshift(item);
+  }
+
   shift(): T | undefined {
     if (!this.size) return undefined;
     const item = this.items[this.head];

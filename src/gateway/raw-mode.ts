@@ -74,7 +74,7 @@ export class RawMode {
     this.count(client, 1);
     client.socket.pause();
     try {
-      await this.line.send(bytes);
+      await this.line.send(bytes, { holdMs: this.settings.timeoutMs });
     } catch (error) {
       // TCP can report a hole in the stream only by ending it.
       return client.drop('line', `${bytes.length} of its bytes were not sent. ${this.tally.fail(error).message}`);

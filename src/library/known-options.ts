@@ -17,7 +17,7 @@ const CHIP = ['clockSource', 'clockHz', 'pll', 'retryMs', 'irqLine', 'resetLine'
 const KNOWN = {
   openChip: namesOf<Options.ChipOptions>()(...BUS, ...CHIP, 'onWarning'),
   openUart: namesOf<Options.UartOptions>()(...LINE, ...FLOW, 'irda', 'loopback'),
-  openModbus: namesOf<Options.ModbusOptions>()(...LINE, 'guardMs', 'broadcastMs', 'maxQueue'),
+  openModbus: namesOf<Options.ModbusOptions>()(...LINE, 'pauseMs', 'guardMs', 'lateMs', 'broadcastMs', 'maxQueue'),
   openInput: namesOf<Options.InputOptions>()('pin', 'debounceMs'),
   openOutput: namesOf<Options.OutputOptions>()('pin', 'mode', 'initial'),
   control: namesOf<Options.UartChange>()(...FORMAT, 'rts'),

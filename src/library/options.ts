@@ -81,6 +81,10 @@ export interface UartChange extends WordFormat {
 }
 
 export interface ModbusOptions extends LineOptions {
+  /** The least quiet time between two transactions [0]. */
+  pauseMs?: number;
+  /** How long after a time-out its reply may still come [twice the time-out, within 1500 to 10000]. */
+  lateMs?: number;
   /** Quiet after a time-out [100]. */
   guardMs?: number;
   /** Quiet after a broadcast [100]. */

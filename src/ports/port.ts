@@ -9,7 +9,7 @@ import { Member, type Membership } from './member';
 import { readOutgoing, readReplyOptions } from './outgoing';
 import { type Owner, Owners } from './owners';
 import { Role, type RolePort } from './role';
-import type { Message, PortEvent, RawLine, RawListening, RtuLine, RtuOptions } from './types';
+import type { Message, PortEvent, RawLine, RawListening, RawOptions, RtuLine, RtuOptions } from './types';
 
 /** Bytes, and messages, that may wait to be sent. */
 export const SEND_LIMIT = 8 * 1024 * 1024;
@@ -57,8 +57,8 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
     if (outgoing) await this.transmit(outgoing, owner);
   }
 
-  send(bytes: Uint8Array, owner: Owner = {}): Promise<void> {
-    return this.transmit({ bytes: Buffer.from(bytes) }, owner);
+  send(bytes: Uint8Array, options: RawOptions = {}): Promise<void> {
+    return this.transmit({ bytes: Buffer.from(bytes), holdMs: options.holdMs }, options);
   }
 
   /** Sends as `write` does, and waits for the next frame. Without a payload nothing is asked. */
@@ -78,8 +78,12 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
     return { ...(frame && this.frames.whole(frame, this.config)), status: timedOut ? 'ERR_TIMEOUT' : 'OK' };
   }
 
-  transact(unit: number, pdu: Uint8Array, { timeoutMs, retries, signal }: RtuOptions): Promise<Buffer> {
-    return this.callFor(signal, 'transact', unit, Buffer.from(pdu), timeoutMs, retries);
+  async transact(unit: number, pdu: Uint8Array, options: RtuOptions): Promise<Buffer> {
+    const { timeoutMs, retries, signal, anyUnit, format, lateMs, cacheMs, waitMs } = options;
+    const more = { anyUnit, format, lateMs, cacheMs, waitMs };
+    const reply = await this.callFor(signal, 'transact', unit, Buffer.from(pdu), timeoutMs, retries, more);
+    options.onReply?.(reply);
+    return reply.pdu;
   }
 
   /** Takes what `max3109-control` takes, and gives the settings in force. */

@@ -1,11 +1,13 @@
-import type { LineError, LineEvent } from '../service/client';
+import type { LineError, LineEvent, TransactOptions } from '../service/client';
 import type { Owner } from './owners';
 
-export interface RtuOptions extends Owner {
+export interface RtuOptions extends Owner, TransactOptions {
   /** From the request's last stop bit. */
   timeoutMs: number;
   /** Further tries after a time-out or a damaged reply. A broadcast is never repeated. */
   retries: number;
+  /** Told where the reply came from, just before the call resolves. */
+  onReply?(source: { unit: number; cached?: true }): void;
 }
 
 /** A line that carries Modbus RTU transactions, one at a time and in the order asked. */
@@ -18,10 +20,15 @@ export interface RtuLine {
   transact(unit: number, pdu: Uint8Array, options: RtuOptions): Promise<Buffer>;
 }
 
+export interface RawOptions extends Owner {
+  /** Requests stay off the line until the reply to these bytes has come, or for this long. */
+  holdMs?: number;
+}
+
 /** A line's bytes, unframed. */
 export interface RawLine {
   /** Resolves when the last stop bit has left. Rejects with `QUEUE_FULL` past the limit of bytes waiting. */
-  send(bytes: Uint8Array, owner?: Owner): Promise<void>;
+  send(bytes: Uint8Array, options?: RawOptions): Promise<void>;
   /** Calls `listener` with all that arrives. */
   listen(listener: (bytes: Buffer, errors?: LineError[]) => void): RawListening;
 }

@@ -34,6 +34,31 @@ export interface Outgoing {
   delayBits?: number;
   /** Set in the service: the call that it belongs to. */
   call?: number;
+  /** The writer is raw and awaits a reply: requests stay off the line until that has come, or for this long. */
+  holdMs?: number;
+}
+
+/** What one job may have in place of the port's own. */
+export type LineFormat = Partial<Pick<UartSettings, 'baud' | 'dataBits' | 'parity' | 'stopBits'>>;
+
+export interface TransactOptions {
+  /** Takes the reply from whichever unit gives it. */
+  anyUnit?: boolean;
+  format?: LineFormat;
+  /** In place of the port's: how long after a time-out the reply may still come. */
+  lateMs?: number;
+  /** A read is answered from a reply that is younger than this, unless a write to its unit was asked for since. */
+  cacheMs?: number;
+  /** After so long a wait for the line it fails as `BUSY`, unsent. */
+  waitMs?: number;
+}
+
+export interface UnitReply {
+  /** Who answered. */
+  unit: number;
+  pdu: Buffer;
+  /** Nothing was sent. */
+  cached?: true;
 }
 
 export interface ReplyOptions {
@@ -115,7 +140,7 @@ export interface Calls {
   acknowledge(cost: number): void;
   write(message: Outgoing): void;
   request(message: Outgoing, options: ReplyOptions): Reply;
-  transact(unit: number, pdu: Buffer, timeoutMs: number, retries: number): Buffer;
+  transact(unit: number, pdu: Buffer, timeoutMs: number, retries: number, options?: TransactOptions): UnitReply;
   /** Their owner has ended. */
   withdraw(calls: number[], reason: Failure): void;
   control(control: Control): PortStatus & { cts: boolean };

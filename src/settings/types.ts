@@ -38,5 +38,9 @@ export interface UartSettings extends LineSettings, FramingSettings, PayloadSett
   responseMs: number;
   guardMs: number;
   broadcastMs: number;
+  /** The least quiet time between two transactions. */
+  pauseMs: number;
+  /** How long after a time-out a Modbus reply may still come. Without it, that follows from the time-out. */
+  lateMs?: number;
   maxQueue: number;
 }

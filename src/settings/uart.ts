@@ -22,6 +22,8 @@ export function parseUart(raw: RawSettings): Checked<UartSettings> {
     responseMs: read.integer('responseMs', { ...time, min: 1, fallback: 1000 }),
     guardMs: read.integer('guardMs', { ...time, fallback: 100 }),
     broadcastMs: read.integer('broadcastMs', { ...time, fallback: 100 }),
+    pauseMs: read.number('pauseMs', { ...time, max: 60_000, fallback: 0 }),
+    ...(read.has('lateMs') && { lateMs: read.number('lateMs', { ...time, max: 600_000 }) }),
     maxQueue: read.integer('maxQueue', { min: 1, max: 100_000, fallback: 1000, unit: 'requests' }),
   });
 }

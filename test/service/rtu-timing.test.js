@@ -91,7 +91,7 @@ describe('the timing of Modbus RTU', () => {
     const { world, ask, finish } = line({}, { baud: 9600 }, [holds(1, 0, 42)]);
     const call = ask(readOf(1, 0));
     finish([call]);
-    assert.deepEqual(call.answers[0].value, hex('03 02 00 2A'));
+    assert.deepEqual(call.answers[0].value.pdu, hex('03 02 00 2A'));
     assert.ok(call.answers[0].at - framesOn(world.chip.log(), 9600)[1].end < (3.5 * 10_000) / 9600);
   });
 

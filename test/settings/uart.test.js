@@ -25,6 +25,7 @@ describe('parseUart', () => {
         responseMs: 1000,
         guardMs: 100,
         broadcastMs: 100,
+        pauseMs: 0,
         maxQueue: 1000,
       },
     };

@@ -60,8 +60,9 @@ class ModbusTraffic {
       const [, pdu, , retries] = args;
       const [{ value, error }] = answers;
       const sent = frames.filter(({ kind, bytes }) => kind === 'T' && withCrc([1, ...pdu]).equals(Buffer.from(bytes)));
-      assert(sent.length <= 1 + retries, 'a request was sent more often than allowed');
-      if (!error) assert.deepEqual([...value], replyTo(pdu), 'a request got a reply that is not its own');
+      // A read is asked once more if what came back may have been a late reply. A write never is.
+      assert(sent.length <= 1 + retries + Number(pdu[0] === 3), 'a request was sent more often than allowed');
+      if (!error) assert.deepEqual([...value.pdu], replyTo(pdu), 'a request got a reply that is not its own');
     }
     assert.equal(this.requests.at(-1).answers[0].error, undefined, 'Modbus did not recover');
     if (!undisturbed || !punctual) return;

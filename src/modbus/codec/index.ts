@@ -9,6 +9,7 @@ export * from './hex';
 export * from './mbap';
 export * from './plan';
 export * from './reply';
+export * from './reply-length';
 export * from './reply-reader';
 export * from './request';
 export * from './rtu';

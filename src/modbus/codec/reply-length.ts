@@ -2,6 +2,8 @@ import { EXCEPTION_BIT, MEI_IDENTIFICATION } from './functions';
 
 const FIXED: Partial<Record<number, number>> = { 5: 8, 6: 8, 7: 5, 11: 8, 15: 8, 16: 8, 22: 10 };
 const COUNTED = new Set([1, 2, 3, 4, 12, 17, 20, 21, 23]);
+/** The reply repeats the start of the request. */
+const CONFIRMED = new Set([5, 6, 15, 16, 22]);
 const DIAGNOSTICS = 8;
 const READ_FIFO = 24;
 
@@ -37,6 +39,17 @@ function identificationLength(bytes: Buffer): number {
     end += 2 + bytes[end + 1];
   }
   return end + 2;
+}
+
+/** The reply to most diagnostics is as long as the request, but some give statistics, and makers add their own. */
+export const hasFreeLength = (request: Buffer): boolean => request[1] === DIAGNOSTICS;
+
+/** Whether an intact frame has the function code, the size and, for a write, the address that answer `request`. */
+export function fitsRequest(request: Buffer, frame: Buffer): boolean {
+  if (frame[1] !== request[1]) return frame[1] === (request[1] | EXCEPTION_BIT);
+  const expected = hasFreeLength(request) ? 0 : expectedLength(request);
+  if (expected && frame.length !== expected) return false;
+  return !CONFIRMED.has(request[1]) || frame.subarray(2, -2).equals(request.subarray(2, expected - 2));
 }
 
 /** Whether a right reply can be a copy of the request, so that only its timing tells it from an echo. */

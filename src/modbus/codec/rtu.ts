@@ -12,3 +12,6 @@ export function rtuFrame(unit: number, pdu: Uint8Array): Buffer {
   frame.writeUInt16LE(crc16(frame.subarray(0, -2)), frame.length - 2);
   return frame;
 }
+
+export const isRtuFrame = (bytes: Buffer): boolean =>
+  bytes.length >= 4 && bytes.length <= MAX_RTU_FRAME && crc16(bytes) === 0;

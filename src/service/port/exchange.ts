@@ -2,6 +2,8 @@ import type { Max3109Error } from '../../common';
 import type { Received, Transmission } from '../../driver';
 import type { Outgoing, PortConfig } from '../protocol';
 import type { Inbox } from './inbox';
+import type { Awaits } from './late-replies';
+import type { RtuMemory } from './rtu-memory';
 
 /** Ends a call: once, with its result or its failure. */
 export interface Settle<T> {
@@ -16,6 +18,7 @@ export interface Line {
   /** When a word last ended, in either direction. */
   readonly activeAt: number;
   readonly inbox: Inbox;
+  readonly rtu: RtuMemory;
   now(): number;
   /** Throws if the port, as it is set now, cannot send this. */
   check(message: Outgoing): void;
@@ -39,7 +42,13 @@ export interface Exchange {
   readonly deadline: number;
   /** Bytes still due of a reply with a checksum. */
   readonly expected: number;
-  /** Throws if it cannot be sent. */
+  /** Of a Modbus request: whom it asks, until when that unit may still answer another, and which replies it takes. */
+  readonly unit?: number;
+  readonly notBefore?: number;
+  readonly awaits?: Awaits;
+  /** It is withdrawn if it has not been on the line by then. */
+  readonly expiresAt?: number;
+  /** Throws if it cannot be sent. It may also end here, if it has no need of the line. */
   check(): void;
   begin(): void;
   received(chunk: Received): void;

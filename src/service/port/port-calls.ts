@@ -1,6 +1,6 @@
 import { Max3109Error } from '../../common';
 import type { ChipSession } from '../chip-session';
-import type { Calls, Control, Notice, Outgoing, Reply, ReplyOptions } from '../protocol';
+import type { Calls, Control, Notice, Outgoing, Reply, ReplyOptions, UnitReply } from '../protocol';
 import { PortRoles } from '../roles/port-roles';
 import type { Settle } from './exchange';
 import { PlainRequest } from './plain-request';
@@ -31,6 +31,7 @@ export class PortCalls {
   }
 
   request(call: number, message: Outgoing, options: ReplyOptions, settle: Settle<Reply>): void {
+    this.port.rtu.asked(message.bytes);
     const exchange = new PlainRequest(this.port, call, { ...message, call }, options, settle);
     this.add({
       call,
@@ -41,8 +42,14 @@ export class PortCalls {
     });
   }
 
-  transact(call: number, [unit, pdu, timeoutMs, retries]: Parameters<Calls['transact']>, settle: Settle<Buffer>): void {
-    this.add({ call, exchange: new RtuTransaction(this.port, unit, pdu, timeoutMs, retries, settle), exclusive: true });
+  transact(call: number, args: Parameters<Calls['transact']>, settle: Settle<UnitReply>): void {
+    const { port } = this;
+    const [unit, pdu, timeoutMs, retries, options = {}] = args;
+    const { format } = options;
+    if (format) port.checkChange({ settings: format });
+    const exchange = new RtuTransaction(port, { ...options, unit, pdu, timeoutMs, retries }, settle);
+    if (port.ready && !this.closing) exchange.answerFromCache();
+    if (!exchange.over) this.add({ call, exchange, format, exclusive: true });
   }
 
   /** What waits for a reply's turn or for a trigger fails at once. Writes and the request on the line get a grace. */

@@ -4,9 +4,18 @@ import type { ChipSettings } from '../../chip';
 import { Max3109Error } from '../../common';
 import type { ChipDriver, LineEvent, Received, Transmission, Uart, UartListener } from '../../driver';
 import type { FramerOptions } from '../../framing';
-import { type Change, failureOf, type Notice, type Outgoing, type PortConfig, type PortStatus } from '../protocol';
+import {
+  type Change,
+  failureOf,
+  type LineFormat,
+  type Notice,
+  type Outgoing,
+  type PortConfig,
+  type PortStatus,
+} from '../protocol';
 import { changed, checkMessage, checkRtuFrame, framingOf, lineOf } from './config';
 import { Inbox } from './inbox';
+import { RtuMemory } from './rtu-memory';
 import { type ScheduledLine, Scheduler } from './scheduler';
 import type { LineWatcher } from './watcher';
 
@@ -16,7 +25,10 @@ export class PortSession implements UartListener, ScheduledLine {
   readonly inbox: Inbox;
   readonly scheduler = new Scheduler(this);
   watchers: readonly LineWatcher[] = [];
+  readonly rtu = new RtuMemory();
   activeAt = -Infinity;
+  /** A job's own format, while the UART has it. The client is not told, so no deploy or restart can keep it. */
+  private format?: LineFormat;
   /** A change that the driver has not made yet. */
   private pending?: PortConfig;
   private framedBy?: FramerOptions;
@@ -43,7 +55,8 @@ export class PortSession implements UartListener, ScheduledLine {
     const { driver, uart, config, failure } = this;
     const working = uart.running ? (config.enabled ? 'ready' : 'stopped') : 'starting';
     const state = driver.state === 'shutdown' ? 'shutdown' : failure ? 'fault' : working;
-    return { state, error: failureOf(failure), config, actualBaud: uart.divisor?.actualBaud };
+    const actualBaud = this.format ? this.announced?.actualBaud : uart.divisor?.actualBaud;
+    return { state, error: failureOf(failure), config, actualBaud };
   }
 
   get ready(): boolean {
@@ -84,7 +97,7 @@ export class PortSession implements UartListener, ScheduledLine {
   }
 
   checkRtu(frame: Buffer): void {
-    checkRtuFrame(this.config, frame, this.uart.pacing.unbroken);
+    checkRtuFrame({ ...this.config, ...this.format }, frame, this.uart.pacing.unbroken);
   }
 
   send(message: Outgoing, done: Transmission['done']): void {
@@ -118,6 +131,18 @@ export class PortSession implements UartListener, ScheduledLine {
     const next = this.after(change);
     this.driver.change(this.uart, lineOf(next));
     this.pending = next;
+    this.format = this.rtu.echoes = undefined;
+  }
+
+  uses(format: LineFormat | undefined): boolean {
+    return (
+      format === this.format || isDeepStrictEqual({ ...this.config, ...format }, { ...this.config, ...this.format })
+    );
+  }
+
+  use(format: LineFormat | undefined): void {
+    this.driver.change(this.uart, lineOf({ ...this.config, ...format }));
+    this.format = format;
   }
 
   /** Whether the next message held for a trigger wants this one, and has yet to reach the FIFO. */
@@ -167,7 +192,8 @@ export class PortSession implements UartListener, ScheduledLine {
     this.pending = undefined;
     if (failure) {
       // A change that fails must not take effect when the chip comes back.
-      if (pending) uart.wanted = lineOf(this.config);
+      if (pending || this.format) uart.wanted = lineOf(this.config);
+      this.format = undefined;
       this.scheduler.drop(failure);
       this.inbox.cut(true);
     } else if (pending && uart.refusal) this.scheduler.dropFirst(uart.refusal);
