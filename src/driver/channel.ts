@@ -1,4 +1,5 @@
 import type { UartIndex } from '../chip';
+import type { Findings } from './findings';
 import { PinBank } from './pins/pins';
 import { StatusSnapshot } from './poll/status-snapshot';
 import type { Uart } from './uart';
@@ -11,8 +12,8 @@ export class Channel {
   readonly snapshot: StatusSnapshot;
   uart?: Uart;
 
-  constructor(index: UartIndex) {
-    this.registers = new UartRegisters(index);
+  constructor(index: UartIndex, findings: Findings) {
+    this.registers = new UartRegisters(index, findings);
     this.bank = new PinBank(this.registers);
     this.snapshot = new StatusSnapshot(index);
   }

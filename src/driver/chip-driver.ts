@@ -1,9 +1,10 @@
 import { type PinSettings, uartOfPin } from '../chip';
 import { Command, GloblComnd } from '../chip/registers';
-import type { Max3109Error } from '../common';
+import { Max3109Error } from '../common';
 import type { Channel } from './channel';
 import { Lifecycle } from './lifecycle/lifecycle';
 import { type Level, Pin, type PinListener } from './pins/pins';
+import { type Survey, survey } from './probes/survey';
 import type { LineConfig, Transmission, UartListener } from './types';
 import { Uart } from './uart';
 
@@ -104,10 +105,22 @@ export class ChipDriver extends Lifecycle {
 
   fire(trigger: number): void {
     this.onBus(({ bus }) => {
+      for (const { running } of this.channels) running?.transmitter.firing(trigger);
       bus.write(0, GloblComnd.address, Command.trigger + trigger);
       this.channels[0].registers.runVerified(bus);
     });
     for (const { running } of this.channels) running?.transmitter.fired(trigger);
+  }
+
+  /** Probes the chip for the readings that it takes. The chip is not `steady` again until that is over. */
+  survey(crossWired: boolean, found: (survey: Survey) => void): void {
+    const { settings, channels } = this;
+    if (channels.some(({ uart, bank }) => uart !== undefined || bank.pins.size > 0)) {
+      throw new Max3109Error('CONFLICT', 'The chip is in use, so it cannot be probed. Close its UARTs and pins first.');
+    }
+    this.lend(function* (link) {
+      found(yield* survey(link, settings, channels[0].registers.sentinel, crossWired));
+    });
   }
 
   private channelOf(pin: Pin): Channel {

@@ -6,3 +6,4 @@ export { holdsFarEnd } from './poll/pacing';
 export type { Level, Pin } from './pins/pins';
 export * from './types';
 export type { Uart } from './uart';
+export type { Sighting, Survey } from './probes/survey';

@@ -82,6 +82,8 @@ export interface Transmission {
   breakMs?: number;
   trigger?: number;
   delayBits?: number;
+  /** It has a checksum, and a reply will show whether it came whole. */
+  confirmed?: boolean;
   /** The sender's own number for it. */
   call?: number;
   /** Called once: with the time by which the last stop bit had left, or with the failure. */

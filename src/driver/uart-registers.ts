@@ -2,6 +2,7 @@ import { readNow, type RegisterBus } from '../bus/register-bus';
 import type { LineRegisters, UartIndex } from '../chip';
 import * as map from '../chip/registers';
 import { FlowCtrl, IRQEn, LCR, LSRIntEn, MODE1, MODE2, SynchDelay1, SynchDelay2, TxSynch } from '../chip/registers';
+import type { Findings } from './findings';
 import { checkSentinel, SENTINEL } from './lifecycle/faults';
 import { holdsFarEnd, obeysFarEnd } from './poll/pacing';
 import type { LineConfig } from './types';
@@ -35,9 +36,24 @@ export class UartRegisters {
   private open?: { line: LineConfig; values: LineRegisters };
   private drivingByHand = false;
   private synch = 0;
+  /** AutoCTS is off, so that a message can wait for its trigger. */
+  private ctsLifted = false;
   private lcrOverride = { set: 0, clear: 0 };
 
-  constructor(readonly index: UartIndex) {}
+  constructor(
+    readonly index: UartIndex,
+    readonly findings: Findings,
+  ) {}
+
+  /** False if the chip's obedience to XON/XOFF leaves no way to hold the transmitter. */
+  get canHold(): boolean {
+    return this.obeys !== 'xonxoff' || this.findings.holds.xonxoff?.bySynchEn !== false;
+  }
+
+  private get obeys(): LineConfig['flow'] {
+    const { line } = this.opened();
+    return obeysFarEnd(line) ? line.flow : 'none';
+  }
 
   get interrupts(): number {
     return (this.open?.values.IRQEn ?? 0) | (this.watchesPins ? IRQEn.STSInt : 0);
@@ -57,6 +73,7 @@ export class UartRegisters {
     const stopSender = read(FlowCtrl) & FlowCtrl.AutoRTS ? LCR.RTSbit : 0;
     const lcr = (read(LCR) & ~LCR.TxBreak) | stopSender;
     this.open = undefined;
+    this.ctsLifted = false;
     this.emptyFifos(bus, 0);
     this.write(bus, LCR, lcr);
     this.write(bus, FlowCtrl, 0);
@@ -116,32 +133,53 @@ export class UartRegisters {
 
   /**
    * Loads the transmit FIFO with the transmitter held, since a word written as another leaves is lost (erratum E1).
-   * Flow control may override TxDisabl, so it is kept from doing that. Must be a batch of its own: one system call.
+   * Flow control may override TxDisabl, so it is kept from doing that. It runs as a batch of its own. If `counted`,
+   * it returns the number of words by which the FIFO's level fell short.
    */
-  load(bus: RegisterBus, words: Buffer, length: number, lastByHand = false): void {
-    const { line, values } = this.opened();
-    const obeys = obeysFarEnd(line) ? line.flow : 'none';
+  load(bus: RegisterBus, words: Buffer, length: number, lastByHand = false, counted = false): number {
+    const { obeys } = this;
+    const { values } = this.opened();
     this.write(bus, MODE1, this.mode1() | MODE1.TxDisabl);
     if (obeys === 'rtscts') this.write(bus, FlowCtrl, values.FlowCtrl & ~FlowCtrl.AutoCTS);
     // XON/XOFF cannot be lifted like CTS, as an XOFF would be forgotten.
-    if (obeys === 'xonxoff') this.writeSynch(bus, TxSynch.SynchEn);
+    const synched = obeys === 'xonxoff' && this.canHold;
+    if (synched) this.writeSynch(bus, TxSynch.SynchEn);
+    const before = counted ? bus.read(this.index, map.TxFIFOLvl.address) : 0;
     bus.load(this.index, words, length);
-    if (obeys === 'xonxoff') this.writeSynch(bus, 0);
+    const after = counted ? bus.read(this.index, map.TxFIFOLvl.address) : 0;
+    if (synched) this.writeSynch(bus, 0);
     if (obeys === 'rtscts') this.write(bus, FlowCtrl, values.FlowCtrl);
     // Written even if our copy has TxDisabl clear: under RS-485 the chip may set it after each message.
     if (lastByHand) this.driveByHand(bus, false);
     else this.write(bus, MODE1, this.mode1());
+    bus.run();
+    return counted ? Math.min(Math.max(bus.data[before] + length - bus.data[after], 0), length) : 0;
   }
 
   /** Loads an idle transmitter, and leaves it waiting for a trigger. */
   arm(bus: RegisterBus, trigger: number, delayBits: number, words: Buffer, length: number): void {
+    this.ctsLifted = this.obeys === 'rtscts' && this.findings.holds.rtscts?.bySynchEn === false;
+    if (this.ctsLifted) this.write(bus, FlowCtrl, this.opened().values.FlowCtrl & ~FlowCtrl.AutoCTS);
     this.write(bus, SynchDelay1, delayBits & 0xff);
     this.write(bus, SynchDelay2, delayBits >> 8);
     this.writeSynch(bus, TxSynch.TxAutoDis | TxSynch.SynchEn | (delayBits ? TxSynch.TrigDelay : 0) | trigger);
     bus.load(this.index, words, length);
   }
 
+  /** Just before the trigger. Where that would set the message off against CTS, it waits for CTS alone instead. */
+  firing(bus: RegisterBus): void {
+    if (this.findings.holds[this.obeys]?.byTxDisabl !== false || this.obeys !== 'rtscts') return;
+    if (readNow(bus, this.index, map.LSR.address) & map.LSR.CTSbit) this.disarm(bus);
+  }
+
   disarm(bus: RegisterBus): void {
+    if (this.ctsLifted) {
+      this.write(bus, MODE1, this.mode1() | MODE1.TxDisabl);
+      this.write(bus, FlowCtrl, this.opened().values.FlowCtrl);
+      this.ctsLifted = false;
+    }
+    // First, since a trigger clears TxDisabl, which flow control may need.
+    if (this.mode1() & MODE1.TxDisabl) this.write(bus, MODE1, this.mode1());
     this.writeSynch(bus, 0);
     this.write(bus, MODE1, this.mode1());
   }
@@ -190,7 +228,9 @@ export class UartRegisters {
 
   private mode1(): number {
     const { line, values } = this.opened();
-    const value = values.MODE1 | (line.receive ? 0 : MODE1.RxDisabl) | (line.sleep ? MODE1.ForcedSleep : 0);
+    // Where flow control overrides TxDisabl, it may also govern the transmitter only while that is set.
+    const gated = this.findings.holds[this.obeys]?.byTxDisabl === false ? MODE1.TxDisabl : 0;
+    const value = values.MODE1 | gated | (line.receive ? 0 : MODE1.RxDisabl) | (line.sleep ? MODE1.ForcedSleep : 0);
     return this.drivingByHand ? value & ~MODE1.TrnscvCtrl : value;
   }
 

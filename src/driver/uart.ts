@@ -5,7 +5,7 @@ import { pace, type Pacing } from './poll/pacing';
 import { Receiver } from './receive/receiver';
 import { type StatusSnapshot, NOT_READ } from './poll/status-snapshot';
 import { Transmitter } from './transmit/transmitter';
-import { type LineConfig, type Link, noCounts, type UartListener } from './types';
+import { type LineConfig, type Link, noCounts, type Received, type UartListener } from './types';
 import type { UartRegisters } from './uart-registers';
 
 interface InForce {
@@ -38,7 +38,7 @@ export class Uart {
     readonly listener: UartListener,
   ) {
     this.index = wanted.uart;
-    this.receiver = new Receiver(this, this.counts, listener);
+    this.receiver = new Receiver(this, this.counts, listener, (chunk) => this.deliver(chunk));
     this.transmitter = new Transmitter(this);
   }
 
@@ -126,9 +126,25 @@ export class Uart {
 
   private noteSpecial(flags: number): void {
     if (flags & SpclCharInt.BREAKInt) this.listener.event({ topic: 'break' });
+    if (this.scansForSpecial) return;
     for (const { flag, character } of specialCharacters(this.line)) {
       if (flags & flag) this.listener.event({ topic: 'special', character });
     }
+  }
+
+  /** With all four of its registers in use, the chip may detect only pairs (p. 44). So the data is searched instead. */
+  private get scansForSpecial(): boolean {
+    const { special, flow } = this.line;
+    return special.length > (flow === 'xonxoff' ? 0 : 2);
+  }
+
+  private deliver(chunk: Received): void {
+    if (this.scansForSpecial) {
+      const found = this.line.special.filter((character) => chunk.bytes.includes(character));
+      found.sort((a, b) => chunk.bytes.indexOf(a) - chunk.bytes.indexOf(b));
+      for (const character of found) this.listener.event({ topic: 'special', character });
+    }
+    this.listener.received(chunk);
   }
 
   private started(): InForce {

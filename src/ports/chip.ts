@@ -1,7 +1,7 @@
 import { type BusSettings, checkSharing, type ChipSettings, type PinSettings } from '../chip';
 import { errorOf, type Max3109Error } from '../common';
 import type { UartSettings } from '../settings';
-import { type ChipReport, type Endpoint, type Notice, ServiceClient } from '../service/client';
+import { type ChipReport, type Endpoint, type Notice, ServiceClient, type Survey } from '../service/client';
 import { closedError, errorFrom, Supervised } from './condition';
 import { type ChipHealth, Health } from './health';
 import type { Claimant, Membership } from './member';
@@ -54,6 +54,11 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   lastReport(): ChipHealth {
     const ports = [...this.members].filter((member): member is Port => member instanceof Port && member.admitted);
     return this.health.describe(this.condition, this.service.restarts, ports);
+  }
+
+  /** Probes a chip that has nothing open. Only if it is `crossWired` does that move any pin. */
+  survey(crossWired: boolean): Promise<Survey> {
+    return this.service.call(this.target, 'survey', crossWired);
   }
 
   /** Works a simulated chip's controls. */

@@ -2,8 +2,8 @@ import type { Hardware } from '../bus/hardware';
 import { runsInRealTime } from '../bus/linux/priority';
 import type { Clock } from '../bus/transport';
 import type { BusSettings, ChipSettings } from '../chip';
-import { Queue } from '../common/queue';
-import { ChipDriver, explainFault } from '../driver';
+import { Max3109Error, Queue } from '../common';
+import { ChipDriver, explainFault, type Survey } from '../driver';
 import type { Settle } from './port/exchange';
 import type { PortSession } from './port/port-session';
 import { type ChipReport, failureOf, type Notice } from './protocol';
@@ -75,6 +75,12 @@ export class ChipSession {
     this.chores.push(this.task(() => true, work, settle));
   }
 
+  survey(crossWired: boolean, settle: Settle<Survey>): void {
+    let found: Survey;
+    const start = () => this.driver.survey(crossWired, (survey) => (found = survey));
+    this.whenSteady(start, { ...settle, resolve: () => this.whenSteady(() => found ?? this.interrupted(), settle) });
+  }
+
   /** Fires once every message queued for this trigger is in its FIFO, so that none misses it. */
   fire(trigger: number, settle: Settle<void>): void {
     const armed = () => ![...this.ports.values()].some((port) => port.awaitsArming(trigger));
@@ -90,6 +96,10 @@ export class ChipSession {
 
   when(ready: () => boolean, limit: number, run: () => void): void {
     this.closers.add({ ready, limit, run });
+  }
+
+  private interrupted(): never {
+    throw new Max3109Error('BUS_ERROR', 'The chip failed while it was probed. Check its supply and its bus.');
   }
 
   /** Starting or being rearranged. */

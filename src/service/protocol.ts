@@ -2,11 +2,11 @@
 import type { HostReport } from '../bus/linux/host';
 import type { BusSettings, ChipSettings, PinSettings } from '../chip';
 import type { RawSettings, UartSettings } from '../settings';
-import type { ChipState, Counts, Level, LineEvent, Switches } from '../driver';
+import type { ChipState, Counts, Level, LineEvent, Sighting, Survey, Switches } from '../driver';
 import type { Frame, LineError } from '../framing';
 import type { RoleKind } from './roles/kinds';
 
-export type { ChipState, Frame, HostReport, Level, LineError, LineEvent };
+export type { ChipState, Frame, HostReport, Level, LineError, LineEvent, Sighting, Survey };
 
 export interface Failure {
   code: string;
@@ -32,6 +32,8 @@ export interface Outgoing {
   breakMs?: number;
   trigger?: number;
   delayBits?: number;
+  /** Set in the service: it has a checksum, and a reply will show whether it came whole. */
+  confirmed?: boolean;
   /** Set in the service: the call that it belongs to. */
   call?: number;
   /** The writer is raw and awaits a reply: requests stay off the line until that has come, or for this long. */
@@ -132,6 +134,7 @@ export interface Calls {
   openChip(bus: BusSettings, chip: ChipSettings): void;
   closeChip(): void;
   report(): ChipReport;
+  survey(crossWired: boolean): Survey;
   simulate(verb: string, values: unknown[]): unknown;
   /** `interrupted`: an earlier service had it open, so bytes may have been missed. */
   openPort(chip: number, config: PortConfig, interrupted: boolean): void;

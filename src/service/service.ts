@@ -102,6 +102,8 @@ export class Service {
         const chip = find(chips, target);
         return chip.driver.steady ? chip.afterLook(() => settle.resolve(chip.report())) : settle.resolve(chip.report());
       }
+      case 'survey':
+        return find(chips, target).survey(...command.args, settle);
       case 'simulate':
         if (!platform.simulate) throw new Max3109Error('INVALID', 'Only a simulated chip has controls.');
         return settle.resolve(platform.simulate(find(chips, target).settings, ...command.args));

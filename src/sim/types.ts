@@ -1,6 +1,10 @@
 export const WIRINGS = ['cross', 'loopback', 'devices', 'open', 'rs485'] as const;
 export type Wiring = (typeof WIRINGS)[number];
 
+/** Further readings of the datasheet, as `board/README.md` describes them. */
+export const READINGS = ['flow-gate', 'synch-is-hold', 'last-word', 'sleep-flag', 'special-pairs'] as const;
+export type Reading = (typeof READINGS)[number];
+
 export interface SimOptions {
   /** What is fitted at XIN. Default `crystal`. */
   clockSource?: 'crystal' | 'external';
@@ -10,6 +14,7 @@ export interface SimOptions {
   wiring?: Wiring;
   /** Takes the other reading wherever the datasheet has two. */
   alt?: boolean;
+  readings?: readonly Reading[];
   /** Width of the race window of errata E1 to E4. Default 0: off. */
   errataNs?: number;
   seed?: number;

@@ -4,13 +4,14 @@ const { testOnBoard } = require('./on-board');
 
 const LINES = '--irq-line 17 --reset-line 24';
 const CASES = 'test/board/cases';
+const EVERY_READING = 'flow-gate,synch-is-hold,last-word,sleep-flag,special-pairs';
 const CLI = 'test/board/cli';
 
 /** The board's options, then those of test:hardware. A board's wiring is fixed, so each run gets its own. */
 const RUNS = [
   `--wire cross -- ${LINES} test/hardware test/flows/cross`,
   `--wire cross --alt -- ${LINES} test/hardware test/flows/cross`,
-  `--wire cross --chips 2 -- test/hardware/both-ways.test.js ${CASES}/chips.test.js ${CASES}/restart.test.js`,
+  `--wire cross --chips 2 -- test/hardware/both-ways.test.js ${CASES}/chips.test.js ${CASES}/restart.test.js ${CASES}/priority.test.js`,
   `--wire cross --alt -- test/hardware/both-ways.test.js`,
   `--wire cross --bus i2c -- test/hardware test/flows/cross`,
   `--wire cross --bus i2c --chips 2 -- ${CASES}/chips.test.js ${CASES}/native-module.test.js`,
@@ -27,6 +28,15 @@ const RUNS = [
   `--wire rs485 --alt -- test/flows/rs485 ${CASES}/ended.test.js`,
   `--wire rs485 --bus i2c --alt -- test/flows/rs485 test/flows/modbus test/board/modbus`,
   `--wire rs485 --bus i2c --i2c-hz 100000 -- test/flows/modbus/line.test.js test/board/modbus`,
+  `--wire pty --reading flow-gate --errata 1000 -- ${LINES} ${CASES}/readings.test.js`,
+  `--wire pty --reading synch-is-hold,last-word,sleep-flag --alt --errata 1000 -- ${CASES}/readings.test.js`,
+  `--wire pty --reading ${EVERY_READING} --errata 1000 --bus i2c -- ${CASES}/readings.test.js`,
+  `--wire pty --reading last-word,special-pairs --errata 1000 -- ${CASES}/readings.test.js`,
+  `--wire pty --bus i2c --i2c-hz 100000 -- ${CASES}/slow-i2c.test.js`,
+  `--wire rs485 --bus i2c -- ${CASES}/slow-bus.test.js ${CASES}/kernel-driver.test.js`,
+  `--wire cross --bus i2c -- ${CLI}/readings.test.js`,
+  `--wire cross --alt --errata 1000 -- ${CLI}/readings.test.js`,
+  `--wire cross --reading ${EVERY_READING} --errata 1000 -- ${CLI}/readings.test.js`,
   `--wire cross -- ${CLI}/spi.test.js ${CLI}/demo.test.js`,
   `--wire cross --bus i2c --i2c-hz 100000 -- ${CLI}/i2c.test.js ${CLI}/demo.test.js`,
   `--wire rs485 --crystal 4000000 -- ${CLI}/wrong-crystal.test.js`,

@@ -29,14 +29,14 @@ describe('selftest', function () {
     assert.equal(code, 0, stdout);
     assert.match(stderr, /^Testing: chip\nTesting: bus\nTesting: clock\n/);
     assert.match(stdout, /^MAX3109 self-test, version .*\nHost: Node\.js v/);
-    assert.match(stdout, /Passed 10, failed 0, skipped 0\.\n$/);
+    assert.match(stdout, /Passed 12, failed 0, skipped 0\.\n$/);
   });
 
   it('puts nothing on the cables unless told that they are cross-wired', async () => {
     const { checks, log, state } = await check(false, (chip) => chip.simulate('record'));
     assert.deepEqual(
       checks.filter(({ status }) => status !== 'pass').map(({ name, status }) => `${status} ${name}`),
-      ['skip wires', 'skip rts/cts', 'skip xon/xoff'],
+      ['skip wires', 'skip rts/cts', 'skip xon/xoff', 'skip auto rts'],
     );
     assert.deepEqual(log, []);
     assert.deepEqual(state.violations, {});

@@ -1,5 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
+const { sealed } = require('../modbus/wire');
 const { counting } = require('../support/flows');
 const { World } = require('../simulation/world');
 
@@ -38,10 +39,12 @@ for (const [name, { baud, ...options }] of Object.entries(BUSES)) {
 
       it('leaves no gap in a long message that would end a Modbus frame', () => {
         const port = open({});
-        world.call(port, 'write', { bytes: counting(1000) });
+        // At 100 kHz the gap has no room for a count of the load, which only a Modbus frame can do without.
+        const bytes = options.i2cHz ? sealed(counting(254, 1)) : counting(1000);
+        world.call(port, 'write', { bytes });
         world.run(1500 * wordMs);
         const ends = sent().map(({ at }) => at);
-        assert.equal(ends.length, 1000);
+        assert.equal(ends.length, bytes.length);
         assert(Math.max(...ends.slice(1).map((at, i) => at - ends[i] - wordMs)) <= Math.max(1.5 * wordMs, 0.75));
       });
 

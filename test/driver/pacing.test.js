@@ -11,7 +11,7 @@ describe('a bus that slows down after the start', () => {
     return Array.from({ length: 5 }, () => {
       const from = lines.clock.now();
       let ended = false;
-      lines.uarts[0].transmitter.send({ bytes: counting(255), done: () => (ended = true) });
+      lines.uarts[0].transmitter.send({ bytes: counting(255), confirmed: true, done: () => (ended = true) });
       while (!ended) lines.run(5);
       lines.run(50);
       const ends = lines.chip.log().filter(({ kind, at }) => kind === 'T' && at > from);

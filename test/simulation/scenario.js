@@ -1,5 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
+const { READINGS } = require('../../dist/src/sim/types');
 const { ModbusTraffic } = require('./modbus-traffic');
 const { randomFrom } = require('./random');
 const { StreamTraffic } = require('./stream-traffic');
@@ -39,6 +40,8 @@ function runSeed(seed) {
     seed,
     alt: chance(0.5),
     irq: chance(0.7),
+    // Each run of 32 seeds has every combination.
+    readings: READINGS.filter((_, bit) => seed & (1 << bit)),
     errataNs: pick(0, 2000),
     lateness: () => (!calm && chance(0.02) ? worstLateMs * fraction() : 0),
   });

@@ -28,9 +28,12 @@ describe('the service under random traffic, late wake-ups, errata and faults', (
 
   it('is found out if it loads a running transmitter', () => {
     const { load } = UartRegisters.prototype;
-    const complaint = complaintWith(UartRegisters, 'load', function (bus, words, length, lastByHand) {
-      if (this.index === 0) bus.load(0, words, length);
-      else load.call(this, bus, words, length, lastByHand);
+    const complaint = complaintWith(UartRegisters, 'load', function (bus, words, length, ...rest) {
+      if (this.index === 1 || this.findings.holds.rtscts || this.findings.holds.xonxoff)
+        return load.call(this, bus, words, length, ...rest);
+      bus.load(0, words, length);
+      bus.run();
+      return 0;
     });
     assert.match(complaint, /reported sent .* but had not left whole/);
   });

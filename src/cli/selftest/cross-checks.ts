@@ -1,7 +1,7 @@
 /** Checks that drive TX and RTS, for UARTs that are wired to each other. */
 import { setTimeout as delay } from 'node:timers/promises';
 import type { RawSettings } from '../../settings';
-import type { Chip } from '../../ports';
+import type { Chip, Survey } from '../../ports';
 import { failure } from './check';
 import { PATIENCE_MS, pattern, TestLine } from './test-line';
 
@@ -64,4 +64,10 @@ export async function checkXonXoff(chip: Chip): Promise<string> {
     await expectHeld(sender, far, 'XOFF', () => far.port.send(XON));
   });
   return 'XOFF stops each transmitter, and XON starts it.';
+}
+
+export function checkAutomaticRts(survey: Survey | undefined): string {
+  const uart = survey?.automaticRts?.indexOf(false) ?? 0;
+  if (uart < 0) return 'Each RTS rises as its receive FIFO fills, and falls as that is read.';
+  throw failure(`RTS${uart} was not seen to follow the level of its receive FIFO. Please report this.`);
 }

@@ -1,17 +1,16 @@
 import { machine, release, type } from 'node:os';
 import { hertz, hex } from '../../common';
-import { Chip, chipName, detectChip } from '../../ports';
+import { Chip, chipName, detectChip, type Survey } from '../../ports';
 import { UsageError, type Values } from '../arguments';
 import { type Outcome, table } from '../outcome';
 import { type Place, readPlace } from '../settings';
 import { VERSION } from '../version';
 import { attempt, type CheckResult } from './check';
-import { runChecks } from './run-checks';
+import { findingsOf } from './readings';
+import { type Circumstances, runChecks } from './run-checks';
 
-/** Progress goes to stderr, so that stdout is the report alone. */
-const starting = (name: string) => console.error(`Testing: ${name}`);
-
-async function test({ bus, chip: settings }: Place, crossWired: boolean, warnings: string[]): Promise<CheckResult[]> {
+async function test({ bus, chip: settings }: Place, circumstances: Circumstances): Promise<CheckResult[]> {
+  const { warnings, starting } = circumstances;
   let chip: Chip | undefined;
   try {
     starting('chip');
@@ -23,19 +22,26 @@ async function test({ bus, chip: settings }: Place, crossWired: boolean, warning
       return `A MAX3109 answers, revision ${hex(revision)}.`;
     });
     if (!chip || found.status === 'fail') return [found];
-    return [found, ...(await runChecks(chip, { crossWired, warnings, starting }))];
+    return [found, ...(await runChecks(chip, circumstances))];
   } finally {
     await chip?.close();
   }
 }
 
-/** Ends in a report that is fit to paste into a bug report. */
 export async function selftest(values: Values): Promise<Outcome> {
   const place = readPlace(values);
   if (!place)
     throw new UsageError('selftest needs to know where the chip is. Give --bus spi, --bus i2c or --simulator.');
+  // Progress goes to stderr, so that stdout is the report alone.
+  return testChip(place, values['cross-wired'] ?? false, (name) => console.error(`Testing: ${name}`));
+}
+
+/** Ends in a report that is fit to paste into a bug report. */
+export async function testChip(place: Place, crossWired: boolean, starting: (name: string) => void): Promise<Outcome> {
   const warnings: string[] = [];
-  const checks = await test(place, values['cross-wired'] ?? false, warnings);
+  let survey: Survey | undefined;
+  const checks = await test(place, { crossWired, warnings, starting, surveyed: (found) => (survey = found) });
+  const readings = findingsOf(survey);
 
   const { clockHz, clockSource, pll, irqLine } = place.chip;
   const name = chipName(place.bus, place.chip);
@@ -48,9 +54,22 @@ export async function selftest(values: Values): Promise<Outcome> {
     `Chip: ${name}, ${hertz(clockHz)} ${clockSource}, PLL ${pll}, IRQ line ${irqLine ?? 'not given'}`,
     '',
     ...table(checks.map(({ status, name, detail }) => [status === 'fail' ? 'FAIL' : status, name, detail])),
+    '',
+    'Where the datasheet is open, and its errata:',
+    ...table(
+      readings.map(({ name, answer, tries, question }) => [
+        name,
+        tries ? `${answer} in ${tries} ${tries > 1 ? 'tries' : 'try'}` : answer,
+        question,
+      ]),
+    ),
     ...unsaid.flatMap((warning) => ['', `Warning: ${warning}`]),
     '',
     `Passed ${count('pass')}, failed ${count('fail')}, skipped ${count('skip')}.`,
   ].join('\n');
-  return { ok: count('fail') === 0, text, data: { version: VERSION, host, name, ...place, checks, warnings } };
+  return {
+    ok: count('fail') === 0,
+    text,
+    data: { version: VERSION, host, name, ...place, checks, readings, warnings },
+  };
 }

@@ -1,7 +1,7 @@
-import type { Chip } from '../../ports';
+import type { Chip, Survey } from '../../ports';
 import { attempt, type CheckResult } from './check';
 import { checkClock } from './clock-check';
-import { checkRtsCts, checkWires, checkXonXoff } from './cross-checks';
+import { checkAutomaticRts, checkRtsCts, checkWires, checkXonXoff } from './cross-checks';
 import { checkBus, checkFifos, checkFormats, checkIrq, checkRates } from './loopback-checks';
 
 interface Check {
@@ -18,10 +18,19 @@ export interface Circumstances {
   /** The chip's, as they come. */
   warnings: string[];
   starting: (name: string) => void;
+  surveyed?: (survey: Survey) => void;
 }
 
 /** Tests a chip that works and has nothing open. */
-export async function runChecks(chip: Chip, { crossWired, warnings, starting }: Circumstances): Promise<CheckResult[]> {
+export async function runChecks(chip: Chip, circumstances: Circumstances): Promise<CheckResult[]> {
+  const { crossWired, warnings, starting, surveyed } = circumstances;
+  let survey: Survey | undefined;
+  async function probe(): Promise<string> {
+    const wiresWork = results.some(({ name, status }) => name === 'wires' && status === 'pass');
+    survey = await chip.survey(wiresWork);
+    surveyed?.(survey);
+    return 'The chip was probed where its datasheet is open.';
+  }
   const polled = chip.bus.kind !== 'simulator' && chip.settings.irqLine === undefined;
   const unwired = !crossWired && 'Needs --cross-wired.';
   const checks: Check[] = [
@@ -35,6 +44,8 @@ export async function runChecks(chip: Chip, { crossWired, warnings, starting }: 
     { name: 'wires', run: checkWires, needs: 'clock', unless: unwired },
     { name: 'rts/cts', run: checkRtsCts, needs: 'wires', unless: unwired },
     { name: 'xon/xoff', run: checkXonXoff, needs: 'wires', unless: unwired },
+    { name: 'probes', run: probe, needs: 'clock' },
+    { name: 'auto rts', run: () => Promise.resolve(checkAutomaticRts(survey)), needs: 'rts/cts', unless: unwired },
   ];
 
   const results: CheckResult[] = [];

@@ -1,7 +1,11 @@
-import type { ChipSettings, ClockPlan } from '../../chip';
+import type { ChipSettings, ClockPlan, Divisor } from '../../chip';
+import { compileDivisor } from '../../chip/compile/line';
 import { errorOf, Max3109Error, orThrow } from '../../common';
 import type { TimerClock } from '../pins/pins';
 import { planRates, type RateWish } from './rate-plan';
+import { obeysFarEnd } from '../poll/pacing';
+import { probeHolds } from '../probes/holds';
+import { Loop } from '../probes/loop';
 import type { PollCycle } from '../poll/poll-cycle';
 import type { Channel } from '../channel';
 import { awaitClock, writeClock } from './start-up';
@@ -62,6 +66,10 @@ export class Configurator {
     this.plan = plan;
     if (fresh || newClock) yield* awaitClock(link, chip, channels[0].registers.sentinel, writeClock(link, chip, plan));
 
+    for (const [i, uart] of uarts.entries()) {
+      const divisor = divisors[i];
+      if (divisor.ok && !uart.settled) yield* this.serving(this.probe(link, poll, uart, divisor.value), poll, serve);
+    }
     uarts.forEach((uart, i) => {
       const divisor = divisors[i];
       // It may have been closed while we waited.
@@ -76,6 +84,39 @@ export class Configurator {
       yield* awaitClock(link, chip, channels[0].registers.sentinel, true);
     }
     for (const channel of channels) channel.bank.start(link, this.timerClock(channel));
+  }
+
+  /** Finds out what holds the transmitter, before the first UART starts that obeys this kind of flow control. */
+  private *probe(link: Link, poll: PollCycle, uart: Uart, divisor: Divisor): Procedure {
+    const { registers, wanted, index } = uart;
+    const { holds } = registers.findings;
+    if (!obeysFarEnd(wanted) || holds[wanted.flow]) return;
+    if (uart.running) {
+      poll.drain(uart);
+      uart.missedWords = true;
+      uart.running = false;
+      registers.park(link.bus);
+    }
+    const loop = new Loop(link, index, compileDivisor(divisor), divisor.actualBaud);
+    const found = yield* probeHolds(loop, wanted.flow);
+    yield* loop.close();
+    registers.writeInterrupts(link.bus);
+    registers.runVerified(link.bus);
+    holds[wanted.flow] = found;
+    if (wanted.flow !== 'xonxoff' || found.bySynchEn) return;
+    uart.listener.warn(
+      'This chip cannot hold its transmitter under XON/XOFF, so bytes are loaded one by one, at about half the rate. ' +
+        'Use RTS/CTS for the full rate.',
+    );
+  }
+
+  /** Keeps the other UART going during `work`. */
+  private *serving(work: Procedure, poll: PollCycle, serve: () => void): Procedure {
+    for (const until of work) {
+      const needed = this.uarts.some(({ running }) => running);
+      yield needed ? Math.min(until, poll.wakeAt) : until;
+      if (needed) serve();
+    }
   }
 
   private *stopForClock(link: Link, poll: PollCycle, serve: () => void): Procedure {

@@ -5,6 +5,7 @@ import type { ChipSettings } from '../../chip';
 import { LSRIntEn } from '../../chip/registers';
 import { Max3109Error } from '../../common';
 import { Channel } from '../channel';
+import { Findings } from '../findings';
 import { PollCycle } from '../poll/poll-cycle';
 import { type Link, type Procedure, sleep } from '../types';
 import { Configurator } from './configurator';
@@ -37,7 +38,8 @@ export class Lifecycle {
   revision?: number;
   /** Unannounced resets found. */
   resets = 0;
-  protected readonly channels = [new Channel(0), new Channel(1)];
+  private readonly findings = new Findings();
+  protected readonly channels = [new Channel(0, this.findings), new Channel(1, this.findings)];
   private readonly connection: Connection;
   protected readonly configurator: Configurator;
   protected working?: { link: Link; poll: PollCycle };
@@ -51,7 +53,7 @@ export class Lifecycle {
   private readySince = Infinity;
 
   constructor(
-    private readonly settings: ChipSettings,
+    protected readonly settings: ChipSettings,
     hardware: Hardware,
     private readonly clock: Clock,
     private readonly listener: ChipListener,
@@ -161,6 +163,19 @@ export class Lifecycle {
     } catch (error) {
       throw this.fail(error);
     }
+  }
+
+  /** Gives the chip to `work`, which may leave it in any state, and then starts it anew. */
+  protected lend(work: (link: Link) => Procedure): void {
+    const link = this.onBus((link) => link);
+    const start = this.bringUp(0);
+    this.working = undefined;
+    this.sentinelPlanted = false;
+    this.taskAt = 0;
+    this.task = (function* () {
+      yield* work(link);
+      yield* start;
+    })();
   }
 
   /** A healthy chip is not reset, only cleared of what an earlier owner may have left. */

@@ -23,8 +23,9 @@ export interface Pacing {
   safetyMs: number;
   /** The FIFO fills faster than a late wake-up, so the service must not sleep while data flows. */
   spins: boolean;
-  /** The most words to load at once into a running transmitter. */
+  /** The most words to load at once into a running transmitter, without and with a reading of its level around them. */
   piece: number;
+  countedPiece: number;
   /** Whether a message longer than the FIFO can be sent without a gap that would end a Modbus frame. */
   unbroken: boolean;
 }
@@ -80,7 +81,9 @@ export function pace(line: LineConfig, baud: number, cost: BusCost, batchesReads
     // In time for a FIFO that fills behind a cut IRQ wire, where that does not cost a quiet port too many wake-ups.
     safetyMs: fullMs > SAFETY_MS / 2 ? Math.min(fullMs, SAFETY_MS) : SAFETY_MS,
     spins: !holdsFarEnd(line) && (FIFO_WORDS - highWater) * wordMs < LATE_MS,
-    ...loading(line, wordMs, bitMs, cost, snapshotMs),
+    ...loading(line, wordMs, bitMs, cost, snapshotMs, batchesReads ? 2 * registerMs : 0),
+    countedPiece: loading(line, wordMs, bitMs, cost, snapshotMs, 2 * registerMs + (batchesReads ? 0 : cost.callMs))
+      .piece,
   };
 }
 
@@ -90,10 +93,10 @@ export function readLevel({ highWater, lowWater, wordMs }: Pacing, lateMs: numbe
 }
 
 /** The transmitter is held during a load (erratum E1), so a load must be shorter than the gap allowed on the line. */
-function loading(line: LineConfig, wordMs: number, bitMs: number, cost: BusCost, snapshotMs: number) {
+function loading(line: LineConfig, wordMs: number, bitMs: number, cost: BusCost, snapshotMs: number, countMs: number) {
   const writeMs = cost.accessMs + cost.byteMs;
   const extraWrites = obeysFarEnd(line) ? (line.flow === 'rtscts' ? 2 : 6) : 0;
-  const fixedMs = cost.accessMs + (1 + extraWrites) * writeMs;
+  const fixedMs = cost.accessMs + (1 + extraWrites) * writeMs + countMs;
   // A margin for the measured cost, and the time that the transmitter takes to start again.
   const allowedMs = 0.92 * Math.max(GAP_WORDS * wordMs, GAP_FLOOR_MS) - bitMs / 2;
   const piece = Math.min(FIFO_WORDS, Math.floor((allowedMs - fixedMs) / cost.byteMs));

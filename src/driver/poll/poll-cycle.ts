@@ -24,6 +24,7 @@ export class PollCycle {
   private readonly lateness = new Lateness();
   private readonly costMeter: CostMeter;
   private healthAt = 0;
+  private clockStopped = false;
 
   constructor(
     private readonly link: Link,
@@ -112,11 +113,20 @@ export class PollCycle {
     snapshot.lateMs = this.lateness.worstMs;
   }
 
+  /** With both UARTs asleep the crystal stops, and SleepInt may then read 0 (p. 37). */
   private checkClock(): void {
-    const { snapshot, running } = this.channels[0];
-    if (this.chip.clockSource !== 'crystal' || !snapshot.wanted || snapshot.status === NOT_READ) return;
-    // With both UARTs asleep the crystal stops, and after an auto sleep it takes time to start.
-    if (!(snapshot.status & (STSInt.ClkReady | STSInt.SleepInt)) && !running?.line.autoSleep) throw noClock(this.chip);
+    const { channels } = this;
+    const { snapshot, running } = channels[0];
+    if (this.chip.clockSource === 'crystal' && snapshot.wanted && snapshot.status !== NOT_READ) {
+      this.clockStopped = !(snapshot.status & STSInt.ClkReady);
+    }
+    for (const { snapshot, running } of channels) {
+      const asleep = running?.line.sleep || (running?.line.autoSleep && this.clockStopped);
+      if (asleep && snapshot.wanted && snapshot.status !== NOT_READ) snapshot.status |= STSInt.SleepInt;
+    }
+    const mayRest = running?.line.sleep || running?.line.autoSleep;
+    const isNews = snapshot.wanted && snapshot.status !== NOT_READ;
+    if (this.clockStopped && isNews && !mayRest) throw noClock(this.chip);
   }
 
   private read(): void {

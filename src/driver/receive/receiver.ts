@@ -3,7 +3,7 @@ import { FifoReader, type ReadTiming } from './fifo-reader';
 import { ReplyForecast } from './reply-forecast';
 import { holdsFarEnd, type Pacing, QUIET_WORDS, readLevel } from '../poll/pacing';
 import { type StatusSnapshot, NOT_READ } from '../poll/status-snapshot';
-import type { Counts, LineConfig, Link, UartListener } from '../types';
+import type { Counts, LineConfig, Link, Received, UartListener } from '../types';
 
 /** After this many reads at the high-water mark the line is taken to stream, and is polled less often. */
 const STREAM_READS = 2;
@@ -55,8 +55,9 @@ export class Receiver {
     private readonly uart: { readonly line: LineConfig; readonly pacing: Pacing },
     counts: Counts,
     private readonly listener: UartListener,
+    deliver: (chunk: Received) => void,
   ) {
-    this.reader = new FifoReader(uart, counts, (chunk) => listener.received(chunk));
+    this.reader = new FifoReader(uart, counts, deliver);
   }
 
   get active(): boolean {

@@ -1,24 +1,30 @@
 import { Max3109Error } from '../../common';
 import { Queue } from '../../common/queue';
 import { FIFO_WORDS } from '../../chip/registers';
-import { obeysFarEnd, type Pacing } from '../poll/pacing';
+import { obeysFarEnd } from '../poll/pacing';
 import type { StatusSnapshot } from '../poll/status-snapshot';
+import { type LoadedUart, Loader } from './loader';
 import { TxProgress } from './tx-progress';
-import { type Counts, type LineConfig, type Link, type Procedure, sleep, type Transmission } from '../types';
-import type { UartRegisters } from '../uart-registers';
+import { type Counts, type Procedure, sleep, type Transmission } from '../types';
 
-interface Owner {
-  readonly link: Link;
-  readonly line: LineConfig;
-  readonly pacing: Pacing;
+interface Owner extends LoadedUart {
   readonly holdMs: number;
-  readonly registers: UartRegisters;
   readonly counts: Counts;
   readonly asleep: boolean;
 }
 
-/** The FIFO is topped up once it has this much room, which leaves the rest to cover a late wake-up. */
-const REFILL_WORDS = 32;
+const wordLost = () =>
+  new Max3109Error(
+    'BYTE_LOST',
+    'The chip lost a byte of this message as it was loaded (erratum E1), and the rest has left. Send it again: ' +
+      'from now on this chip is loaded only while its transmitter is idle.',
+  );
+const cannotWait = () =>
+  new Max3109Error(
+    'CONFLICT',
+    'This chip cannot hold a message for a trigger under XON/XOFF. Use RTS/CTS, or leave trigger out.',
+  );
+
 /** The datasheet gives no time for the clock to start after a sleep; Linux waits this long. */
 const WAKE_MS = 50;
 
@@ -27,6 +33,8 @@ export class Transmitter {
   /** No further message is begun. */
   paused = false;
   private readonly progress: TxProgress;
+  private readonly loader: Loader;
+  private readonly spoilt = new WeakSet<Transmission>();
   private readonly waiting = new Queue<Transmission>();
   private readonly leaving = new Queue<{ message: Transmission; end: number }>();
   private readonly scratch = Buffer.alloc(FIFO_WORDS);
@@ -39,6 +47,7 @@ export class Transmitter {
 
   constructor(private readonly uart: Owner) {
     this.progress = new TxProgress(uart);
+    this.loader = new Loader(uart, this.progress);
   }
 
   /** Nothing is under way on the line. */
@@ -67,13 +76,18 @@ export class Transmitter {
   }
 
   send(message: Transmission): void {
-    this.waiting.push(message);
+    if (message.trigger !== undefined && !this.uart.registers.canHold) message.done(cannotWait());
+    else this.waiting.push(message);
   }
 
   /** The trigger of the next message that is to be held for one, and is not in the FIFO yet. */
   get nextTrigger(): number | undefined {
     const unloaded = this.offset ? undefined : this.current?.trigger;
     return unloaded ?? this.waiting.find(({ trigger }) => trigger !== undefined)?.trigger;
+  }
+
+  firing(trigger: number): void {
+    if (this.armed && this.current?.trigger === trigger) this.uart.registers.firing(this.uart.link.bus);
   }
 
   fired(trigger: number): void {
@@ -86,10 +100,12 @@ export class Transmitter {
   observe(snapshot: StatusSnapshot): void {
     const { progress, leaving } = this;
     progress.observe(snapshot);
+    if (this.loader.observe(snapshot)) this.spoil(progress.loaded - 1, 0);
     for (let head = leaving.first; head && head.end <= progress.finished; head = leaving.first) {
       leaving.shift();
       this.uart.counts.txBytes += head.message.bytes.length;
-      head.message.done(head.message.bytes.length ? progress.endOf(head.end) : snapshot.after);
+      if (this.spoilt.has(head.message)) head.message.done(wordLost());
+      else head.message.done(head.message.bytes.length ? progress.endOf(head.end) : snapshot.after);
     }
   }
 
@@ -125,6 +141,7 @@ export class Transmitter {
     this.procedure = this.current = undefined;
     this.trigger = 'none';
     this.progress.clear();
+    this.loader.clear();
     const partly = new Max3109Error(error.code, `${error.message} Part or all of this message may have left.`);
     for (const message of begun) message.done(partly);
   }
@@ -155,45 +172,48 @@ export class Transmitter {
     let message = this.begin();
     yield* this.wake();
     while (message) {
-      const room = yield* this.room(this.waiting.size ? FIFO_WORDS : message.bytes.length - this.offset);
+      const first = message;
+      const room = yield* this.loader.room(this.waiting.size ? FIFO_WORDS : first.bytes.length - this.offset, first);
       let length = 0;
       while (message && length < room) {
         length += this.copyOut(message, length, room);
         if (this.offset < message.bytes.length) break;
         this.end(message, length);
         const next = this.waiting.first;
-        message = next && !this.paused && this.runsOn(next) ? this.begin() : undefined;
+        message =
+          next && !this.paused && this.runsOn(next) && !next.confirmed === !first.confirmed ? this.begin() : undefined;
       }
-      this.load(length);
-      if (message) yield this.progress.whenLevel(FIFO_WORDS - Math.min(REFILL_WORDS, this.uart.pacing.piece));
+      this.load(length, first);
+      if (message) yield this.loader.refillAt(message);
     }
   }
 
   private *sendAlone(): Procedure {
     const message = this.begin() as Transmission;
     const { bytes, address, breakMs, trigger } = message;
-    yield* this.drain();
+    yield* this.loader.drain();
     yield* this.wake();
     const { link, line, pacing, registers } = this.uart;
     const { bus, clock } = link;
     // The chip releases the driver whenever its FIFO runs dry, and does not enable it for a break.
-    const byHand = line.rs485 && (bytes.length > FIFO_WORDS || address !== undefined || !!breakMs);
+    const byHand =
+      line.rs485 && (bytes.length > (registers.canHold ? FIFO_WORDS : 1) || address !== undefined || !!breakMs);
     if (byHand) {
       registers.driveByHand(bus, true);
       bus.run();
       yield* sleep(clock, line.setupBits * pacing.bitMs);
     }
     if (breakMs) yield* this.sendBreak(breakMs);
-    if (address !== undefined) yield* this.sendAddress(address);
+    if (address !== undefined) yield* this.sendAddress(message, address);
     if (trigger !== undefined) yield* this.holdForTrigger(message, trigger);
     let handedBack = !byHand;
     while (this.offset < bytes.length) {
-      const length = this.copyOut(message, 0, yield* this.room(bytes.length - this.offset));
+      const length = this.copyOut(message, 0, yield* this.loader.room(bytes.length - this.offset, message));
       // With the last load, so that the chip times the release.
       const last = this.offset === bytes.length;
-      this.load(length, byHand && last);
+      this.load(length, message, byHand && last);
       if (last) handedBack = true;
-      else yield this.progress.whenLevel(FIFO_WORDS - Math.min(REFILL_WORDS, pacing.piece));
+      else yield this.loader.refillAt(message);
     }
     if (!handedBack) {
       registers.driveByHand(bus, false);
@@ -212,12 +232,12 @@ export class Transmitter {
     }
   }
 
-  private *sendAddress(address: number): Procedure {
+  private *sendAddress(message: Transmission, address: number): Procedure {
     const { link, registers } = this.uart;
     registers.markAddress(link.bus, true);
     this.scratch[0] = address;
-    this.load(1);
-    yield* this.drain();
+    this.load(1, message);
+    yield* this.loader.drain();
     registers.markAddress(link.bus, false);
     link.bus.run();
   }
@@ -237,20 +257,6 @@ export class Transmitter {
     link.bus.run();
   }
 
-  /** Waits until `wanted` words are worth loading, and gives the number that may be. */
-  private *room(wanted: number): Procedure<number> {
-    const { progress } = this;
-    const { piece } = this.uart.pacing;
-    const level = FIFO_WORDS - Math.min(wanted, REFILL_WORDS, piece);
-    while (progress.level > level) yield progress.whenLevel(level);
-    // Holding an idle transmitter leaves no gap.
-    return progress.idle ? FIFO_WORDS : Math.min(FIFO_WORDS - progress.level, piece);
-  }
-
-  private *drain(): Procedure {
-    while (!this.progress.idle) yield this.progress.whenFinished(this.progress.loaded);
-  }
-
   /** Whether a write to THR ends an auto sleep is not documented. */
   private *wake(): Procedure {
     if (!this.uart.asleep) return;
@@ -260,11 +266,18 @@ export class Transmitter {
     yield* sleep(link.clock, WAKE_MS);
   }
 
-  private load(length: number, lastByHand = false): void {
-    if (!length) return;
-    const { link, registers } = this.uart;
-    registers.load(link.bus, this.scratch, length, lastByHand);
-    link.bus.run();
-    this.progress.add(length, link.clock.now());
+  private load(length: number, message: Transmission, lastByHand = false): void {
+    const from = this.progress.loaded;
+    const lost = this.loader.load(this.scratch, length, message, lastByHand);
+    if (lost) this.spoil(from, lost);
+  }
+
+  /** Which word was lost is unknown, so every message fails that has words after the first `from`. */
+  private spoil(from: number, fewer: number): void {
+    for (const entry of this.leaving.filter(({ end }) => end > from)) {
+      this.spoilt.add(entry.message);
+      entry.end = Math.max(from, entry.end - fewer);
+    }
+    if (this.current && this.offset) this.spoilt.add(this.current);
   }
 }

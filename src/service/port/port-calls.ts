@@ -1,4 +1,5 @@
 import { Max3109Error } from '../../common';
+import { isRtuFrame } from '../../modbus/codec';
 import type { ChipSession } from '../chip-session';
 import type { Calls, Control, Notice, Outgoing, Reply, ReplyOptions, UnitReply } from '../protocol';
 import { PortRoles } from '../roles/port-roles';
@@ -27,7 +28,9 @@ export class PortCalls {
   }
 
   write(call: number, message: Outgoing, settle: Settle<void>): void {
-    this.add({ call, message: { ...message, call }, change: changeOf(message), trigger: message.trigger, settle });
+    const confirmed = message.bytes[0] !== 0 && isRtuFrame(message.bytes);
+    const { trigger } = message;
+    this.add({ call, message: { ...message, call, confirmed }, change: changeOf(message), trigger, settle });
   }
 
   request(call: number, message: Outgoing, options: ReplyOptions, settle: Settle<Reply>): void {

@@ -93,7 +93,7 @@ export class RtuTransaction implements Exchange {
     this.running = true;
     this.expiresAt = undefined;
     line.rtu.late.sending(attempt.frame);
-    line.send({ bytes: attempt.frame }, (outcome) => {
+    line.send({ bytes: attempt.frame, confirmed: this.unit !== 0 }, (outcome) => {
       if (typeof outcome !== 'number') return this.fail(outcome);
       if (!this.running || attempt !== this.attempt) return;
       if (this.unit) return void (attempt.sentAt = outcome);

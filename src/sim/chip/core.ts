@@ -3,7 +3,8 @@ import type { SimOptions } from '../types';
 import type { World } from '../world';
 import { ClockTree } from './clock-tree';
 import { Gpio } from './gpio';
-import { Uart, type UartHost } from './uart';
+import type { UartHost } from './parts';
+import { Uart } from './uart';
 
 /** From power-up or the release of RST until the bus answers (p. 27). */
 const START_UP_MS = 0.2;

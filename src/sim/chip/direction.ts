@@ -1,5 +1,5 @@
 import { Timer, type VirtualClock } from '../virtual-clock';
-import type { Uart } from './uart';
+import type { UartParts } from './parts';
 
 /** RS-485 direction control: the setup time before a message and the hold time after it. */
 export class Direction {
@@ -10,7 +10,7 @@ export class Direction {
 
   constructor(
     clock: VirtualClock,
-    private readonly uart: Uart,
+    private readonly uart: UartParts,
   ) {
     this.setup = new Timer(clock, () => uart.transmitter.run());
     this.hold = new Timer(clock, () => this.switch(false));

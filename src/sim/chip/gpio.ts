@@ -1,6 +1,6 @@
 import { GPIOConfg, GPIOData, TIMER1, TIMER2, TxSynch } from '../../chip/registers';
 import type { ClockTree } from './clock-tree';
-import type { Uart } from './uart';
+import type { UartParts } from './parts';
 
 export type Drive = 0 | 1 | 'z';
 
@@ -17,7 +17,7 @@ export class Gpio {
   private sampled = 0;
 
   constructor(
-    private readonly uarts: readonly Uart[],
+    private readonly uarts: readonly UartParts[],
     private readonly clocks: ClockTree,
     private readonly crossed: boolean,
   ) {}

@@ -1,5 +1,5 @@
 import { ISR } from '../../chip/registers';
-import type { Uart } from './uart';
+import type { UartParts } from './parts';
 
 export type PinState = 'low' | 'high' | 'floating';
 
@@ -12,7 +12,7 @@ export class Handshake {
   /** What RTS does while the chip is in reset or without power. */
   override: PinState | null = null;
 
-  constructor(private readonly uart: Uart) {}
+  constructor(private readonly uart: UartParts) {}
 
   levelChanged(): void {
     const { config, receiver, softwareFlow, transmitter } = this.uart;

@@ -5,7 +5,7 @@ import { type Listener, Sampler } from '../wire/sampler';
 import type { World } from '../world';
 import { Fifo } from './fifo';
 import { Recogniser } from './recogniser';
-import type { Uart } from './uart';
+import type { UartParts } from './parts';
 
 const { ISR, LSR, SpclCharInt } = registers;
 const { Mark } = wire;
@@ -23,9 +23,9 @@ export class Receiver implements Listener {
 
   constructor(
     private readonly world: World,
-    private readonly uart: Uart,
+    private readonly uart: UartParts,
   ) {
-    this.recogniser = new Recogniser(uart);
+    this.recogniser = new Recogniser(uart, world.readings.has('special-pairs'));
     this.timeout = new Timer(world.clock, () => {
       if (uart.config.baud > 0) uart.interrupts.line.set(LSR.RTimeout);
     });

@@ -1,6 +1,6 @@
 import * as registers from '../../chip/registers';
 import { FlowChars } from './config';
-import type { Uart } from './uart';
+import type { UartParts } from './parts';
 
 const { SpclCharInt, XON1, XON2, XOFF1, XOFF2 } = registers;
 
@@ -9,7 +9,12 @@ export class Recogniser {
   /** The last address was this station's. */
   private selected = false;
 
-  constructor(private readonly uart: Uart) {}
+  private previous = -1;
+
+  constructor(
+    private readonly uart: UartParts,
+    private readonly detectsPairs: boolean,
+  ) {}
 
   /** Raises the word's flags, and returns whether it goes into the FIFO. */
   admits(byte: number, isAddress: boolean, damaged: boolean): boolean {
@@ -18,7 +23,10 @@ export class Recogniser {
     if (isAddress) interrupts.special.set(SpclCharInt.MultiDropInt);
     if (damaged) return true;
     if (config.obeysFlow !== 0 && softwareFlow.receive(byte)) return false;
-    if (config.detectsSpecial) this.detect(byte);
+    const inPairs = this.detectsPairs && config.compared === FlowChars.both && config.obeysFlow === 0;
+    if (config.detectsSpecial && inPairs) this.detectPair(byte);
+    else if (config.detectsSpecial) this.detect(byte);
+    this.previous = byte;
     return true;
   }
 
@@ -34,6 +42,15 @@ export class Recogniser {
     this.selected = byte === (station & config.rxLine.dataMask);
     interrupts.special.set(SpclCharInt.MultiDropInt | (this.selected ? SpclCharInt.XOFF2Int : 0));
     return false;
+  }
+
+  private detectPair(byte: number): void {
+    const { uart, previous } = this;
+    const { special } = uart.interrupts;
+    if (uart.matches(previous, XON1) && uart.matches(byte, XON2))
+      special.set(SpclCharInt.XON1Int | SpclCharInt.XON2Int);
+    if (uart.matches(previous, XOFF1) && uart.matches(byte, XOFF2))
+      special.set(SpclCharInt.XOFF1Int | SpclCharInt.XOFF2Int);
   }
 
   private detect(byte: number): void {

@@ -47,8 +47,10 @@ export class RegisterAccess {
         return uart.interrupts.line.bits | (uart.handshake.ctsHigh ? LSR.CTSbit : 0);
       case SpclCharInt.address:
         return uart.interrupts.special.bits;
-      case STSInt.address:
-        return uart.interrupts.status.bits;
+      case STSInt.address: {
+        const hidden = this.world.readings.has('sleep-flag') && core.clocks.referenceHz === 0;
+        return uart.interrupts.status.bits & ~(hidden ? STSInt.SleepInt : 0);
+      }
       case MODE1.address:
         return stored | (uart.sleep.asleep ? MODE1.ForcedSleep : 0);
       case TxFIFOLvl.address:

@@ -1,6 +1,6 @@
 import { MODE1, STSInt } from '../../chip/registers';
 import { Timer, type VirtualClock } from '../virtual-clock';
-import type { Uart } from './uart';
+import type { UartParts } from './parts';
 
 const IDLE_WORDS = 65_536;
 
@@ -15,7 +15,7 @@ export class Sleep {
 
   constructor(
     private readonly clock: VirtualClock,
-    private readonly uart: Uart,
+    private readonly uart: UartParts,
   ) {
     this.idle = new Timer(clock, () => this.check());
   }

@@ -1,6 +1,6 @@
 import * as registers from '../../chip/registers';
 import { FlowChars } from './config';
-import type { Uart } from './uart';
+import type { UartParts } from './parts';
 
 const { XON1, XON2, XOFF1, XOFF2 } = registers;
 
@@ -15,7 +15,7 @@ export class SoftwareFlow {
   private secondHalfDue = false;
   private firstHalf: 'on' | 'off' | null = null;
 
-  constructor(private readonly uart: Uart) {}
+  constructor(private readonly uart: UartParts) {}
 
   /** Whether a flow character waits to be sent. */
   get due(): boolean {

@@ -4,7 +4,7 @@ import type { LineInput } from '../wire/line';
 import type { World } from '../world';
 import { Direction } from './direction';
 import { Fifo } from './fifo';
-import type { Uart } from './uart';
+import type { UartParts } from './parts';
 
 const { ISR, STSInt, SynchDelay1, SynchDelay2, TxSynch } = registers;
 
@@ -27,7 +27,7 @@ export class Transmitter {
 
   constructor(
     private readonly world: World,
-    private readonly uart: Uart,
+    private readonly uart: UartParts,
   ) {
     this.direction = new Direction(world.clock, uart);
     this.wordDone = new Timer(world.clock, () => this.finish());
@@ -47,7 +47,7 @@ export class Transmitter {
     const { uart, fifo } = this;
     if (uart.config.flushing) return;
     if (fifo.full) return this.world.violate('thrWriteWhenFull');
-    if (this.race() !== 0) {
+    if (this.race() !== 0 || this.racesLastWord()) {
       uart.counters.dropped++; // E1
       return;
     }
@@ -110,7 +110,7 @@ export class Transmitter {
     const { uart, fifo } = this;
     const { config, softwareFlow } = uart;
     if (this.sending || config.baud === 0 || (fifo.level === 0 && !softwareFlow.due)) return;
-    if (!this.direction.claim() || this.stoppedByCts()) return;
+    if (!this.direction.claim() || (this.stoppedByCts() && this.flowGoverns())) return;
     // XON and XOFF overtake the FIFO, and whatever holds it.
     if (softwareFlow.due) return this.start(softwareFlow.next(), true);
     if (this.held()) return;
@@ -124,11 +124,22 @@ export class Transmitter {
     return this.uart.config.autoCts && this.uart.handshake.ctsHigh;
   }
 
+  private disabled(): boolean {
+    return this.uart.config.txDisabled || (this.awaitsTrigger && this.world.readings.has('synch-is-hold'));
+  }
+
+  private flowGoverns(): boolean {
+    return this.disabled() || this.awaitsTrigger || !this.world.readings.has('flow-gate');
+  }
+
   private held(): boolean {
     const { config, softwareFlow } = this.uart;
-    // On the other reading of p. 25 and 44, flow control overrides TxDisabl.
-    const overridden = this.world.alt && (config.autoCts || config.obeysFlow !== 0);
-    return (config.txDisabled && !overridden) || this.awaitsTrigger || softwareFlow.paused;
+    const { alt, readings } = this.world;
+    if (this.awaitsTrigger && !readings.has('synch-is-hold')) return true;
+    if (this.flowGoverns() && (softwareFlow.paused || this.stoppedByCts())) return true;
+    // On the other readings of p. 25 and 44, flow control overrides TxDisabl.
+    const overridden = (alt || readings.has('flow-gate')) && (config.autoCts || config.obeysFlow !== 0);
+    return this.disabled() && !overridden;
   }
 
   private start(byte: number, isFlow: boolean): void {
@@ -167,6 +178,11 @@ export class Transmitter {
     if (raceMs === 0) return 0;
     if (clock.now() - this.poppedAt < raceMs) return 1;
     const imminent = this.wordDone.time - clock.now() < raceMs && this.fifo.level > 0;
-    return imminent && !this.held() && !this.stoppedByCts() ? -1 : 0;
+    return imminent && !this.held() ? -1 : 0;
+  }
+
+  private racesLastWord(): boolean {
+    const { raceMs, clock, readings } = this.world;
+    return this.sending && readings.has('last-word') && this.wordDone.time - clock.now() < raceMs;
   }
 }

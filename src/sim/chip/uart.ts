@@ -1,40 +1,21 @@
 import { MODE1, type Register } from '../../chip/registers';
 import type { PortCounters } from '../types';
-import type { LineInput } from '../wire/line';
 import type { World } from '../world';
-import type { ClockTree } from './clock-tree';
 import { type Config, decode } from './config';
-import type { Gpio } from './gpio';
 import { Handshake } from './handshake';
 import { Interrupts } from './interrupts';
+import type { Pins, UartHost, UartParts } from './parts';
 import { Receiver } from './receiver';
 import { resetValues } from './register-map';
 import { Sleep } from './sleep';
 import { SoftwareFlow } from './software-flow';
 import { Transmitter } from './transmitter';
 
-/** What is attached to a UART's TX, RTS and CTS pins. */
-export interface Pins extends LineInput {
-  ctsHigh(): boolean;
-  /** RTS, or anything else that may halt or free a sender, has changed. */
-  flowChanged(): void;
-}
-
-/** The parts of the chip that both UARTs share. */
-export interface UartHost {
-  readonly clocks: ClockTree;
-  readonly gpio: Gpio;
-  /** No driver can foresee such a reset, so its read of an empty FIFO is no violation. */
-  readonly resetUnannounced: boolean;
-  irqChanged(): void;
-  sleepChanged(): void;
-}
-
 /** The rate of a far end that follows a UART which has never had a clock. */
 const FIRST_BIT_MS = 1000 / 9600;
 
 /** One UART: holds its parts together and keeps them in step with its registers. */
-export class Uart {
+export class Uart implements UartParts {
   readonly registers = resetValues();
   config: Config = decode(this.registers, 0, FIRST_BIT_MS);
   readonly counters: PortCounters = {
@@ -47,8 +28,8 @@ export class Uart {
     duplicated: 0,
     wrongLevels: 0,
   };
-  readonly handshake = new Handshake(this);
-  readonly softwareFlow = new SoftwareFlow(this);
+  readonly handshake: Handshake = new Handshake(this);
+  readonly softwareFlow: SoftwareFlow = new SoftwareFlow(this);
   readonly interrupts: Interrupts;
   readonly receiver: Receiver;
   readonly transmitter: Transmitter;

@@ -1,4 +1,5 @@
-import type { Pins, Uart } from '../chip/uart';
+import type { Pins } from '../chip/parts';
+import type { Uart } from '../chip/uart';
 import type { Wiring } from '../types';
 import type { World } from '../world';
 import { FarEnd } from './far-end';
