@@ -28,7 +28,7 @@ function describeAll({ modules, spi, i2c, gpio, realTime, container }: HostRepor
     message ?? (detail ? `ok, ${detail}` : 'ok'),
   ];
   const rows = {
-    modules: modules.map((module) => row(module.name, module)),
+    modules: modules.map((module) => row(module.name, module, module.standIn ? 'through its stand-in' : undefined)),
     spi: spi.map((device) => row(device.path, device)),
     i2c: i2c.map((device) => row(device.path, device, device.clockHz ? hertz(device.clockHz) : undefined)),
     gpio: gpio.map((device) => row(device.path, device, describe(device.label))),

@@ -12,15 +12,15 @@ describe('a native module that does not load', () => {
     explainLoadFailure(name, failure('MODULE_NOT_FOUND', `Cannot find module '${name}'`), system).message;
 
   const UNSERVED = {
-    'the first Pi Zero': [{ machine: 'armv6l', glibc: '2.36' }, /needs an ARMv7.*apt install build-essential cmake/],
-    Bullseye: [{ machine: 'armv7l', glibc: '2.31' }, /needs glibc 2\.34.* has 2\.31.*apt install.* cmake/],
-    "Node-RED's 32-bit image": [{ machine: 'aarch64' }, /has musl.*apk add build-base linux-headers cmake/],
+    'the first Pi Zero': [{ machine: 'armv6l', glibc: '2.36' }, /needs an ARMv7.*apt install build-essential/],
+    Bullseye: [{ machine: 'armv7l', glibc: '2.31' }, /needs glibc 2\.34.* has 2\.31.*apt install build-essential/],
+    "Node-RED's 32-bit image": [{ machine: 'aarch64' }, /has musl.*apk add build-base linux-headers/],
   };
   for (const [name, [system, cause]] of Object.entries(UNSERVED)) {
-    it(`is koffi on ${name}, and one message says why and how to build it`, () => {
+    it(`is koffi on ${name}, and one message says why and how to build its stand-in`, () => {
       const message = advice('koffi', { arch: 'arm', ...system });
       assert.match(message, cause);
-      assert.match(message, /npm install koffi@3.*npm rebuild koffi/);
+      assert.equal(/"node (.+?)"/.exec(message)[1], require.resolve('../../native/build.js'));
     });
   }
 

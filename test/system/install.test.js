@@ -7,10 +7,22 @@ const { onBoard } = require('../board/on-board');
 const { flowOf } = require('../support/flows');
 const { startNodeRed } = require('../support/node-red');
 const { mainJob } = require('./main-job');
-const { NO_COMPILER, install, nodeJs, plainInstall, root, run, tarball, tool } = require('./tools');
+const {
+  NO_COMPILER,
+  emptyFolder,
+  install,
+  nodeJs,
+  plainInstall,
+  root,
+  run,
+  shared,
+  tarball,
+  tool,
+} = require('./tools');
 
 const NPX = ['npx', '--no', '--', '@noderedmax3109/node-red-max3109'];
 const has = (folder, name) => fs.existsSync(path.join(folder, 'node_modules', name));
+const builtOnNode20 = () => shared('built', () => install(tarball(), { env: nodeJs(20).env }));
 
 /** On SPI and on I2C, with the IRQ line, so that all three native modules work. */
 function worksOnTheBoard(where, versions) {
@@ -43,8 +55,8 @@ describe('the package, installed in an empty folder', function () {
   this.timeout(1_200_000);
 
   it('runs on Node-RED 4 with Node.js 20', () => {
-    const { execPath, env } = nodeJs(20);
-    worksOnTheBoard({ userDir: install(tarball(), { env }), execPath }, /Node-RED version: v4\..*\n.*version: v20\./);
+    const { execPath } = nodeJs(20);
+    worksOnTheBoard({ userDir: builtOnNode20(), execPath }, /Node-RED version: v4\..*\n.*version: v20\./);
   });
 
   it('runs on Node-RED 5 with Node.js 22', () => {
@@ -64,6 +76,16 @@ describe('the package, installed in an empty folder', function () {
     assert.equal(commands.length, 4, JSON.stringify(host.modules));
     for (const [, words] of commands) run([...npm, ...words.split(' ')], options);
     worksOnTheBoard({ userDir, execPath, nodeRed: tool('node-red', 5) }, /Node-RED version: v5\..*\n.*version: v24\./);
+  });
+
+  it('runs without koffi, on the stand-in that is built where koffi cannot run', () => {
+    const { execPath, env } = nodeJs(20);
+    const userDir = emptyFolder();
+    fs.cpSync(builtOnNode20(), userDir, { recursive: true, verbatimSymlinks: true });
+    fs.rmSync(path.join(userDir, 'node_modules/koffi'), { recursive: true });
+    run([execPath, 'node_modules/@noderedmax3109/node-red-max3109/native/build.js'], { cwd: userDir, env });
+    assert.match(run([...NPX, 'probe', '--simulator'], { cwd: userDir, env }), /koffi +ok, through its stand-in/);
+    worksOnTheBoard({ userDir, execPath }, /version: v20\./);
   });
 
   it('with --omit=optional runs the simulator, and says what a real bus needs', () =>

@@ -62,7 +62,7 @@ describe('the packed package', function () {
 
   it('holds only what users need', () => {
     const needed =
-      /^(package\.json|README\.md|LICENSE|dist\/.*\.(js|html|json|svg)|types\/.*\.d\.ts|examples\/.*\.json|docs\/.*\.(md|svg))$/;
+      /^(package\.json|README\.md|LICENSE|native\/(build\.js|stand-in\.c)|dist\/.*\.(js|html|json|svg)|types\/.*\.d\.ts|examples\/.*\.json|docs\/.*\.(md|svg))$/;
     assert.deepEqual(
       files.filter((file) => !needed.test(file) || file.includes('.test.')),
       [],

@@ -60,9 +60,18 @@ const tool = (name, version) =>
     return path.join(folder, 'node_modules', name);
   });
 
-/** Another Node.js, and the environment in which npm runs on it and builds against its headers. */
+/** This Node.js if it is of that version and has its headers, else conda-forge's build. */
+function homeOfNodeJs(major) {
+  const own = path.join(process.execPath, '../..');
+  if (parseInt(process.versions.node) === major && fs.existsSync(path.join(own, 'include/node/node.h'))) return own;
+  const home = path.join(emptyFolder(), 'node');
+  run(['micromamba', 'create', '-yq', '-p', home, '--override-channels', '-c', 'conda-forge', `nodejs=${major}`]);
+  return home;
+}
+
+/** A Node.js, and the environment in which npm runs on it and builds against its headers. */
 function nodeJs(major) {
-  const home = tool(`node-linux-${process.arch}`, major);
+  const home = shared(`node@${major}`, () => homeOfNodeJs(major));
   const PATH = path.join(home, 'bin') + path.delimiter + environment().PATH;
   return { execPath: path.join(home, 'bin/node'), env: { PATH, npm_config_nodedir: home } };
 }
@@ -77,4 +86,16 @@ const tarball = () =>
 /** The package without its native modules, which needs no compiling. */
 const plainInstall = () => shared('plain', () => install(tarball(), { flags: [...PALETTE_FLAGS, '--omit=optional'] }));
 
-module.exports = { root, NO_COMPILER, emptyFolder, environment, run, install, tool, nodeJs, tarball, plainInstall };
+module.exports = {
+  root,
+  NO_COMPILER,
+  emptyFolder,
+  environment,
+  run,
+  shared,
+  install,
+  tool,
+  nodeJs,
+  tarball,
+  plainInstall,
+};

@@ -1,6 +1,7 @@
 import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { Max3109Error } from '../../common';
 import { explainOpenFailure } from '../device-errors';
+import { usesStandIn } from './ffi';
 import { listGpioChips } from './gpio-chips';
 import { libc } from './libc';
 import { loadNative } from './native';
@@ -18,7 +19,8 @@ export interface HostReport {
   spi: (Usable & { busNumber: number; chipSelect: number; path: string })[];
   i2c: (Usable & { busNumber: number; path: string; clockHz?: number })[];
   gpio: (Usable & { number: number; label?: string; path: string })[];
-  modules: (Usable & { name: string })[];
+  /** `standIn`: this package's own build takes its place. */
+  modules: (Usable & { name: string; standIn?: boolean })[];
   /** Whether a service that is started as this one was gets real-time priority. */
   realTime: Usable;
   container: boolean;
@@ -59,7 +61,8 @@ function tryRealTime(): Usable {
 export function describeHost(): HostReport {
   const modules = (['spi-device', 'i2c-bus', 'koffi'] as const).map((name) => ({
     name,
-    ...attempt(name, () => loadNative(name)),
+    ...attempt(name, name === 'koffi' ? libc : () => loadNative(name)),
+    ...(name === 'koffi' && usesStandIn() && { standIn: true }),
   }));
   const report: HostReport = { spi: [], i2c: [], gpio: [], modules, realTime: tryRealTime(), container: inContainer() };
   if (process.platform !== 'linux') return report;

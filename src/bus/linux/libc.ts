@@ -1,19 +1,16 @@
+import { closeSync, constants } from 'node:fs';
 import { getSystemErrorName } from 'node:util';
-import { loadNative } from './native';
-
-/** The part of koffi that is used. Its own types would make the optional module necessary for a build. */
-interface Koffi {
-  load(path: null): { func(prototype: string): unknown };
-  address(buffer: Buffer): bigint;
-  errno(): number;
-  sizeof(type: string): number;
-}
+import { type Call, type Ffi, loadFfi } from './ffi';
 
 export interface Libc {
   ioctl(fd: number, request: number, argument: Buffer | number): void;
   fcntl(fd: number, command: number, argument: Buffer | number): void;
   /** The bytes read, or -1. */
   read(fd: number, into: Buffer, length: number): number;
+  /** The bytes written, or -1. */
+  write(fd: number, bytes: Buffer, length: number): number;
+  /** A descriptor that never blocks, and gives the inotify events of `mask` on `path`. -1 if none is to be had. */
+  inotify(path: string, mask: number): number;
   /** `fds` holds struct pollfd. Returns early on a signal. */
   ppoll(fds: Buffer, count: number, timeoutMs: number): void;
   /** Asks the kernel not to round this thread's wake-ups, which it does by 50 µs. */
@@ -36,13 +33,12 @@ const DIRECT: Partial<Record<string, { fcntl64: number; ppoll: number }>> = {
   arm: { fcntl64: 221, ppoll: 336 },
   ia32: { fcntl64: 221, ppoll: 309 },
 };
-type Call = (...values: unknown[]) => number;
 let loaded: Libc | undefined;
 
 const typeOf = (argument: Buffer | number) => (typeof argument === 'number' ? 'long' : 'void *');
 
 export function libc(): Libc {
-  return (loaded ??= bind(loadNative<Koffi>('koffi')));
+  return (loaded ??= bind(loadFfi()));
 }
 
 /** For callers that can do without. */
@@ -50,11 +46,7 @@ export function libcIfLoaded(): Libc | undefined {
   return loaded;
 }
 
-function bind(koffi: Koffi): Libc {
-  // The process's own symbols rather than a file, whose name differs between systems.
-  const symbols = koffi.load(null);
-  const declare = (prototype: string) => symbols.func(prototype) as Call;
-  const pointerBytes = koffi.sizeof('void *');
+function bind({ declare, address, errno, pointerBytes }: Ffi): Libc {
   const ioctl = declare('int ioctl(int, unsigned long, ...)');
   const direct = DIRECT[process.arch];
   const byNumber = (number: number, parameters: string): Call =>
@@ -65,11 +57,13 @@ function bind(koffi: Koffi): Libc {
     : declare('int ppoll(void *, unsigned long, void *, void *)');
   const prctl = declare('int prctl(int, ...)');
   const syscall = declare('long syscall(long, ...)');
+  const inotifyInit = declare('int inotify_init1(int)');
+  const inotifyAddWatch = declare('int inotify_add_watch(int, void *, unsigned int)');
   const timeout = Buffer.alloc(2 * pointerBytes);
 
   function check(result: number, call: string): void {
     if (result >= 0) return;
-    const code = getSystemErrorName(-koffi.errno());
+    const code = getSystemErrorName(-errno());
     throw Object.assign(new Error(`${call}: ${code}`), { code });
   }
 
@@ -78,6 +72,13 @@ function bind(koffi: Koffi): Libc {
     ioctl: (fd, request, argument) => check(ioctl(fd, request, typeOf(argument), argument), 'ioctl'),
     fcntl: (fd, command, argument) => check(fcntl(fd, command, typeOf(argument), argument), 'fcntl'),
     read: declare('long read(int, void *, size_t)'),
+    write: declare('long write(int, void *, size_t)'),
+    inotify(path, mask) {
+      const fd = inotifyInit(constants.O_NONBLOCK);
+      if (fd < 0 || inotifyAddWatch(fd, Buffer.from(`${path}\0`), mask) >= 0) return fd;
+      closeSync(fd);
+      return -1;
+    },
     ppoll(fds, count, timeoutMs) {
       timeout.writeUInt32LE(Math.floor(timeoutMs / 1000), 0);
       timeout.writeUInt32LE(Math.floor((timeoutMs % 1000) * 1e6), pointerBytes);
@@ -89,9 +90,8 @@ function bind(koffi: Koffi): Libc {
       return number !== undefined && syscall(number, 'int', 0, 'void *', attributes, 'int', 0) === 0;
     },
     writePointer(into, offset, target) {
-      const address = koffi.address(target);
-      if (pointerBytes === 8) into.writeBigUInt64LE(address, offset);
-      else into.writeUInt32LE(Number(BigInt.asUintN(32, address)), offset);
+      if (pointerBytes === 8) into.writeBigUInt64LE(address(target), offset);
+      else into.writeUInt32LE(Number(BigInt.asUintN(32, address(target))), offset);
     },
   };
 }

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { Max3109Error } from '../../common';
 import type { System } from './system';
 
@@ -7,10 +8,12 @@ const WHERE = 'in the folder where this package was installed (for Node-RED usua
 /** The newest symbols that koffi's ready-made 32-bit ARM build uses. */
 const KOFFI_ARM_GLIBC = '2.34';
 
+export const STAND_IN_FOLDER = join(__dirname, '../../../../native');
+
 export const isArmv6 = (machine: string): boolean => machine.startsWith('armv6');
 
-const installTools = ({ glibc }: System, more: string) =>
-  glibc ? `"sudo apt install build-essential ${more}"` : `"apk add build-base linux-headers ${more}", as root`;
+const installTools = ({ glibc }: System) =>
+  glibc ? `"sudo apt install build-essential python3"` : `"apk add build-base linux-headers python3", as root`;
 
 /** Why koffi's ready-made build cannot run on this system. Those for 64 bits run wherever Node.js does. */
 function koffiObstacle({ arch, machine, glibc }: System): string | undefined {
@@ -26,12 +29,12 @@ export function explainLoadFailure(name: NativeModule, error: NodeJS.ErrnoExcept
   const approve = `"npm install-scripts approve ${name}" (unless npm lacks that command)`;
   const obstacle = name === 'koffi' ? koffiObstacle(system) : undefined;
   if (obstacle) {
-    // Its install script builds from source where the ready-made build fails. Without CMake, npm drops it in silence.
+    // Building koffi itself is no way out: its assembly needs ARMv7 too.
     return new Max3109Error(
       'MODULE_UNBUILT',
-      `The native module koffi must be built from its source here: its ready-made 32-bit ARM build ${obstacle}. ` +
-        `Install the build tools (${installTools(system, 'cmake')}). Then, ${WHERE}, run "npm install koffi@3", ` +
-        `${approve} and "npm rebuild koffi", and restart.`,
+      `The native module koffi cannot run here: its 32-bit ARM build ${obstacle}. Build this package's stand-in for ` +
+        `it: install the build tools (${installTools(system)}), run "node ${join(STAND_IN_FOLDER, 'build.js')}", ` +
+        'and restart.',
     );
   }
   const rebuild = `Rebuild it: run "npm rebuild ${name}" ${WHERE} and restart.`;
@@ -45,7 +48,7 @@ export function explainLoadFailure(name: NativeModule, error: NodeJS.ErrnoExcept
     return new Max3109Error(
       'MODULE_MISSING',
       `The native module ${name} is not installed. Install the build tools ` +
-        `(${installTools(system, 'python3')}), then run "npm install ${name}" ${WHERE} and restart.`,
+        `(${installTools(system)}), then run "npm install ${name}" ${WHERE} and restart.`,
     );
   }
   if (error.message.startsWith('Could not locate the bindings file')) {

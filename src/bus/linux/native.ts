@@ -1,6 +1,5 @@
 import { createRequire } from 'node:module';
 import { machine } from 'node:os';
-import { dirname, join } from 'node:path';
 import { Max3109Error } from '../../common';
 import { explainLoadFailure, isArmv6, type NativeModule } from './load-failures';
 import { thisSystem } from './system';
@@ -8,7 +7,7 @@ import { thisSystem } from './system';
 const load = createRequire(__filename);
 
 /** Loads an optional native module at first use, so that the package installs and the simulator runs without it. */
-export function loadNative<T>(name: NativeModule): T {
+export function loadNative<T>(name: NativeModule, file: string = name): T {
   if (process.platform !== 'linux') {
     throw new Max3109Error(
       'NOT_LINUX',
@@ -16,11 +15,10 @@ export function loadNative<T>(name: NativeModule): T {
     );
   }
   try {
-    return load(name === 'koffi' && isArmv6(machine()) ? koffiBuiltHere() : name) as T;
+    // Its ARMv7 build would load, and end the process with SIGILL.
+    if (file === 'koffi' && isArmv6(machine())) throw new Error('It has no ARMv6 build.');
+    return load(file) as T;
   } catch (error) {
     throw explainLoadFailure(name, error as NodeJS.ErrnoException, thisSystem());
   }
 }
-
-/** koffi's own loader tries its ARMv7 build first, which ends an ARMv6 process with SIGILL. */
-const koffiBuiltHere = () => join(dirname(load.resolve('koffi')), 'build/koffi/linux_armhf/koffi.node');
