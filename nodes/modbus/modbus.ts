@@ -4,16 +4,13 @@ import type { ModbusResult } from '../../src/modbus/types';
 import { parseModbusNode, requestFor } from '../../src/settings/modbus/node';
 import { type Msg, onInput } from '../runtime/define';
 import { accept, mapOf } from '../runtime/settings';
-import { CONNECTED, failing } from '../runtime/status';
+import { CONNECTED } from '../runtime/status';
+import { UnitStatus } from '../runtime/unit-status';
+import { unlogged } from '../runtime/unlogged';
 import { defineUser } from '../runtime/user';
 
-/** Failures that say something about the unit or the line, and so show as the status until the next answer. */
-const SHOWN: Record<string, string> = {
-  TIMEOUT: 'timeout',
-  CRC: 'bad reply',
-  EXCEPTION: 'exception',
-  BUSY: 'queue full',
-};
+/** A write that failed is logged each time, since nothing may repeat it. */
+const READS = [1, 2, 3, 4, 43];
 
 /** A `partial` request of which no read got any answer. */
 const isSilent = ({ reads, errors }: ModbusResult['modbus']) =>
@@ -27,8 +24,9 @@ export = (RED: NodeAPI): void =>
     // The master checks the form's request again at each use.
     const said = checked.ok ? checked.warnings.map(({ message }) => message) : [];
     const master = new ModbusMaster(port, (message) => said.includes(message) || node.warn(message));
-    let trouble: string | undefined;
-    const refresh = user.follow(port, () => (trouble ? failing(trouble) : CONNECTED));
+    const units = new UnitStatus((message) => node.warn(message));
+    const keepFromLog = unlogged(node);
+    const refresh = user.follow(port, () => units.status ?? CONNECTED);
 
     async function ask(msg: Partial<Msg>, request: Parameters<ModbusMaster['request']>[0], signal?: AbortSignal) {
       try {
@@ -36,12 +34,16 @@ export = (RED: NodeAPI): void =>
         // An earlier read's units must not pass for this one's.
         if (result.modbus.reads && msg.modbus) delete msg.units;
         Object.assign(msg, result, { port: port.name });
-        trouble = SHOWN[result.modbus.errors?.[0]?.code ?? ''];
+        const { unitid, errors } = result.modbus;
+        if (errors?.length) units.failed(unitid, errors[0]);
+        else units.answered(unitid);
         return result;
       } catch (error) {
         if (error instanceof ModbusError) {
           msg.modbus = error.modbus;
-          trouble = SHOWN[error.code] ?? trouble;
+          const { unitid = 0, fc = 0, written } = error.modbus;
+          const shown = units.failed(unitid, { ...error.modbus, message: error.message });
+          if (shown && READS.includes(fc) && !written) keepFromLog(error);
         }
         throw error;
       } finally {
@@ -65,7 +67,7 @@ export = (RED: NodeAPI): void =>
     const pollWhileReady = () => {
       if (port.condition.state === 'ready') return poller?.start();
       poller?.stop();
-      trouble = undefined;
+      units.clear();
     };
     port.on('condition', pollWhileReady);
     pollWhileReady();

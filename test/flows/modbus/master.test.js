@@ -118,7 +118,7 @@ describe('the Modbus master in a flow', () => {
     const [failure] = await rig.failures('master', 1);
     assert.deepEqual([failure.topic, failure.job, failure.modbus.code], ['t1', 7, 'TIMEOUT']);
     assert.match(failure.error.message, /timeout of 100 ms/);
-    assert.deepEqual([rig.red.status('master').fill, rig.red.status('master').text], ['red', 'timeout']);
+    assert.deepEqual([rig.red.status('master').fill, rig.red.status('master').text], ['yellow', 'unit 1: no reply']);
 
     await rig.answer([holds(1, 0, 42)]);
     await rig.red.inject('master', { topic: 't2', job: 8, payload: {} });

@@ -2,7 +2,7 @@
 // On the board: --wire rs485
 const assert = require('node:assert/strict');
 const { useRig } = require('../../support/rig');
-const { holds, withRtu } = require('../../support/rtu');
+const { frame, holds, readOf, rule, withRtu } = require('../../support/rtu');
 const { until } = require('../../support/until');
 
 describe('Modbus polling', () => {
@@ -37,11 +37,29 @@ describe('Modbus polling', () => {
     assert.ok(Number(failures[3].receivedAt - failures[0].receivedAt) / 1e6 >= 600);
     await rig.payloads('live', 5);
     assert.deepEqual(rig.red.messages('live.error'), []);
-    assert.equal(rig.red.status('dead').text, 'timeout');
+    assert.equal(rig.red.status('dead').text, 'unit 2: no reply');
 
     await rig.answer([holds(1, 0, 10), holds(2, 0, 20)]);
     await rig.red.inject('dead', { payload: { timeoutMs: 5000 } });
     assert.deepEqual((await rig.payloads('dead', 3)).slice(0, 3), [[20], [20], [20]]);
+  });
+
+  it('logs the remedy for a failing poll once, with no Catch node, and turns green by itself', async () => {
+    await rig.startLine({ idle: ['modbus'] }, [holds(1, 0, 42)]);
+    const nodes = { idle: ['modbus'], meter: ['modbus', { unitid: 2, pollMs: 10, timeoutMs: 2000 }] };
+    await rig.answer([rule(readOf(2, 0), frame('02 83 02'))]);
+    const flow = rig.flow({ uarts: [{ rs485: true }], nodes }).filter(({ type }) => type !== 'catch');
+    await rig.red.deploy(flow, 'nodes');
+    await rig.sent(0, 5 * 8);
+    assert.deepEqual(
+      [rig.red.status('meter').fill, rig.red.status('meter').text],
+      ['yellow', 'unit 2: illegal address'],
+    );
+    assert.deepEqual(rig.red.logged('error'), []);
+    assert.equal(rig.red.logged('warn').filter((text) => /Unit 2 refused .* Check the address/.test(text)).length, 1);
+
+    await rig.answer([holds(2, 0, 20)]);
+    await rig.red.shows('green', 'meter');
   });
 
   it('is silent while the chip is out of service, and goes on afterwards', async () => {
