@@ -4,6 +4,7 @@ import { chipForm } from '../chip/editor/form';
 import { gatewayForm } from '../gateway/editor/form';
 import { gpioInForm } from '../gpio-in/editor/form';
 import { gpioOutForm } from '../gpio-out/editor/form';
+import { mapForm } from '../map/editor/form';
 import { modbusForm } from '../modbus/editor/form';
 import { statusForm } from '../status/editor/form';
 import { uartForm } from '../uart/editor/form';
@@ -20,6 +21,7 @@ const FORMS: Record<string, NodeForm> = {
   'max3109-bus': busForm,
   'max3109-chip': chipForm,
   'max3109-uart': uartForm,
+  'max3109-map': mapForm,
   'max3109-in': portUserForm,
   'max3109-out': portUserForm,
   'max3109-request': portUserForm,

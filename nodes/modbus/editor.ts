@@ -9,6 +9,7 @@ RED.nodes.registerType('max3109-modbus', {
   defaults: hooks.properties({
     port: hooks.uses('max3109-uart'),
     unitid: 1,
+    map: hooks.mayUse('max3109-map'),
     fc: 3,
     address: 0,
     quantity: '',
@@ -17,6 +18,8 @@ RED.nodes.registerType('max3109-modbus', {
     scale: '',
     fields: [],
     maxGap: 0,
+    maxRegisters: 125,
+    partial: false,
     writeAddress: '',
     readCode: 1,
     objectId: 0,

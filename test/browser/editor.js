@@ -169,7 +169,7 @@ function useEditor(options) {
 function flowOf(nodes, { bus, chip } = {}) {
   const entries = Object.entries({ bus: ['bus', bus], chip: ['chip', { bus: 'bus', ...chip }], ...nodes });
   const place = (type, index) =>
-    ['bus', 'chip', 'uart'].includes(type) ? {} : { z: 'tab', x: 160, y: 50 * index, wires: [] };
+    ['bus', 'chip', 'uart', 'map'].includes(type) ? {} : { z: 'tab', x: 160, y: 50 * index, wires: [] };
   return [
     { id: 'tab', type: 'tab', label: 'Flow' },
     ...entries.map(([id, [type, properties]], index) => ({
@@ -184,6 +184,7 @@ function flowOf(nodes, { bus, chip } = {}) {
 /** One node of each type, named after it. */
 const EVERY_TYPE = {
   uart: ['uart', { chip: 'chip' }],
+  map: ['map', { fields: [{ name: 'volts', address: 0 }] }],
   in: ['in', { port: 'uart' }],
   out: ['out', { port: 'uart' }],
   request: ['request', { port: 'uart' }],

@@ -11,6 +11,7 @@ const CONFIG = [
   { id: 'bus', type: 'max3109-bus', kind: 'simulator' },
   { id: 'chip', type: 'max3109-chip', bus: 'bus' },
   ...[0, 1].map((uart) => ({ id: `uart${uart}`, type: 'max3109-uart', chip: 'chip', uart, payload: 'buffer' })),
+  { id: 'map', type: 'max3109-map', fields: [{ name: 'volts', address: 0 }] },
 ];
 const node = (id, type, properties) => ({ id, type, z: 'tab', x: 0, y: 0, wires: [], ...properties });
 

@@ -1,19 +1,11 @@
 /** The table of values to read by name. */
-import type { RawSettings } from '../../../src/settings';
-import { hasFields } from '../../../src/settings/modbus/fields';
-import { fromJson, isRecord } from '../../../src/settings/modbus/value';
 import { type Control, listControl } from '../../editor/controls';
 import { button, element, icon } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 import { textOf } from '../../editor/values';
+import { rowsOf } from '../../map/editor/check';
 
 const COLUMNS = ['name', 'address', 'dataType', 'byteOrder', 'last'];
-
-/** Undefined for what a table cannot show, such as an environment variable. */
-export function rowsOf(value: unknown): RawSettings[] | undefined {
-  const list = hasFields(value) ? fromJson(value) : [];
-  return Array.isArray(list) && list.every(isRecord) ? list : undefined;
-}
 
 /** A row keeps what it was given, and changes only the cells that are edited. */
 function fieldRow(form: OpenForm, field: Record<string, unknown>, remove: () => void): HTMLElement {

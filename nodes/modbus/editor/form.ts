@@ -1,20 +1,31 @@
-import { type RawSettings, Reader } from '../../../src/settings';
+import { type RawSettings, Reader, variableIn } from '../../../src/settings';
 import { hasFields } from '../../../src/settings/modbus/fields';
 import { isPlainRead, readFunctionCode, takesValue } from '../../../src/settings/modbus/job';
+import { RegisterMap } from '../../../src/settings/modbus/map';
 import { parseModbusNode } from '../../../src/settings/modbus/node';
+import { fill } from '../../editor/dom';
 import type { NodeForm } from '../../editor/open-form';
+import { configNode } from '../../editor/places';
 import { showPort } from '../../editor/port-user';
 import { review } from '../../editor/review';
 import { textOf } from '../../editor/values';
-import { fieldList, rowsOf } from './field-list';
+import { chosenMap, rowsOf } from '../../map/editor/check';
+import { fieldList } from './field-list';
 
 const fcOf = (raw: RawSettings) => readFunctionCode(new Reader(raw));
+// Stands in for a map that has faults, which its own node shows.
+const ANY_MAP = new RegisterMap([]);
+const mapFor = (raw: RawSettings) => (raw.map ? (chosenMap(raw.map) ?? ANY_MAP) : undefined);
 const readsByName = (raw: RawSettings) => isPlainRead(fcOf(raw)) && hasFields(raw.fields);
 
 export const modbusForm: NodeForm = {
   label(node) {
     if (!node.port) return node._('palette');
     const values = { unit: textOf(node.unitid) || 1, address: textOf(node.address) || 0 };
+    if (node.map) {
+      const names = textOf(configNode(node.map)?.name);
+      return node._(names ? 'label.fields' : 'label.map', { ...values, names });
+    }
     const names = (readsByName(node) && rowsOf(node.fields)?.map(({ name }) => textOf(name))) || [];
     if (names.length > 0)
       return node._('label.fields', { ...values, names: names.slice(0, 2).join(', ') + (names.length > 2 ? '…' : '') });
@@ -22,12 +33,16 @@ export const modbusForm: NodeForm = {
     return node._(`label.${fc === 43 ? 'identify' : takesValue(fc) ? 'write' : 'read'}`, values);
   },
 
-  review: (raw) => review(parseModbusNode, raw),
+  review: (raw) => review((given) => parseModbusNode(given, mapFor(raw)), raw),
 
   open(form) {
     form.bind('fields', fieldList(form));
     return (raw) => {
-      form.facts.named = String(readsByName(raw));
+      const mapped = Boolean(raw.map);
+      form.facts.mapped = String(mapped);
+      form.facts.named = String(mapped || readsByName(raw));
+      form.facts.reads = variableIn(raw.fc) ? undefined : String(mapped || !takesValue(fcOf(raw)));
+      fill(form.find('[data-map]'), form.text(mapped ? 'map.chosen' : 'map.none'));
       form.find('[data-fields]').classList.toggle('max3109-bits', fcOf(raw) <= 2);
       showPort(form, raw, false);
     };

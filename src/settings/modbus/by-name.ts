@@ -4,7 +4,7 @@ import type { RawSettings, Reader } from '..';
 import type { ValueFormat } from '../../modbus/codec/format';
 import type { FunctionCode } from '../../modbus/codec/functions';
 import { type Field, READ_CODE, TABLE_READ_BY } from './field';
-import { hasFields, readFields } from './fields';
+import { checkField, hasFields, readFields } from './fields';
 import { parseMap, type ReadLimits, readLimits, RegisterMap } from './map';
 import { fromJson, isRecord } from './value';
 
@@ -70,7 +70,7 @@ export function readNamedWork(
   }
   const table = TABLE_READ_BY[isRead(fc) ? fc : fc === 5 || fc === 15 ? 1 : 3];
   const map = isOwn
-    ? new RegisterMap(readFields(reader, raw.fields, { table, format, unitid }))
+    ? new RegisterMap(readFields(reader, raw.fields, (item) => checkField(item, { table, format, unitid })))
     : readMap(reader, raw.map);
   if (writes) return readWrite(reader, raw.write, map, fc);
 

@@ -1,5 +1,5 @@
 import { describe, type Problem } from '../../common';
-import { type RawSettings, Reader } from '..';
+import { type RawSettings, Reader, variableIn } from '..';
 import type { ValueFormat } from '../../modbus/codec/format';
 import { type Field, readField, READ_CODE, type Table, TABLES } from './field';
 import { checkFieldKeys } from './field-keys';
@@ -100,12 +100,17 @@ export function reportFields(reader: Reader, entries: readonly CheckedField[]): 
   return entries.flatMap(({ field }) => field ?? []);
 }
 
-export function readFields(reader: Reader, value: unknown, context: FieldContext = {}): Field[] {
+export function readFields(reader: Reader, value: unknown, check: (item: unknown) => CheckedField): Field[] {
   const list = fromJson(value);
+  if (variableIn(value)) {
+    // For the reader's own words on a variable that is not set.
+    reader.text('fields');
+    return [];
+  }
   if (!Array.isArray(list) || list.length > MAX_FIELDS) {
     const remedy = Array.isArray(list) ? 'Remove those that you do not need.' : 'Give [{name, address}, …].';
     reader.reject('fields', 'INVALID', `which is not a list of up to ${MAX_FIELDS} fields. ${remedy}`);
     return [];
   }
-  return reportFields(reader, checkTogether(Array.from(list as unknown[], (item) => checkField(item, context))));
+  return reportFields(reader, checkTogether(Array.from(list as unknown[], (item) => check(item))));
 }

@@ -3,7 +3,7 @@ import { type RawSettings, Reader } from '..';
 import { MAX_READ } from '../../modbus/codec/functions';
 import { planReads, type PlannedRead } from '../../modbus/codec/plan';
 import { type Field, holdsBits, READ_CODE, type Table, TABLES } from './field';
-import { hasFields, readFields } from './fields';
+import { type CheckedField, checkField, hasFields, readFields } from './fields';
 
 /** How fields are joined into reads. */
 export interface ReadLimits {
@@ -69,9 +69,9 @@ export function readLimits(reader: Reader, fallback = WIDEST): ReadLimits {
 export const NO_FIELDS = 'The map has no fields. Import a table, or add a field.';
 
 /** The properties of a `max3109-map` node. */
-export function parseMap(raw: RawSettings): Checked<RegisterMap> {
+export function parseMap(raw: RawSettings, check: (item: unknown) => CheckedField = checkField): Checked<RegisterMap> {
   const reader = new Reader(raw);
   if (!hasFields(raw.fields)) reader.refuse('fields', 'MISSING', NO_FIELDS);
-  const fields = reader.sound('fields') ? readFields(reader, raw.fields) : [];
+  const fields = reader.sound('fields') ? readFields(reader, raw.fields, check) : [];
   return reader.result(new RegisterMap(fields, readLimits(reader)));
 }
