@@ -7,6 +7,7 @@ import { gpioOutForm } from '../gpio-out/editor/form';
 import { mapForm } from '../map/editor/form';
 import { modbusForm } from '../modbus/editor/form';
 import { statusForm } from '../status/editor/form';
+import { ttyForm } from '../tty/editor/form';
 import { uartForm } from '../uart/editor/form';
 import { distinctLabel } from './labels';
 import { type NodeForm, OpenForm } from './open-form';
@@ -31,6 +32,7 @@ const FORMS: Record<string, NodeForm> = {
   'max3109-status': statusForm,
   'max3109-modbus': modbusForm,
   'max3109-gateway': gatewayForm,
+  'max3109-tty': ttyForm,
 };
 
 const opened = new Map<string, OpenForm>();

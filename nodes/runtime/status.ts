@@ -15,6 +15,7 @@ const CAUSES: Record<string, string> = {
   CHIP_OWNED: 'chip already in use',
   UART_TAKEN: 'UART already in use',
   PIN_TAKEN: 'pin already in use',
+  NOT_LINUX: 'needs Linux',
   CONFLICT: 'settings conflict',
   SERVICE_LOST: 'service restarting',
   MODULE_MISSING: 'module missing',

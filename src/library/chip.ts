@@ -1,11 +1,13 @@
 import { EventEmitter } from 'node:events';
 import { type Checked, Max3109Error, orThrow } from '../common';
 import { parseInput, parseOutput, parseUart, Reader } from '../settings';
+import { parseTty } from '../settings/tty';
 import type { Chip as Device, Pin, Port } from '../ports';
 import { ModbusMaster as Master } from '../modbus/master';
 import { known } from './known-options';
-import type { InputOptions, ModbusOptions, OutputOptions, UartOptions } from './options';
-import type { Chip, ChipStatus, Input, ModbusMaster, Output, Uart } from './types';
+import type { InputOptions, ModbusOptions, OutputOptions, TtyOptions, UartOptions } from './options';
+import type { Chip, ChipStatus, Input, ModbusMaster, Output, Tty, Uart } from './types';
+import { openTty } from './tty';
 import { UartStream } from './uart-stream';
 import { whenReady } from './when-ready';
 
@@ -47,6 +49,12 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     const master = new Master(port, (message) => this.#warn(`${port.name}: ${message}`));
     // Which payload goes with which request is known only at run time.
     return { request: master.request.bind(master) as ModbusMaster['request'], close: () => port.close() };
+  }
+
+  async openTty(options: TtyOptions): Promise<Tty> {
+    const settings = orThrow(parseTty(known('openTty', options)));
+    const port = await this.#ready(this.#openPort('openTty', options));
+    return openTty(port, settings, (message) => this.#warn(`${port.name}: ${message}`));
   }
 
   async openInput(options: InputOptions): Promise<Input> {
@@ -94,7 +102,7 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     return orThrow(checked);
   }
 
-  #openPort(method: 'openUart' | 'openModbus', options: unknown): Port {
+  #openPort(method: 'openUart' | 'openTty' | 'openModbus', options: unknown): Port {
     const port = this.#usable().openPort(this.#accept(parseUart(known(method, options))));
     return port.on('warning', (message) => this.#warn(`${port.name}: ${message}`));
   }

@@ -18,6 +18,7 @@ const KNOWN = {
   openChip: namesOf<Options.ChipOptions>()(...BUS, ...CHIP, 'onWarning'),
   openUart: namesOf<Options.UartOptions>()(...LINE, ...FLOW, 'irda', 'loopback'),
   openModbus: namesOf<Options.ModbusOptions>()(...LINE, 'pauseMs', 'guardMs', 'lateMs', 'broadcastMs', 'maxQueue'),
+  openTty: namesOf<Options.TtyOptions>()(...LINE, ...FLOW, 'irda', 'loopback', 'path', 'group'),
   openInput: namesOf<Options.InputOptions>()('pin', 'debounceMs'),
   openOutput: namesOf<Options.OutputOptions>()('pin', 'mode', 'initial'),
   control: namesOf<Options.UartChange>()(...FORMAT, 'rts'),

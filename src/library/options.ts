@@ -75,6 +75,13 @@ export interface UartOptions extends LineOptions {
   loopback?: boolean;
 }
 
+export interface TtyOptions extends UartOptions {
+  /** Of the link to make, such as /tmp/ttyMAX0. */
+  path: string;
+  /** Who may open the port beside this account [nobody]. */
+  group?: string | number;
+}
+
 export interface UartChange extends WordFormat {
   /** True is asserted: the pin is low. */
   rts?: boolean;

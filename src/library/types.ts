@@ -2,7 +2,15 @@ import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import type { Max3109Error } from '../common/problem';
 import type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../modbus/types';
-import type { InputOptions, ModbusOptions, OutputOptions, UartChange, UartOptions, WordFormat } from './options';
+import type {
+  InputOptions,
+  ModbusOptions,
+  OutputOptions,
+  TtyOptions,
+  UartChange,
+  UartOptions,
+  WordFormat,
+} from './options';
 
 export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue };
 
@@ -13,6 +21,8 @@ export interface Chip extends EventEmitter<{ fault: [error: Max3109Error]; ready
   openUart(options?: UartOptions): Promise<Uart>;
   /** Takes a UART for Modbus RTU. */
   openModbus(options?: ModbusOptions): Promise<ModbusMaster>;
+  /** Takes a UART, and makes a serial port of it for another program. Linux only. */
+  openTty(options: TtyOptions): Promise<Tty>;
   openInput(options: InputOptions): Promise<Input>;
   openOutput(options: OutputOptions): Promise<Output>;
   status(): Promise<ChipStatus>;
@@ -77,6 +87,20 @@ export type Uart = UartExtras & Duplex;
 export interface ModbusMaster {
   /** Rejects with a ModbusError. `signal` withdraws a request that is still waiting for the line. */
   request(request: ModbusRequest, options?: { signal?: AbortSignal }): Promise<ModbusResult>;
+  close(): Promise<void>;
+}
+
+/** An event with a `message` is trouble. */
+export type TtyEvent =
+  | { event: 'open' | 'close' }
+  | { event: 'rate'; baud: number; stopBits: number }
+  | { event: 'refused'; baud: number; message: string }
+  | { event: 'dropped'; direction: 'in' | 'out'; bytes: number; message: string }
+  | { event: 'damaged'; errors: string[]; message: string };
+
+export interface Tty extends EventEmitter<{ event: [event: TtyEvent] }> {
+  readonly path: string;
+  /** Removes the link and frees the UART. A program that has the port open gets a hang-up. */
   close(): Promise<void>;
 }
 

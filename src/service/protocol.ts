@@ -38,6 +38,8 @@ export interface Outgoing {
   call?: number;
   /** The writer is raw and awaits a reply: requests stay off the line until that has come, or for this long. */
   holdMs?: number;
+  /** That writer sets the line's format, so it may change it while it awaits the reply. */
+  setsFormat?: boolean;
 }
 
 /** What one job may have in place of the port's own. */

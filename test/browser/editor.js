@@ -192,6 +192,7 @@ const EVERY_TYPE = {
   'gpio-in': ['gpio-in', { chip: 'chip', pin: 2 }],
   'gpio-out': ['gpio-out', { chip: 'chip', pin: 3 }],
   status: ['status', { chip: 'chip' }],
+  tty: ['tty', { port: 'uart', path: `${require('node:os').tmpdir()}/max3109-tty-${process.pid}` }],
   modbus: ['modbus', { port: 'uart' }],
   gateway: ['gateway', { port: 'uart', tcpPort: 0 }],
 };

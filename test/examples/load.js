@@ -13,6 +13,11 @@ function withPort(flows, type, property, port) {
   return flows.map((node) => (node.type === type ? { ...node, [property]: port } : node));
 }
 
+/** Moves the links of tty nodes, and the commands that name them, to paths that this process owns. */
+function withOwnLinks(flows) {
+  return JSON.parse(JSON.stringify(flows).replaceAll('/tmp/ttyMAX', `/tmp/max3109-${process.pid}-tty`));
+}
+
 /** Adds a debug node `ID.in` that gets all that the node `ID` does. */
 function tapInput(flows, id) {
   const tap = { id: `${id}.in`, type: 'debug', z: flows.find((node) => node.id === id).z, x: 0, y: 0, wires: [] };
@@ -20,4 +25,4 @@ function tapInput(flows, id) {
   return [...flows.map((node) => (node.wires ? { ...node, wires: tapped(node.wires) } : node)), tap];
 }
 
-module.exports = { loadExamples, withPort, tapInput };
+module.exports = { loadExamples, withOwnLinks, withPort, tapInput };

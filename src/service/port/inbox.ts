@@ -23,6 +23,10 @@ export class Inbox {
     return this.backlog > BEHIND;
   }
 
+  get listened(): boolean {
+    return this.listening.frame || this.listening.bytes;
+  }
+
   get deadline(): number {
     return this.framer?.deadline ?? Infinity;
   }

@@ -19,6 +19,8 @@ import { RtuMemory } from './rtu-memory';
 import { type ScheduledLine, Scheduler } from './scheduler';
 import type { LineWatcher } from './watcher';
 
+const isBehind = ({ behind }: LineWatcher) => behind;
+
 /** An open UART in the service: it joins the driver's side of it to the framer and the scheduler. */
 export class PortSession implements UartListener, ScheduledLine {
   readonly uart: Uart;
@@ -85,7 +87,14 @@ export class PortSession implements UartListener, ScheduledLine {
 
   /** A reply is read even so, or its request could never end. */
   get behind(): boolean {
-    return this.inbox.behind && !this.scheduler.running;
+    const { inbox, scheduler, watchers } = this;
+    if (inbox.behind) return !scheduler.running;
+    return watchers.length > 0 && watchers.every(isBehind) && !inbox.listened && scheduler.idle;
+  }
+
+  get idleFormat(): LineFormat | undefined {
+    for (const { format } of this.watchers) if (format) return format;
+    return undefined;
   }
 
   now(): number {

@@ -11,6 +11,7 @@ interface Question {
   /** Only if it is a Modbus request, whose reply can be told from other bytes. */
   reader?: ReplyReader;
   holdMs: number;
+  setsFormat?: boolean;
   begunAt: number;
   unsent: number;
   sentAt: number;
@@ -35,6 +36,11 @@ export class RawHold {
 
   get held(): boolean {
     return this.question !== undefined;
+  }
+
+  /** Whether the reply needs the format to stay. `bySetter`: the change is wanted by a writer who sets formats. */
+  keepsFormat(bySetter: boolean): boolean {
+    return this.held && !(bySetter && this.question?.setsFormat);
   }
 
   /** More raw bytes now would be the rest of the same question, as when TCP has cut it in two. */
@@ -82,7 +88,7 @@ export class RawHold {
   }
 
   /** For a raw write, gives a function to call when the bytes have left, or have failed to. */
-  sending({ bytes: more, holdMs }: Outgoing): ((sentAt: number) => void) | undefined {
+  sending({ bytes: more, holdMs, setsFormat }: Outgoing): ((sentAt: number) => void) | undefined {
     if (holdMs === undefined) return undefined;
     const { line } = this;
     const before = this.open ? this.question : undefined;
@@ -90,6 +96,7 @@ export class RawHold {
     const question = (this.question = before ?? {
       bytes: Buffer.alloc(0),
       holdMs,
+      setsFormat,
       begunAt: line.now(),
       unsent: 0,
       sentAt: 0,

@@ -12,6 +12,8 @@ export interface ScheduledLine extends Line {
   /** Running as set, so that it can take work. */
   readonly ready: boolean;
   readonly sending: boolean;
+  /** What it runs at between jobs, if not at the port's settings. */
+  readonly idleFormat?: LineFormat;
   differs(change: Change): boolean;
   /** Starts the change; the line is not `ready` until it is made. Throws if it cannot be. */
   change(change: Change): void;
@@ -197,16 +199,16 @@ export class Scheduler {
   }
 
   /** Whether the line has this format. If not, it begins to change once the last job's reply can no longer come. */
-  private switchTo(format: LineFormat | undefined): boolean {
+  private switchTo(format: LineFormat | undefined, bySetter = false): boolean {
     const { line } = this;
     if (line.uses(format)) return true;
-    if (!line.sending && !this.resting && !this.running && !this.hold.held) line.use(format);
+    if (!line.sending && !this.resting && !this.running && !this.hold.keepsFormat(bySetter)) line.use(format);
     return false;
   }
 
   private restoreFormat(): void {
     try {
-      this.switchTo(undefined);
+      this.switchTo(this.line.idleFormat, true);
     } catch (error) {
       // The clock no longer gives the port's own rate. Its next job fails with that reason.
       if (!(error instanceof Max3109Error)) throw error;
@@ -242,7 +244,7 @@ export class Scheduler {
     const { writes } = this.jobs;
     for (let job; (job = writes.first) && this.mayWrite(job);) {
       try {
-        if (!this.switchTo(job.format)) return;
+        if (!this.switchTo(job.format, job.message.setsFormat)) return;
         this.write(job);
       } catch (error) {
         job.settle.reject(explainFault(error));

@@ -1,5 +1,5 @@
 import type { LineEvent, Received } from '../../driver';
-import type { Outgoing } from '../protocol';
+import type { LineFormat, Outgoing } from '../protocol';
 
 /** Sees all that happens on a line, and takes nothing from it. Its hooks run inside the driver: none may use the bus. */
 export interface LineWatcher {
@@ -7,6 +7,10 @@ export interface LineWatcher {
   readonly deadline?: number;
   /** Bytes still due of a frame with a checksum. While there are any, the FIFO is polled for the frame's end. */
   readonly expected?: number;
+  /** What it wants the line to run at between jobs, in place of the port's own settings. */
+  readonly format?: LineFormat;
+  /** It has too much waiting. Flow control stops the far end for it only if nobody else listens. */
+  readonly behind?: boolean;
   /** All that arrives, replies to requests too. The chunk is shared, and must not be changed. */
   received?(chunk: Received): void;
   /** Everything that had arrived by `time` has been passed on. */

@@ -1,3 +1,5 @@
+import type { TtyData } from './tty/types';
+
 /** The plain data that one kind of role exchanges with its client. */
 export interface RoleData {
   /** Fixed for the role's life. */
@@ -12,7 +14,7 @@ export interface RoleData {
 
 /** Each kind of role, by name. `registry.ts` has their code. */
 export interface RoleKinds {
-  none: RoleData;
+  tty: TtyData;
 }
 
 export type RoleKind = keyof RoleKinds;

@@ -3,9 +3,9 @@ import type { Settle } from '../port/exchange';
 import type { PortSession } from '../port/port-session';
 import type { Job } from '../port/scheduler';
 import type { Notice } from '../protocol';
-import type { RoleKind } from './kinds';
+import type { RoleData, RoleKind } from './kinds';
 import { ROLES } from './registry';
-import type { Role } from './role';
+import type { OpenRole, Role } from './role';
 
 export interface RoleHost {
   readonly port: PortSession;
@@ -30,7 +30,7 @@ export class PortRoles {
   open(id: number, kind: RoleKind, settings: unknown, state: unknown): void {
     const { port } = this.host;
     let calls = 0;
-    const role = ROLES[kind]()(
+    const role = (ROLES[kind]() as OpenRole<RoleData>)(
       {
         port,
         nextCall: () => -(id * CALLS_PER_ROLE + (calls++ % CALLS_PER_ROLE)),
@@ -61,6 +61,8 @@ export class PortRoles {
     this.roles.delete(id);
     port.watchers = port.watchers.filter((watcher) => watcher !== role);
     role.close?.();
+    // The format that it wanted for the line ends with it.
+    this.added = true;
     const reason = new Max3109Error('ABORTED', 'The node that asked for this has been closed.');
     this.host.withdraw((call) => Math.floor(-call / CALLS_PER_ROLE) === id, reason);
   }

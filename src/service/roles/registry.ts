@@ -6,5 +6,5 @@ const load = createRequire(__filename);
 
 /** Each is loaded at first use, so that a service pays no memory for the roles that it does not play. */
 export const ROLES: { [Kind in RoleKind]: () => OpenRole<RoleKinds[Kind]> } = {
-  none: () => load('./none') as OpenRole<RoleKinds['none']>,
+  tty: () => (load('./tty') as typeof import('./tty')).openTty,
 };

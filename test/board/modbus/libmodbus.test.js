@@ -12,6 +12,7 @@ const { useRig } = require('../../support/rig');
 const { LONGEST_WRITE, withRtu } = require('../../support/rtu');
 const { isBoard, bus } = require('../../support/target');
 const { tcpPortOf } = require('../../support/tcp');
+const { useLink } = require('../../support/tty');
 const { until } = require('../../support/until');
 
 const run = promisify(execFile);
@@ -31,8 +32,8 @@ function suite() {
   });
   after(() => fs.rmSync(folder, { recursive: true }));
 
-  async function start(rate = baud) {
-    await rig.startLine(nodes, [], { baud: rate });
+  async function start(rate = baud, users = nodes) {
+    await rig.startLine(users, [], { baud: rate });
     rig.board.stopAnswering();
     const device = path.join(process.env.MAX3109_BOARD, 'uart0');
     slave = spawn(path.join(folder, 'slave'), [device, rate], { stdio: ['ignore', 'pipe', 'inherit'] });
@@ -42,6 +43,23 @@ function suite() {
   afterEach(async () => {
     slave?.kill();
     await exited;
+  });
+
+  describe('through a tty node', () => {
+    const place = useLink();
+
+    it('gives mbpoll 100 registers at 38400 baud, though the UART is set to 9600', async function () {
+      if (slowBus) this.skip();
+      await start(9600, { tty: ['tty', { path: place.link }] });
+      await rig.control('far', 0, 38400);
+      const { stdout } = await run('mbpoll', [
+        ...'-1 -b 38400 -P none -o 5 -t 3 -0 -r 0 -c 100'.split(' '),
+        place.link,
+      ]);
+      const values = [...stdout.matchAll(/^\[\d+\]:\s+(\d+)/gm)].map(([, value]) => Number(value));
+      assert.deepEqual(values, range(100, 1000));
+      await until(async () => (await rig.port(0)).baud === 9600, 'the UART to return to its own rate');
+    });
   });
 
   it('answers every function code that it has', async () => {

@@ -1,0 +1,61 @@
+import { EventEmitter } from 'node:events';
+import { Max3109Error } from '../common';
+import type { Condition, Port, Role, RoleKinds } from '../ports';
+import type { TtySettings } from '../settings/tty';
+
+export type TtyEvent = RoleKinds['tty']['event'];
+export type TtyStatus = RoleKinds['tty']['status'];
+
+/** A serial port for another program. The service does the work; this tells how it goes. */
+export class Tty extends EventEmitter<{ condition: []; event: [TtyEvent] }> {
+  private readonly role: Role<RoleKinds['tty']>;
+
+  constructor(
+    private readonly port: Port,
+    readonly settings: TtySettings,
+  ) {
+    super();
+    this.role = port.openRole('tty', settings);
+    this.role.on('status', this.changed).on('condition', ({ error }) => {
+      // What a service that has gone last said is no longer true.
+      if (error) this.role.status = undefined;
+      this.changed();
+    });
+    this.role.on('event', (event) => this.emit('event', event));
+    port.on('condition', this.changed);
+  }
+
+  get status(): TtyStatus | undefined {
+    return this.role.status;
+  }
+
+  /** Why there is no link, whatever the state of the UART. */
+  get failure(): Max3109Error | undefined {
+    const { error } = this.role.condition;
+    if (error) return error.code === 'SERVICE_LOST' ? undefined : error;
+    const { status } = this;
+    return status?.error && new Max3109Error(status.error.code, status.error.message);
+  }
+
+  /** Ready when the link is there and the UART works. */
+  get condition(): Condition {
+    const { failure, port, role, status } = this;
+    if (failure) return { state: 'fault', error: failure };
+    if (port.condition.state !== 'ready') return port.condition;
+    return role.condition.state === 'ready' && status?.device ? port.condition : { state: 'starting' };
+  }
+
+  /** Resolves once it works, and rejects at the first fault. */
+  async ready(): Promise<void> {
+    while (this.condition.state === 'starting') await EventEmitter.once(this, 'condition');
+    if (this.condition.error) throw this.condition.error;
+  }
+
+  /** Removes the link. A program that has the port open gets a hang-up. */
+  close(): Promise<void> {
+    this.port.off('condition', this.changed);
+    return this.role.close();
+  }
+
+  private readonly changed = (): void => void this.emit('condition');
+}
