@@ -5,7 +5,9 @@ import { gatewayForm } from '../gateway/editor/form';
 import { gpioInForm } from '../gpio-in/editor/form';
 import { gpioOutForm } from '../gpio-out/editor/form';
 import { mapForm } from '../map/editor/form';
+import { listenForm } from '../listen/editor/form';
 import { modbusForm } from '../modbus/editor/form';
+import { slaveForm } from '../slave/editor/form';
 import { statusForm } from '../status/editor/form';
 import { ttyForm } from '../tty/editor/form';
 import { uartForm } from '../uart/editor/form';
@@ -13,8 +15,10 @@ import { distinctLabel } from './labels';
 import { type NodeForm, OpenForm } from './open-form';
 import { portUserForm } from './port-user';
 import type { EditorNode } from './red';
+import { merged } from './review';
 import { revalidateOnChange } from './revalidate';
 import { followChip, prefillUart } from './setup/new-uart';
+import { reviewSharing } from './sharing';
 import { textOf } from './values';
 
 /** Each after those that it uses. */
@@ -31,9 +35,17 @@ const FORMS: Record<string, NodeForm> = {
   'max3109-gpio-out': gpioOutForm,
   'max3109-status': statusForm,
   'max3109-modbus': modbusForm,
+  'max3109-slave': slaveForm,
+  'max3109-listen': listenForm,
   'max3109-gateway': gatewayForm,
   'max3109-tty': ttyForm,
 };
+
+/** A type's form, which also judges the node beside the others on its UART. */
+const formOf = ({ type }: EditorNode): NodeForm => ({
+  ...FORMS[type],
+  review: (raw, node) => merged(FORMS[type].review(raw, node), reviewSharing(raw, node)),
+});
 
 const opened = new Map<string, OpenForm>();
 const revalidate = revalidateOnChange(Object.keys(FORMS), (id) => opened.has(id));
@@ -48,7 +60,7 @@ const forms = {
     const form = opened.get(node.id);
     if (form) return !form.problems.some(({ setting }) => setting === property);
 
-    const messages = FORMS[node.type]
+    const messages = formOf(node)
       .review(node, node)
       .problems.filter(({ setting }) => (node._def.defaults[setting]?.validate ? setting : 'name') === property)
       .map(({ message }) => message);
@@ -59,7 +71,7 @@ const forms = {
   open(node: EditorNode): void {
     const isNewUart = node.type === 'max3109-uart' && !RED.nodes.node(node.id);
     if (isNewUart) prefillUart(node, [...opened.values()].at(-1));
-    const form = new OpenForm(node, FORMS[node.type]);
+    const form = new OpenForm(node, formOf(node));
     opened.set(node.id, form);
     if (isNewUart) followChip(form);
   },

@@ -17,7 +17,7 @@ import { textOf } from './values';
 export { configNode };
 
 /** Neither disabled nor on a disabled flow; in a subflow, one that has such an instance. */
-function runs(node: EditorNode): boolean {
+export function runs(node: EditorNode): boolean {
   if (node.d) return false;
   const subflow = node.z ? RED.nodes.subflow(node.z) : undefined;
   return subflow ? (subflow.instances ?? []).some(runs) : !(node.z && RED.nodes.workspace(node.z)?.disabled);

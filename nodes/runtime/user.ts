@@ -1,7 +1,9 @@
 import type { Node, NodeAPI, NodeStatus } from 'node-red';
 import { Max3109Error } from '../../src/common';
 import type { Chip, Condition, Port } from '../../src/ports';
+import { usesOf } from '../../src/settings/line-use';
 import { type Config, defineNode, onClose, onInput } from './define';
+import { LineUser } from './line-users';
 import { configNode } from './settings';
 import type { Shared } from './shared';
 import { causeOf, CONNECTED, failing, statusOf, statusSetter } from './status';
@@ -27,6 +29,8 @@ export interface User {
    * chip gets it instead of calling `open`. It is closed once no node has it. Each node removes its own listeners.
    */
   keep<T extends { close(): Promise<void> | void }>(key: unknown, open: () => T): T;
+  /** Its place among the users of its port. Only for a node that has one. */
+  line(): LineUser;
   node: Node;
   config: Config;
   /** Keeps the status on `source`'s condition, and on `ready` while that works. Returns a way to refresh it. */
@@ -74,7 +78,20 @@ export function defineUser<Key extends keyof Resources>(
     try {
       const lease = (configNode(RED, node, key, config[key]).shared as Shared<Resources[Key]>).acquire();
       release = () => lease.release();
-      create(lease.value, { node, config, signal, lasting, keep, follow, onClose: (close) => closers.push(close) });
+      let place: LineUser | undefined;
+      const line = () => (place ??= new LineUser(RED, node, lease.value as Port, usesOf(type, config)[0]));
+      closers.push(() => place?.leave());
+      create(lease.value, {
+        node,
+        config,
+        signal,
+        lasting,
+        keep,
+        follow,
+        line,
+        onClose: (close) => closers.push(close),
+      });
+      if (key === 'port') line();
     } catch (error) {
       if (!(error instanceof Max3109Error)) throw error;
       show(failing(causeOf(error)));

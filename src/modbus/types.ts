@@ -127,3 +127,28 @@ export interface ReadFailure extends ModbusFailure {
   /** The names that it was for. */
   fields: string[];
 }
+
+/** What a master has written to a slave. */
+export interface SlaveWrite {
+  /** By name with a map. Else the registers, or the coils as booleans. */
+  payload: (number | boolean)[] | Record<string, FieldValue>;
+  units?: Record<string, string>;
+  /** `unitid` is 0 for a broadcast. */
+  modbus: { unitid: number; fc: number; table: string; address: number; quantity: number; raw: Uint8Array };
+}
+
+/** A transaction that a listener has heard. */
+export interface HeardResult {
+  /** What was read or written, as in `SlaveWrite`. The data bytes for any other function code, and null if it failed. */
+  payload: SlaveWrite['payload'] | Uint8Array | null;
+  units?: Record<string, string>;
+  modbus: ModbusTarget & {
+    raw: Uint8Array;
+    /** From the end of the request to the start of the reply. */
+    replyMs?: number;
+    /** Only if it failed: `TIMEOUT`, `CRC` or `EXCEPTION`. */
+    code?: string;
+    exception?: number;
+    exceptionName?: ExceptionName;
+  };
+}

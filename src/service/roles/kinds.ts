@@ -1,4 +1,6 @@
 import type { TtyData } from './tty/types';
+import type { ListenRole } from './listen/data';
+import type { RelayRole, SlaveRole } from './slave/data';
 
 /** The plain data that one kind of role exchanges with its client. */
 export interface RoleData {
@@ -15,6 +17,9 @@ export interface RoleData {
 /** Each kind of role, by name. `registry.ts` has their code. */
 export interface RoleKinds {
   tty: TtyData;
+  slave: SlaveRole;
+  relay: RelayRole;
+  listen: ListenRole;
 }
 
 export type RoleKind = keyof RoleKinds;

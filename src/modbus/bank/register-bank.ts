@@ -1,0 +1,58 @@
+import { ALL_BITS, type FieldPlace, type Run, type Table } from './types';
+
+interface Cell {
+  value: number;
+  /** The bits that have been given a value. */
+  given: number;
+}
+
+/** A slave's four tables. What has had no value reads as 0. */
+export class RegisterBank {
+  private readonly tables: Record<Table, Map<number, Cell>> = {
+    holding: new Map(),
+    input: new Map(),
+    coil: new Map(),
+    discrete: new Map(),
+  };
+
+  write(runs: readonly Run[]): void {
+    for (const { table, address, values, mask = ALL_BITS } of runs) {
+      const cells = this.tables[table];
+      values.forEach((value, i) => {
+        const old = cells.get(address + i) ?? { value: 0, given: 0 };
+        cells.set(address + i, { value: (old.value & ~mask) | (value & mask), given: old.given | mask });
+      });
+    }
+  }
+
+  read(table: Table, address: number, quantity: number): number[] {
+    return Array.from({ length: quantity }, (_, i) => this.tables[table].get(address + i)?.value ?? 0);
+  }
+
+  /** Whether all of the field has had a value, or will have after the writes that are `coming`. */
+  hasValue({ table, address, size, mask }: FieldPlace, coming: readonly Run[] = []): boolean {
+    for (let at = address; at < address + size; at++) {
+      let given = this.tables[table].get(at)?.given ?? 0;
+      for (const run of coming) {
+        if (run.table === table && at >= run.address && at < run.address + run.values.length)
+          given |= run.mask ?? ALL_BITS;
+      }
+      if ((given & mask) !== mask) return false;
+    }
+    return true;
+  }
+
+  /** What brings an empty bank to this one's state. */
+  snapshot(): Run[] {
+    const runs: Run[] = [];
+    for (const [table, cells] of Object.entries(this.tables) as [Table, Map<number, Cell>][]) {
+      for (const [address, { value, given }] of [...cells].sort(([a], [b]) => a - b)) {
+        const last = runs.at(-1);
+        const goesOn = last?.table === table && last.mask === given && last.address + last.values.length === address;
+        if (goesOn) last.values.push(value);
+        else runs.push({ table, address, values: [value], mask: given });
+      }
+    }
+    return runs;
+  }
+}

@@ -1,0 +1,1 @@
+export { ModbusListener } from './listener';

@@ -1,0 +1,93 @@
+import type { RoleKinds } from '../../ports';
+import { bytesOf, type Run, tableOf, toWords, writeIn } from '../bank';
+import {
+  CodecError,
+  type DataRequest,
+  decodeRequest,
+  exceptionOf,
+  explainException,
+  replyData,
+  unpackBits,
+} from '../codec';
+import { decodeFields, holdsBits, RegisterImage, type RegisterMap, unitsOf } from '../map';
+import type { HeardResult } from '../types';
+
+type Heard = RoleKinds['listen']['event'];
+type Values = Pick<HeardResult, 'payload' | 'units'>;
+
+const NOTHING = Buffer.alloc(0);
+
+function spanOf(request: DataRequest): Pick<HeardResult['modbus'], 'address' | 'quantity' | 'writeAddress'> {
+  const quantity = 'quantity' in request ? request.quantity : writeIn(request)?.values.length;
+  return { address: request.address, quantity, ...(request.fc === 23 && { writeAddress: request.writeAddress }) };
+}
+
+/** Turns heard requests and replies into values. */
+export class Interpreter {
+  /** By unit. A scale factor often comes in another read than its value. */
+  private readonly factors = new Map<number, RegisterImage>();
+  private readonly factorNames: Set<string | undefined>;
+
+  constructor(private readonly map?: RegisterMap) {
+    this.factorNames = new Set(map?.fields.map(({ scaleBy }) => scaleBy));
+  }
+
+  read({ unit, request: pdu, reply, outcome, replyMs }: Heard): HeardResult {
+    const decoded = decodeRequest(pdu);
+    const request = typeof decoded === 'number' ? undefined : decoded;
+    const asked = {
+      unitid: unit,
+      fc: pdu[0],
+      ...(request && spanOf(request)),
+      ...(replyMs !== undefined && { replyMs: Math.round(10 * replyMs) / 10 }),
+    };
+    const failed = (why: Partial<HeardResult['modbus']>) => ({
+      payload: null,
+      modbus: { ...asked, raw: NOTHING, ...why },
+    });
+    if (!reply && outcome !== 'broadcast') return failed({ code: outcome === 'damaged' ? 'CRC' : 'TIMEOUT' });
+    const exception = reply && exceptionOf(reply);
+    if (exception !== undefined)
+      return failed({ code: 'EXCEPTION', exception, exceptionName: explainException(exception).name });
+    if (!request) {
+      const raw = Buffer.from((reply ?? pdu).subarray(1));
+      return { payload: raw, modbus: { ...asked, raw } };
+    }
+
+    let data: Uint8Array = NOTHING;
+    try {
+      if (reply) data = replyData(pdu, reply);
+    } catch (error) {
+      if (!(error instanceof CodecError)) throw error;
+      return failed({ code: 'CRC' });
+    }
+    if (request.fc === 22) {
+      const payload = this.map ? {} : [request.andMask, request.orMask];
+      return { payload, modbus: { ...asked, raw: Buffer.from(pdu.subarray(3)) } };
+    }
+    const table = tableOf(request.fc);
+    let run = writeIn(request);
+    if ('quantity' in request) {
+      const values = holdsBits(table) ? unpackBits(data, request.quantity).map(Number) : toWords(data);
+      run = reply && { table, address: request.address, values };
+    }
+    // A read of unit 0, which nothing answers.
+    if (!run) return failed({ code: 'TIMEOUT' });
+    return { ...this.valuesOf(unit, run), modbus: { ...asked, raw: Buffer.from(bytesOf(table, run.values)) } };
+  }
+
+  private valuesOf(unit: number, { table, address, values }: Run): Values {
+    const { map } = this;
+    if (!map) return { payload: holdsBits(table) ? values.map(Boolean) : values };
+    const fields = map.within(table, address, values.length);
+    const heard = new RegisterImage().set(table, address, values);
+    const factors = this.factors.get(unit) ?? new RegisterImage();
+    this.factors.set(unit, factors);
+    for (const field of fields) {
+      if (this.factorNames.has(field.name)) factors.set(table, field.address, heard.wordsOf(field) ?? []);
+    }
+    const payload = decodeFields(map, fields, (field) => heard.wordsOf(field) ?? factors.wordsOf(field));
+    const units = unitsOf(fields.filter(({ name }) => Object.hasOwn(payload, name)));
+    return { payload, ...(Object.keys(units).length > 0 && { units }) };
+  }
+}

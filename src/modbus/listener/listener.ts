@@ -1,0 +1,60 @@
+import { EventEmitter } from 'node:events';
+import { count } from '../../common';
+import type { Port, Role, RoleKinds } from '../../ports';
+import type { ListenSettings } from '../../settings/modbus/slave';
+import type { RegisterMap } from '../map';
+import type { HeardResult } from '../types';
+import { Interpreter } from './interpreter';
+
+type Data = RoleKinds['listen'];
+type Events = { transaction: [HeardResult]; warning: [message: string]; status: [] };
+
+const GARBLED =
+  'Bytes are arriving, but no Modbus RTU request is among them. Check the baud rate, the parity, and that A and B are not swapped.';
+
+/** Gives each transaction on a line that has a master of its own. It never sends. */
+export class ModbusListener extends EventEmitter<Events> {
+  private readonly interpreter: Interpreter;
+  private role?: Role<Data>;
+  private warned = false;
+
+  constructor(
+    private readonly port: Port,
+    private readonly settings: ListenSettings,
+    map?: RegisterMap,
+  ) {
+    super();
+    this.interpreter = new Interpreter(map);
+  }
+
+  /** Undefined until something has been heard. */
+  get status(): Data['status'] | undefined {
+    return this.role?.status;
+  }
+
+  /** Begins to listen, unless it does. */
+  start(): void {
+    if (this.role) return;
+    this.role = this.port.openRole('listen', this.settings);
+    this.role.on('event', (heard) => {
+      if (heard.dropped) {
+        this.emit(
+          'warning',
+          `${count(heard.dropped, 'transaction')} went unreported, since the flow was 4 MiB behind the line.`,
+        );
+      }
+      this.emit('transaction', this.interpreter.read(heard));
+    });
+    this.role.on('status', (status) => {
+      if (status === 'garbled' && !this.warned) this.emit('warning', GARBLED);
+      this.warned ||= status === 'garbled';
+      this.emit('status');
+    });
+  }
+
+  async close(): Promise<void> {
+    const { role } = this;
+    this.role = undefined;
+    await role?.close();
+  }
+}

@@ -1,0 +1,1 @@
+export { ModbusSlave } from './slave';

@@ -1,0 +1,51 @@
+import { describe, Max3109Error, orThrow } from '../../common';
+import { parseRun } from '../../settings/modbus/slave';
+import { fromJson, isRecord } from '../../settings/modbus/value';
+import { ALL_BITS, type FieldPlace, type RegisterBank, type Run, toWords } from '../bank';
+import { CodecError, reorder } from '../codec';
+import { encodeFields, type Field, type RegisterMap, type WordsOf } from '../map';
+
+/** A field's bits in each of its registers. */
+function masksOf(field: Field): number[] {
+  const { bits, quantity } = field;
+  if (!bits) return Array<number>(quantity).fill(ALL_BITS);
+  const mask = ((1n << BigInt(bits.width)) - 1n) << BigInt(bits.low);
+  const bytes = Buffer.from(mask.toString(16).padStart(4 * quantity, '0'), 'hex');
+  return toWords(reorder(bytes, field));
+}
+
+/** Where a field lies. The bits of a long value may differ from register to register, so those get a place each. */
+export function placesOf(field: Field): FieldPlace[] {
+  const { name, table, address, quantity, writable } = field;
+  if (!field.bits) return [{ name, table, address, size: quantity, mask: ALL_BITS, writable }];
+  return masksOf(field).flatMap((mask, i) =>
+    mask ? { name, table, address: address + i, size: 1, mask, writable } : [],
+  );
+}
+
+export const wordsIn =
+  (bank: RegisterBank): WordsOf =>
+  (field) =>
+    placesOf(field).every((place) => bank.hasValue(place))
+      ? bank.read(field.table, field.address, field.quantity)
+      : undefined;
+
+/** What one message's values change. Throws if any of them is wrong. */
+export function runsOf(payload: unknown, map: RegisterMap | undefined, bank: RegisterBank): Run[] {
+  const values = fromJson(payload);
+  if (!map) return (Array.isArray(values) && values.length ? values : [values]).map((one) => orThrow(parseRun(one)));
+  if (!isRecord(values) || !Object.keys(values).length) {
+    const what = isRecord(values) ? 'an empty object' : describe(values);
+    throw new Max3109Error(
+      'INVALID',
+      `The values are ${what}. Give them by name, as in {${describe(map.fields[0].name)}: 1}.`,
+    );
+  }
+  try {
+    return encodeFields(map, values, { wordsOf: wordsIn(bank), nearest: true }).flatMap(({ field, words, masks }) =>
+      words.map((word, i) => ({ table: field.table, address: field.address + i, values: [word], mask: masks[i] })),
+    );
+  } catch (error) {
+    throw error instanceof CodecError ? new Max3109Error('INVALID', error.message) : error;
+  }
+}
