@@ -48,16 +48,13 @@ async function soak() {
   const upsets = [
     () => board.control('brownout'),
     () => red.deploy(soaking(tcpPort, ++revision), 'nodes'),
+    () => red.deploy(soaking(tcpPort, revision)),
     () => board.control('fail', 1),
     () => during(500, ['power', 'off'], ['power', 'on']),
     () => during(1000, ['irq', 'cut'], ['irq', 'ok']),
     () => during(700, ['crystal', 'dead'], ['crystal', 'ok']),
   ];
-  const rough = [
-    ...upsets,
-    () => red.deploy(soaking(tcpPort, revision)),
-    async () => process.kill(await red.servicePid('chip'), 'SIGKILL'),
-  ];
+  const rough = [...upsets, async () => process.kill(await red.servicePid('chip'), 'SIGKILL')];
   const start = performance.now();
   const share = () => (performance.now() - start) / (minutes * 60_000);
   const totals = { answers: 0, refusals: 0, upsets: 0 };

@@ -1,36 +1,39 @@
-import type { NodeAPI } from 'node-red';
+import type { Node, NodeAPI } from 'node-red';
 import { parseChip } from '../../src/settings';
-import { Chip } from '../../src/ports';
+import { Chip, type Condition } from '../../src/ports';
 import { defineNode } from '../runtime/define';
+import { Deploys } from '../runtime/deploys';
+import { listen } from '../runtime/listen';
 import { sparing } from '../runtime/log';
-import { accept, configNode, once } from '../runtime/settings';
+import type { Wish } from '../runtime/record';
+import { accept, configNode, whileCurrent } from '../runtime/settings';
 import { Shared } from '../runtime/shared';
 import { addRoutes } from './routes';
 
+function logChip(node: Node, chip: Chip): () => void {
+  const logError = sparing((text) => node.error(text));
+  let faulty = false;
+  const condition = ({ state, error }: Condition) => {
+    if (state === 'fault') logError(`${chip.name}: ${error?.message}`);
+    if (state === 'ready' && faulty) node.log(`${chip.name} works again.`);
+    if (state !== 'starting') faulty = state === 'fault';
+  };
+  condition(chip.condition);
+  return listen(chip, { condition, warning: sparing((text) => node.warn(`${chip.name}: ${text}`)) });
+}
+
 export = (RED: NodeAPI): void => {
   addRoutes(RED);
+  const deploys = Deploys.of(RED);
   defineNode(RED, 'max3109-chip', (node, config) => {
-    const settings = once(() => {
-      const bus = configNode(RED, node, 'bus', config.bus);
-      const busSettings = bus.settings();
-      return [busSettings, accept(node, parseChip(config, busSettings.kind)), bus.id] as const;
+    const wish = whileCurrent(node, (): Wish<Chip> => {
+      const busNode = configNode(RED, node, 'bus', config.bus);
+      const bus = busNode.settings();
+      const key = [bus, accept(node, parseChip(config, bus.kind)), bus.kind === 'simulator' ? busNode.id : ''] as const;
+      // During a deploy the nodes that a message would reach may be missing, so messages wait.
+      const open = () => new Chip(...key, (chip) => deploys.holding(() => chip.hold()));
+      return { key, open, close: (chip) => chip.close() };
     });
-
-    const shared = new Shared(RED, node, () => {
-      const chip = new Chip(...settings());
-      const logError = sparing((text) => node.error(text));
-      let faulty = false;
-      chip.on(
-        'warning',
-        sparing((text) => node.warn(`${chip.name}: ${text}`)),
-      );
-      chip.on('condition', ({ state, error }) => {
-        if (state === 'fault') logError(`${chip.name}: ${error?.message}`);
-        if (state === 'ready' && faulty) node.log(`${chip.name} works again.`);
-        if (state !== 'starting') faulty = state === 'fault';
-      });
-      return { value: chip, close: () => chip.close() };
-    });
-    Object.assign(node, { shared });
+    Object.assign(node, { shared: new Shared(RED, node, wish, (chip) => logChip(node, chip)) });
   });
 };

@@ -1,21 +1,26 @@
 import type { NodeAPI } from 'node-red';
 import { parseInput } from '../../src/settings';
 import { onInput } from '../runtime/define';
-import { usePin } from '../runtime/pin-user';
+import { listen } from '../runtime/listen';
+import { showPin } from '../runtime/pin-user';
 import { accept } from '../runtime/settings';
 import { defineUser } from '../runtime/user';
 
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-gpio-in', 'chip', (chip, user) => {
     const settings = accept(user.node, parseInput(user.config));
-    const pin = usePin(chip, user, settings);
+    const pin = user.keep(settings, () => chip.openPin(settings));
+    showPin(pin, user);
     const topic = `gpio/${settings.pin}`;
     let initialDue = settings.readInitial;
-    pin.on('change', (payload) => user.node.send({ payload, topic }));
-    pin.on('condition', ({ state }) => {
-      if (state !== 'ready' || !initialDue) return;
+    const sendInitial = () => {
+      if (pin.condition.state !== 'ready' || !initialDue) return;
       initialDue = false;
       user.node.send({ payload: pin.level, topic });
-    });
+    };
+    user.onClose(
+      listen(pin, { change: (payload: number) => user.node.send({ payload, topic }), condition: sendInitial }),
+    );
+    user.whenStarted(sendInitial);
     onInput(user.node, async (msg) => Object.assign(msg, { payload: await pin.read(), topic }));
   });

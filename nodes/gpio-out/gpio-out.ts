@@ -1,12 +1,15 @@
 import type { NodeAPI } from 'node-red';
 import { parseOutput } from '../../src/settings';
 import { onInput } from '../runtime/define';
-import { usePin } from '../runtime/pin-user';
+import { showPin } from '../runtime/pin-user';
 import { accept } from '../runtime/settings';
 import { defineUser } from '../runtime/user';
 
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-gpio-out', 'chip', (chip, user) => {
-    const pin = usePin(chip, user, accept(user.node, parseOutput(user.config)));
+    const settings = accept(user.node, parseOutput(user.config));
+    // Each deploy opens it anew, so that it takes `initial`. The one before stays until then, to pass its level on.
+    const pin = user.keep(Symbol(), (spares) => chip.openPin(settings, spares));
+    showPin(pin, user);
     onInput(user.node, async (msg) => void (await pin.write(msg.payload)));
   });

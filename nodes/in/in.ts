@@ -4,12 +4,7 @@ import { defineUser } from '../runtime/user';
 
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-in', 'port', (port, user) => {
-    const listening = port.onMessage((frame, request) => {
-      // Each node's flow gets its own bytes to change.
-      const message = {
-        ...frame,
-        payload: typeof frame.payload === 'string' ? frame.payload : Buffer.from(frame.payload),
-      };
+    const listening = port.onMessage((message, request) => {
       if (request)
         user.node.send(intoReply(RED.util.cloneMessage({ ...request }), { ...message, status: 'OK' }, port.name));
       else user.node.send({ ...message, port: port.name });

@@ -4,20 +4,31 @@ import type { RawSettings } from '../../src/settings';
 export type Config = NodeDef & RawSettings;
 export type Msg = NodeMessageInFlow & Record<string, unknown>;
 
+type Handler = (msg: Msg) => Promise<Msg | void>;
+
+const closedNodes = new WeakSet<Node>();
+const handlers = new WeakMap<Node, Handler>();
+
+export const isClosed = (node: Node): boolean => closedNodes.has(node);
+
 /** Registers a node type whose instances are set up by `create`. */
 export function defineNode(RED: NodeAPI, type: string, create: (node: Node, config: Config) => void): void {
   RED.nodes.registerType(type, function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
+    this.on('close', () => void closedNodes.add(this));
     create(this, config as Config);
   });
 }
 
-/** Ends every input in one `done()` or `done(error)`. What `handle` resolves with is sent on. */
-export function onInput(node: Node, handle: (msg: Msg) => Promise<Msg | void>): void {
+/** Ends every input in one `done()` or `done(error)`. What `handle` resolves with is sent on. A later call replaces it. */
+export function onInput(node: Node, handle: Handler): void {
+  const listening = handlers.has(node);
+  handlers.set(node, handle);
+  if (listening) return;
   const failed = warnAfterClose(node);
   node.on('input', (msg, send, done) => {
     const run = async () => {
-      const output = await handle(msg);
+      const output = await handlers.get(node)?.(msg);
       if (output) send(output);
     };
     run().then(
@@ -32,11 +43,9 @@ export function onInput(node: Node, handle: (msg: Msg) => Promise<Msg | void>): 
 
 /** In a deploy Node-RED hands an error to a Catch node that has stopped, and logs nothing. So those get a warning. */
 function warnAfterClose(node: Node): (error: Error) => void {
-  let closed = false;
   let count = 0;
-  node.on('close', () => (closed = true));
   return ({ message }) => {
-    if (!closed || count++ > 0) return;
+    if (!isClosed(node) || count++ > 0) return;
     setImmediate(() => {
       node.warn(`${count} ${count === 1 ? 'message' : 'messages'} failed while this node was stopping: ${message}`);
       count = 0;

@@ -1,20 +1,17 @@
-import type { PinSettings } from '../../src/chip';
-import type { Chip, Pin } from '../../src/ports';
+import type { Pin } from '../../src/ports';
+import { listen } from './listen';
 import { working } from './status';
 import type { User } from './user';
 
-/** Opens a node's GPIO, and shows its level or frequency as the status. */
-export function usePin(chip: Chip, user: User, settings: PinSettings): Pin {
-  const pin = chip.openPin(settings);
-  const isSignal = settings.mode === 'timer' || settings.mode === 'clock';
+/** Shows a GPIO's level or frequency as its node's status, and logs its faults. */
+export function showPin(pin: Pin, user: User): void {
+  const isSignal = pin.settings.mode === 'timer' || pin.settings.mode === 'clock';
   const refresh = user.follow(pin, () =>
     working(isSignal ? `${Number(pin.actualHz.toPrecision(6))} Hz` : `${pin.level}`),
   );
-  pin.on('setting', refresh).on('change', refresh);
-  pin.on('condition', ({ state, error }) => {
-    // The chip's own faults are logged by its config node.
-    if (state === 'fault' && error?.message !== chip.condition.error?.message) user.node.error(error?.message);
-  });
-  user.onClose(() => pin.close());
-  return pin;
+  const condition = () => pin.ownFault && user.node.error(pin.ownFault.message);
+  condition();
+  user.onClose(
+    listen(pin, { condition, warning: (text: string) => user.node.warn(text), setting: refresh, change: refresh }),
+  );
 }

@@ -3,6 +3,7 @@ import type { BusSettings } from '../../src/chip';
 import { type Checked, errorOf, Max3109Error } from '../../src/common';
 import type { RegisterMap } from '../../src/modbus/map';
 import type { Chip, Port } from '../../src/ports';
+import { isClosed } from './define';
 import type { Shared } from './shared';
 
 /** A node's settings are wrong. It has been logged by the node that holds them. */
@@ -51,6 +52,23 @@ export interface ConfigNodes {
 
 const TYPES = { bus: 'max3109-bus', chip: 'max3109-chip', port: 'max3109-uart', map: 'max3109-map' };
 
+/** The config nodes that each node has looked up. */
+const used = new WeakMap<Node, Set<Node>>();
+
+const isOutdated = (node: Node): boolean =>
+  [...(used.get(node) ?? [])].some((config) => isClosed(config) || isOutdated(config));
+
+/** Whether a config node behind this one has been replaced. If so, the node must look them all up again. */
+export function takeOutdated(node: Node): boolean {
+  return isOutdated(node) && used.delete(node);
+}
+
+/** As `once`, and again whenever a config node that `read` looked up has been replaced. */
+export function whileCurrent<T>(node: Node, read: () => T): () => T {
+  let result = once(read);
+  return () => (takeOutdated(node) ? (result = once(read)) : result)();
+}
+
 export function configNode<Key extends keyof ConfigNodes>(
   RED: NodeAPI,
   node: Node,
@@ -58,7 +76,10 @@ export function configNode<Key extends keyof ConfigNodes>(
   id: unknown,
 ): ConfigNodes[Key] {
   const found = typeof id === 'string' ? (RED.nodes.getNode(id) as Node | null) : null;
-  if (found?.type === TYPES[key]) return found as ConfigNodes[Key];
+  if (found?.type === TYPES[key]) {
+    used.set(node, (used.get(node) ?? new Set<Node>()).add(found));
+    return found as ConfigNodes[Key];
+  }
   const message = `${key} is not set, or its node is disabled or gone. Choose a ${TYPES[key]} node.`;
   return accept(node, { ok: false, problems: [{ code: 'MISSING', setting: key, message }] });
 }

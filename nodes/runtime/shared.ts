@@ -1,67 +1,36 @@
 import type { Node, NodeAPI } from 'node-red';
-import { onClose } from './define';
-import { Deploys } from './deploys';
+import { type Lease, OpenRecord, type Wish } from './record';
 
-export interface Opened<T> {
-  value: T;
-  close(): Promise<void>;
-}
-
-export interface Lease<T> {
-  value: T;
-  /** If the config node is closing too, its own close waits for this. */
-  release(): void;
-}
-
-/**
- * What a config node opens for its first user and closes after its last. Node-RED runs close handlers side by side,
- * so the config node's own waits for its users; and in a partial deploy it stays open for their successors.
- */
+/** What a config node stands for. Its first user opens it, or takes it over from the flows before the deploy. */
 export class Shared<T> {
-  private opened?: Opened<T>;
-  private users = 0;
-  private closing: Promise<unknown> = Promise.resolve();
-  private unused?: () => void;
-  private readonly deploys: Deploys;
+  private bound?: { value: T; unbind(): void };
+  private readonly record: OpenRecord;
 
+  /** `bind` joins the value to this node's log, and returns a function that parts them. */
   constructor(
     RED: NodeAPI,
     node: Node,
-    private readonly open: () => Opened<T>,
+    private readonly wish: () => Wish<T>,
+    private readonly bind: (value: T) => () => void,
   ) {
-    this.deploys = Deploys.of(RED);
-    const unwatch = this.deploys.watch(() => this.closeIfUnused());
-    onClose(node, async () => {
-      unwatch();
-      if (this.users) await new Promise<void>((resolve) => (this.unused = resolve));
-      await this.close();
-    });
+    this.record = OpenRecord.of(RED);
+    node.on('close', () => this.bound?.unbind());
   }
 
-  /** Undefined while nothing uses it. */
+  /** Undefined before its first use. */
   get current(): T | undefined {
-    return this.opened?.value;
+    return this.bound?.value;
   }
 
   /** Throws if the settings are wrong. */
   acquire(): Lease<T> {
-    const { value } = (this.opened ??= this.open());
-    this.users++;
-    const release = () => {
-      if (--this.users) return;
-      this.unused?.();
-      this.closeIfUnused();
-    };
-    return { value, release };
-  }
-
-  private closeIfUnused(): void {
-    if (!this.users && !this.deploys.underWay) void this.close();
-  }
-
-  private close(): Promise<unknown> {
-    if (this.opened) this.closing = Promise.allSettled([this.closing, this.opened.close()]);
-    this.opened = undefined;
-    return this.closing;
+    const wish = this.wish();
+    const lease = this.record.take(wish);
+    const { value } = lease;
+    if (value !== this.current) {
+      this.bound?.unbind();
+      this.bound = { value, unbind: this.bind(value) };
+    }
+    return { value, release: async () => void (await Promise.all([lease.release(), wish.parent?.release()])) };
   }
 }

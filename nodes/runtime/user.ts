@@ -3,9 +3,10 @@ import { Max3109Error } from '../../src/common';
 import type { Chip, Condition, Port } from '../../src/ports';
 import { usesOf } from '../../src/settings/line-use';
 import { type Config, defineNode, onClose, onInput } from './define';
+import { Deploys } from './deploys';
 import { LineUser } from './line-users';
-import { configNode } from './settings';
-import type { Shared } from './shared';
+import { type Lease, OpenRecord, type Wish } from './record';
+import { configNode, takeOutdated } from './settings';
 import { causeOf, CONNECTED, failing, statusOf, statusSetter } from './status';
 
 interface Resources {
@@ -28,15 +29,68 @@ export interface User {
    * Something that lives through a deploy: a later node of this type that asks for an equal `key` on the same port or
    * chip gets it instead of calling `open`. It is closed once no node has it. Each node removes its own listeners.
    */
-  keep<T extends { close(): Promise<void> | void }>(key: unknown, open: () => T): T;
+  keep<T extends { close(): Promise<void> | void }>(key: unknown, open: Wish<T>['open']): T;
   /** Its place among the users of its port. Only for a node that has one. */
   line(): LineUser;
   node: Node;
   config: Config;
   /** Keeps the status on `source`'s condition, and on `ready` while that works. Returns a way to refresh it. */
   follow(source: Watchable, ready?: () => NodeStatus): () => void;
-  /** Runs before the chip or port is let go. */
+  /** Runs once all nodes have started, so that a message reaches them. */
+  whenStarted(run: () => void): void;
+  /** Is called just before the chip or port is let go. */
   onClose(close: () => Promise<unknown> | void): void;
+}
+
+const ended = () => new Max3109Error('ABORTED', 'The port was closed, as by a deploy, before this was done.');
+
+/** One binding of a node to its chip or port. Returns the function that ends it. */
+function bind<Key extends keyof Resources>(
+  RED: NodeAPI,
+  { node, config }: Pick<User, 'node' | 'config'>,
+  key: Key,
+  create: (resource: Resources[Key], user: User) => void,
+): () => Promise<unknown> {
+  const show = statusSetter(node);
+  const owner = new AbortController();
+  const { signal } = owner;
+  const closers: (() => Promise<unknown> | void)[] = [() => owner.abort(ended())];
+  const leases: Lease<unknown>[] = [];
+
+  const whenStarted: User['whenStarted'] = (run) => Deploys.of(RED).afterwards(() => signal.aborted || run());
+  const follow: User['follow'] = (source, ready = () => CONNECTED) => {
+    const refresh = () => void (signal.aborted || show(statusOf(source.condition, ready())));
+    source.on('condition', refresh);
+    closers.push(() => void source.off('condition', refresh));
+    // A Status node that starts after this one must see it too.
+    whenStarted(refresh);
+    return refresh;
+  };
+  try {
+    const parent = configNode(RED, node, key, config[key]).shared.acquire() as Lease<Resources[Key]>;
+    leases.push(parent);
+    const keep: User['keep'] = (key, open) => {
+      const wish = { key: [node.type, key], parent, holder: owner, open };
+      const lease = OpenRecord.of(RED).take({ ...wish, close: (kept) => kept.close() });
+      leases.unshift(lease);
+      return lease.value;
+    };
+    const { lasting } = keep({ node: node.id }, () => {
+      const place = new AbortController();
+      return { lasting: place.signal, close: () => place.abort(ended()) };
+    });
+    let place: LineUser | undefined;
+    const line = () => (place ??= new LineUser(RED, node, parent.value as Port, usesOf(node.type, config)[0]));
+    closers.push(() => place?.leave());
+    const user = { node, config, signal, lasting, keep, follow, line, whenStarted };
+    create(parent.value, { ...user, onClose: (close) => closers.push(close) });
+    if (key === 'port') line();
+  } catch (error) {
+    if (!(error instanceof Max3109Error)) throw error;
+    show(failing(causeOf(error)));
+    onInput(node, () => Promise.reject(error));
+  }
+  return () => Promise.all([...closers.map(async (close) => close()), ...leases.map((lease) => lease.release())]);
 }
 
 /** Registers a flow node that uses a chip or a port. With wrong settings it is red, and fails every input. */
@@ -46,56 +100,18 @@ export function defineUser<Key extends keyof Resources>(
   key: Key,
   create: (resource: Resources[Key], user: User) => void,
 ): void {
+  const deploys = Deploys.of(RED);
   defineNode(RED, type, (node, config) => {
-    const show = statusSetter(node);
-    const closers: (() => Promise<unknown> | void)[] = [];
-    let release: (() => void) | undefined;
-    onClose(node, () => Promise.all(closers.map(async (close) => close())).finally(release));
-
-    const owner = new AbortController();
-    const { signal } = owner;
-    closers.push(() =>
-      owner.abort(new Max3109Error('ABORTED', 'The port was closed, as by a deploy, before this was done.')),
-    );
-    const keep: User['keep'] = (_key, open) => {
-      const kept = open();
-      closers.push(() => kept.close());
-      return kept;
-    };
-    const lasting = new AbortController().signal;
-
-    const follow: User['follow'] = (source, ready = () => CONNECTED) => {
-      let open = true;
-      const refresh = () => void (open && show(statusOf(source.condition, ready())));
-      source.on('condition', refresh);
-      closers.push(() => {
-        open = false;
-        source.off('condition', refresh);
-      });
-      refresh();
-      return refresh;
-    };
-    try {
-      const lease = (configNode(RED, node, key, config[key]).shared as Shared<Resources[Key]>).acquire();
-      release = () => lease.release();
-      let place: LineUser | undefined;
-      const line = () => (place ??= new LineUser(RED, node, lease.value as Port, usesOf(type, config)[0]));
-      closers.push(() => place?.leave());
-      create(lease.value, {
-        node,
-        config,
-        signal,
-        lasting,
-        keep,
-        follow,
-        line,
-        onClose: (close) => closers.push(close),
-      });
-      if (key === 'port') line();
-    } catch (error) {
-      if (!(error instanceof Max3109Error)) throw error;
-      show(failing(causeOf(error)));
-      onInput(node, () => Promise.reject(error));
-    }
+    let unbind = bind(RED, { node, config }, key, create);
+    // Node-RED does not restart a subflow when a config node that it has from a variable changes.
+    const unwatch = deploys.on('rebind', () => {
+      if (!takeOutdated(node)) return;
+      unbind().catch((error: unknown) => node.error(error));
+      unbind = bind(RED, { node, config }, key, create);
+    });
+    onClose(node, () => {
+      unwatch();
+      return unbind();
+    });
   });
 }

@@ -29,6 +29,7 @@ export = (RED: NodeAPI): void =>
     };
     const onEvent = ({ topic, ...payload }: PortEvent) => node.send({ topic, payload });
     chip.on('condition', onCondition);
+    user.whenStarted(() => chip.condition.state !== 'starting' && onCondition(chip.condition));
     if (events) chip.on('event', onEvent);
     user.follow(chip, () => working('ready'));
     user.onClose(() => {

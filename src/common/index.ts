@@ -3,3 +3,4 @@ export * from './describe';
 export * from './problem';
 export { Queue } from './queue';
 export * from './mend';
+export { guarded } from './guarded';

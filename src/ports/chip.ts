@@ -1,7 +1,8 @@
-import { type BusSettings, checkSharing, type ChipSettings, type PinSettings } from '../chip';
-import { errorOf, type Max3109Error } from '../common';
+import type { BusSettings, ChipSettings, PinSettings } from '../chip';
+import type { Max3109Error } from '../common';
 import type { UartSettings } from '../settings';
 import { type ChipReport, type Endpoint, type Notice, ServiceClient, type Survey } from '../service/client';
+import { admit } from './admission';
 import { closedError, errorFrom, Supervised } from './condition';
 import { type ChipHealth, Health } from './health';
 import type { Claimant, Membership } from './member';
@@ -10,36 +11,61 @@ import { Pin } from './pin';
 import { Port } from './port';
 import type { PortEvent } from './types';
 
-/** One MAX3109, open from construction until `close`. */
+/** One MAX3109, open from construction until `close`. With its members it is the record that a new service is brought to. */
 export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint, Membership {
+  /** Chips that are closing may hold the bus or the host's lines that a new one needs. */
+  private static readonly leaving = new Set<Promise<void>>();
+
   readonly name: string;
+  readonly place: string;
   readonly service: ServiceClient;
   readonly target: number;
+  shutDownBy?: Claimant;
   private readonly members = new Set<Claimant>();
   private readonly health = new Health();
+  /** While it is on hold: what lets each member go on. */
+  private held?: (() => void)[];
+  private opened = false;
+  private shutDown = false;
   private closed?: Promise<void>;
+  private readonly unwatch?: () => void;
 
-  /** `instance` tells simulators apart. */
+  /** `instance` tells simulators apart. `watch` may put it on hold before it opens; what it returns is called at `close`. */
   constructor(
     readonly bus: BusSettings,
     readonly settings: ChipSettings,
     instance = '',
+    watch?: (chip: Chip) => () => void,
   ) {
     super();
     this.name = chipName(bus, settings);
-    this.service = ServiceClient.acquire(busKey(bus, instance), busName(bus));
+    this.place = busKey(bus, instance);
+    this.service = ServiceClient.acquire(this.place, busName(bus));
     this.target = this.service.attach(this);
-    this.replay();
+    this.unwatch = watch?.(this);
+    this.admitWaiting();
   }
 
-  openPort(settings: UartSettings): Port {
-    const port = new Port(this, settings);
+  /** If the port that it replaces is among `spares`, it carries on that one's stream. */
+  openPort(settings: UartSettings, spares: unknown[] = []): Port {
+    const port = new Port(this, settings, spares);
     port.on('event', (event) => this.emit('event', event));
     return this.join(port);
   }
 
-  openPin(settings: PinSettings): Pin {
-    return this.join(new Pin(this, settings));
+  /** If the output that it replaces is among `spares`, it keeps that one's level. */
+  openPin(settings: PinSettings, spares: unknown[] = []): Pin {
+    return this.join(new Pin(this, settings, spares));
+  }
+
+  /** Until the returned function is called, all that arrives is kept, and what is opened waits for what is closed. */
+  hold(): () => void {
+    const held = (this.held = [...this.members].map((member) => member.hold()));
+    return () => {
+      this.held = undefined;
+      for (const resume of held) resume();
+      this.admitWaiting();
+    };
   }
 
   /** Fresh figures, or the last ones while the service is away. Never rejects. */
@@ -67,11 +93,22 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   }
 
   close(): Promise<void> {
-    return (this.closed ??= this.leave());
+    if (this.closed) return this.closed;
+    const closed = (this.closed = this.leave());
+    Chip.leaving.add(closed);
+    void closed.finally(() => Chip.leaving.delete(closed));
+    return closed;
   }
 
   replay(): void {
-    this.service.tell(this.target, 'openChip', this.bus, this.settings);
+    if (this.opened) this.service.tell(this.target, 'openChip', this.bus, this.settings, this.shutDown);
+  }
+
+  endShutdown(by: Claimant): void {
+    if (by !== this.shutDownBy || this.closed) return;
+    this.shutDownBy = undefined;
+    this.shutDown = false;
+    this.service.tell(this.target, 'wakeChip');
   }
 
   notice(notice: Notice): void {
@@ -86,11 +123,13 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
 
   left(member: Claimant): void {
     this.members.delete(member);
-    this.admitWaiting(true);
+    this.endShutdown(member);
+    this.admitWaiting();
   }
 
   private update(report: ChipReport): void {
     this.health.update(report);
+    this.shutDown = this.shutDownBy !== undefined && report.state === 'shutdown';
     // After a fault it stays one until the chip works.
     if (report.state === 'starting' && this.condition.state === 'fault') return;
     this.setCondition(report.state, errorFrom(report.error));
@@ -99,33 +138,26 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   private join<T extends Claimant>(member: T): T {
     if (this.closed) throw closedError(this.name);
     this.members.add(member);
-    this.admitWaiting(false);
-    // What it collides with may be on its way out in the same deploy.
-    if (!member.admitted) setImmediate(() => this.admitWaiting(true));
+    this.held?.push(member.hold());
+    this.admitWaiting();
     return member;
   }
 
-  private admitWaiting(aloud: boolean): void {
-    const problemsOf = (members: Claimant[]) =>
-      checkSharing(
-        this.settings,
-        members.flatMap(({ claim }) => claim.line ?? []),
-        members.flatMap(({ claim }) => claim.pin ?? []),
-      );
-    for (const member of this.members) {
-      if (member.admitted || member.closing) continue;
-      const others = [...this.members].filter(({ admitted }) => admitted);
-      const problems = problemsOf([...others, member]);
-      const lasting = problemsOf([...others.filter(({ closing }) => !closing), member]).length > 0;
-      if (problems.length) member.refuse(errorOf(problems), aloud && lasting);
-      else member.admit();
+  private admitWaiting(): void {
+    if (this.held || this.closed) return;
+    if (!this.opened) {
+      if (Chip.leaving.size) return void Promise.race(Chip.leaving).finally(() => this.admitWaiting());
+      this.opened = true;
+      this.replay();
     }
+    admit(this.settings, [...this.members]);
   }
 
   private async leave(): Promise<void> {
     await Promise.all([...this.members].map((member) => member.close()));
+    this.unwatch?.();
     // It can only fail with the service, which has then taken this along.
-    await this.service.call(this.target, 'closeChip').catch(() => undefined);
+    if (this.opened) await this.service.call(this.target, 'closeChip').catch(() => undefined);
     this.service.detach(this.target);
     await this.service.release();
   }

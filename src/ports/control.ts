@@ -25,12 +25,55 @@ export interface PortSettings {
   shutdown: boolean;
 }
 
-/** A payload with none of the keys, or no object at all, only asks. Throws if a value is wrong. */
-export function readControl(payload: unknown, config: PortConfig, name: string, warn: (text: string) => void): Control {
-  if (typeof payload !== 'object' || payload === null) return {};
-  const raw = payload as RawSettings;
+/** Pairs of values that are remembered. */
+const MOST_PICKS = 64;
+
+type Picker = (key: keyof typeof SETTINGS, given: unknown[]) => unknown;
+
+const spelt = (value: unknown) => (typeof value === 'number' ? String(value) : value);
+
+/** Reads the control messages of one port. */
+export class ControlReader {
+  private readonly picks = new Map<string, unknown>();
+
+  constructor(
+    private readonly name: string,
+    private readonly warn: (text: string) => void,
+  ) {}
+
+  /** A payload with none of the keys, or no object at all, only asks. Throws if a value is wrong. */
+  read(payload: unknown, config: PortConfig): Control {
+    if (typeof payload !== 'object' || payload === null) return {};
+    const raw = payload as RawSettings;
+    return readControl(raw, config, this.name, this.warn, (key, given) => this.pick(raw, config, key, given));
+  }
+
+  /**
+   * An answer that is sent back has each setting under two names, and the one that was edited counts. That must not
+   * depend on what the port is set to by now, so the answer's own `actualBaud` decides, or else the first such message.
+   */
+  private pick(raw: RawSettings, config: PortConfig, key: keyof typeof SETTINGS, given: unknown[]): unknown {
+    const other = (isOld: (value: unknown) => boolean) => {
+      const fresh = given.filter((value) => !isOld(value));
+      return fresh.length === 1 ? fresh[0] : undefined;
+    };
+    const wasRunning = (baud: unknown) => key === 'baud' && Math.abs(Number(baud) / Number(raw.actualBaud) - 1) < 0.03;
+    const pair = `${key} ${given.map((value) => describe(spelt(value))).join()}`;
+    const picked = other(wasRunning) ?? this.picks.get(pair) ?? other((value) => spelt(value) === spelt(config[key]));
+    if (this.picks.size < MOST_PICKS && picked !== undefined) this.picks.set(pair, picked);
+    return picked;
+  }
+}
+
+function readControl(
+  raw: RawSettings,
+  config: PortConfig,
+  name: string,
+  warn: (text: string) => void,
+  pick: Picker,
+): Control {
   const read = new Reader(raw);
-  const settings = readSettings(raw, read, config);
+  const settings = readSettings(raw, read, config, pick);
   const flag = (key: string) => (read.has(key) ? read.boolean(key, false) : undefined);
   const switches = Object.entries({
     rts: readRts(raw, read),
@@ -57,16 +100,14 @@ export function readControl(payload: unknown, config: PortConfig, name: string, 
   return control;
 }
 
-function readSettings(raw: RawSettings, read: Reader, config: PortConfig): RawSettings | undefined {
+function readSettings(raw: RawSettings, read: Reader, config: PortConfig, pick: Picker): RawSettings | undefined {
   const settings: Record<string, unknown> = {};
   for (const [ours, theirs] of Object.entries(SETTINGS) as [keyof typeof SETTINGS, string][]) {
     const given = [...new Set([ours, theirs])].filter((key) => read.has(key)).map((key) => raw[key]);
-    // In a reply that is sent back, the one that was changed counts.
-    const spelt = (value: unknown) => (typeof value === 'number' ? String(value) : value);
-    const fresh = given.filter((value) => spelt(value) !== spelt(config[ours]));
-    if (new Set(fresh.map(spelt)).size > 1)
-      read.reject(theirs, 'CONFLICT', `but ${ours} is ${describe(raw[ours])}. Give only one.`);
-    if (given.length) settings[ours] = fresh.length ? fresh[0] : given[0];
+    if (!given.length) continue;
+    const picked = new Set(given.map(spelt)).size > 1 ? pick(ours, given) : given[0];
+    if (picked === undefined) read.reject(theirs, 'CONFLICT', `but ${ours} is ${describe(raw[ours])}. Give only one.`);
+    settings[ours] = picked ?? given[0];
   }
   if (read.has('bin')) settings.payload = raw.bin === 'bin' ? 'buffer' : 'string';
   if (read.has('out')) settings.split = readSplit(read, config);

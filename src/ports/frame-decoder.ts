@@ -41,6 +41,7 @@ export class FrameDecoder {
   /** A frame that stands alone. */
   whole({ bytes, ...about }: Frame, { payload, encoding }: UartSettings): Message {
     if (about.address === undefined) delete about.address;
+    if (about.errors) about.errors = [...about.errors];
     // A copy, since the bytes may be a view of a whole batch.
     if (payload === 'buffer') return { payload: Buffer.from(bytes), ...about };
     if (encoding === 'hex' || encoding === 'latin1') return { payload: bytes.toString(encoding), ...about };

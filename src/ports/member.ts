@@ -1,7 +1,9 @@
 import type { ChipSettings, LineSettings, PinSettings } from '../chip';
-import type { Max3109Error } from '../common';
+import { Max3109Error } from '../common';
 import type { Calls, Endpoint, ServiceClient } from '../service/client';
-import { closedError, Supervised } from './condition';
+import { closedError, type Condition, Supervised } from './condition';
+
+const MOST_EARLY_CALLS = 65_536;
 
 /** The part of a chip that a port or a pin takes. */
 export interface Claim {
@@ -15,6 +17,12 @@ export interface Membership {
   readonly settings: ChipSettings;
   readonly service: ServiceClient;
   readonly target: number;
+  /** Tells simulated chips of one name apart. */
+  readonly place: string;
+  readonly condition: Condition;
+  /** The member that last asked for a shutdown, which ends when that member does. */
+  shutDownBy?: Claimant;
+  endShutdown(by: Claimant): void;
   left(member: Claimant): void;
 }
 
@@ -24,8 +32,10 @@ export interface Claimant {
   readonly admitted: boolean;
   readonly closing: boolean;
   admit(): void;
-  /** `aloud`: what it collides with is there to stay, so it is a fault. */
-  refuse(error: Max3109Error, aloud: boolean): void;
+  /** What it collides with is there to stay. */
+  refuse(error: Max3109Error): void;
+  /** Keeps what it has to tell until the returned function is called. */
+  hold(): () => void;
   close(): Promise<void>;
 }
 
@@ -36,6 +46,8 @@ export abstract class Member<More extends Record<keyof More, unknown[]>>
 {
   protected target?: number;
   private refusal?: Max3109Error;
+  /** Calls that were made before the chip had admitted or refused it. */
+  private early?: (() => void)[] = [];
   private closed?: Promise<void>;
 
   constructor(
@@ -47,6 +59,7 @@ export abstract class Member<More extends Record<keyof More, unknown[]>>
     super();
   }
 
+  abstract hold(): () => void;
   abstract replay(): void;
   abstract notice(notice: Parameters<Endpoint['notice']>[0]): void;
 
@@ -58,17 +71,25 @@ export abstract class Member<More extends Record<keyof More, unknown[]>>
     return this.closed !== undefined;
   }
 
+  /** A fault that is not simply its chip's. */
+  get ownFault(): Max3109Error | undefined {
+    const { state, error } = this.condition;
+    return state === 'fault' && error?.message !== this.chip.condition.error?.message ? error : undefined;
+  }
+
   admit(): void {
     const { service } = this.chip;
     this.refusal = undefined;
     this.target = service.attach(this);
     this.setCondition(service.failure ? 'fault' : 'starting', service.failure);
     this.replay();
+    this.decided();
   }
 
-  refuse(error: Max3109Error, aloud: boolean): void {
+  refuse(error: Max3109Error): void {
     this.refusal = error;
-    if (aloud) this.setCondition('fault', error);
+    this.setCondition('fault', error);
+    this.decided();
   }
 
   lost(error: Max3109Error): void {
@@ -77,6 +98,22 @@ export abstract class Member<More extends Record<keyof More, unknown[]>>
 
   close(): Promise<void> {
     return (this.closed ??= this.leave());
+  }
+
+  /** Whether both stand for the same part of the same chip, whatever their settings. */
+  protected replaces(other: Member<More>): boolean {
+    return other.name === this.name && other.chip.place === this.chip.place;
+  }
+
+  /** Runs `start` at once, or as soon as the chip has made up its mind. The order of calls is kept. */
+  protected inTurn<T>(start: () => Promise<T>): Promise<T> {
+    const { early } = this;
+    if (!early) return start();
+    if (early.length >= MOST_EARLY_CALLS) {
+      const message = `${MOST_EARLY_CALLS} messages are waiting for ${this.name} to open. Send them less often.`;
+      return Promise.reject(new Max3109Error('BUSY', message));
+    }
+    return new Promise((resolve) => early.push(() => resolve(start())));
   }
 
   protected call<Op extends keyof Calls>(op: Op, ...args: Parameters<Calls[Op]>): Promise<ReturnType<Calls[Op]>> {
@@ -88,13 +125,22 @@ export abstract class Member<More extends Record<keyof More, unknown[]>>
     if (this.target !== undefined) this.chip.service.tell(this.target, op, ...args);
   }
 
+  private decided(): void {
+    const { early = [] } = this;
+    this.early = undefined;
+    for (const start of early) start();
+  }
+
   private async leave(): Promise<void> {
     const { target, chip } = this;
+    this.decided();
     if (target !== undefined) {
       // It can only fail with the service, which has then taken this along.
       await chip.service.call(target, this.closeCall).catch(() => undefined);
       chip.service.detach(target);
     }
+    // One that was never admitted gets here before `close` has returned.
+    else await Promise.resolve();
     this.condition = { state: 'stopped', error: closedError(this.name) };
     chip.left(this);
   }

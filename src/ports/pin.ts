@@ -1,9 +1,14 @@
-import { Max3109Error, orThrow } from '../common';
+import { guarded, Max3109Error, orThrow } from '../common';
 import { parseLevel, parseOutput, Reader } from '../settings';
 import type { PinSettings } from '../chip';
 import type { Level, Notice } from '../service/client';
 import { errorFrom } from './condition';
 import { Member, type Membership } from './member';
+
+const isSwitched = ({ mode }: PinSettings) => mode === 'push-pull' || mode === 'open-drain';
+
+/** Edges that are kept during a hold. */
+const MOST_EDGES = 10_000;
 
 /** One GPIO. `change` is an input's new level, after debouncing; `setting` follows whatever it shows. */
 export class Pin extends Member<{ change: [Level]; setting: [] }> {
@@ -12,26 +17,34 @@ export class Pin extends Member<{ change: [Level]; setting: [] }> {
   /** Of a timer or clock output. */
   actualHz = 0;
   private frequency?: number;
+  private held?: Level[];
+  private predecessor?: Pin;
 
   constructor(
     chip: Membership,
     readonly settings: PinSettings,
+    spares: unknown[],
   ) {
     super(chip, `${chip.name}/gpio${settings.pin}`, { pin: settings }, 'closePin');
+    this.predecessor = spares.find((spare): spare is Pin => spare instanceof Pin && this.replaces(spare));
   }
 
   read(): Promise<Level> {
-    return this.call('readPin');
+    return this.inTurn(() => this.call('readPin'));
   }
 
   /** A level, or for a timer a frequency in Hz. Resolves with what the pin now shows. */
   async write(value: unknown): Promise<number> {
     const { mode, pin } = this.settings;
-    if (mode === 'push-pull' || mode === 'open-drain') return this.call('setPin', orThrow(parseLevel(value)));
-    if (mode === 'timer' && new Reader({ value }).has('value')) {
-      return this.call('setFrequency', orThrow(parseOutput({ pin, mode, frequency: value })).frequency);
+    if (isSwitched(this.settings)) {
+      const level = orThrow(parseLevel(value));
+      return this.inTurn(() => this.call('setPin', level));
     }
-    const why = {
+    if (mode === 'timer' && new Reader({ value }).has('value')) {
+      const { frequency } = orThrow(parseOutput({ pin, mode, frequency: value }));
+      return this.inTurn(() => this.call('setFrequency', frequency));
+    }
+    const why: Partial<Record<typeof mode, string>> = {
       timer: 'is a timer: give it a frequency in Hz, or 0',
       clock: 'carries the clock',
       input: 'is an input',
@@ -42,7 +55,18 @@ export class Pin extends Member<{ change: [Level]; setting: [] }> {
     );
   }
 
+  hold(): () => void {
+    const held: Level[] = (this.held = []);
+    return () => {
+      this.held = undefined;
+      if (held.length >= MOST_EDGES) this.warn(`Only the first ${MOST_EDGES} edges during the deploy were kept.`);
+      for (const level of held) guarded(() => this.emit('change', level));
+    };
+  }
+
   replay(): void {
+    this.level = this.keptLevel;
+    this.predecessor = undefined;
     const { settings, level, frequency } = this;
     const restored =
       settings.mode === 'input'
@@ -62,10 +86,21 @@ export class Pin extends Member<{ change: [Level]; setting: [] }> {
     this.emit('setting');
   }
 
+  /** A chip in a fault may have lost the level that an output is to keep, so the pin before this one gives it. */
+  private get keptLevel(): Level | undefined {
+    const { settings, predecessor } = this;
+    const keeps = settings.mode !== 'input' && isSwitched(settings) && settings.initial === 'keep';
+    return this.level ?? (keeps && predecessor && isSwitched(predecessor.settings) ? predecessor.keptLevel : undefined);
+  }
+
   /** An input may also have changed while the service was away. */
   private see(level: Level): void {
     const changed = this.settings.mode === 'input' && this.level !== undefined && level !== this.level;
     this.level = level;
-    if (changed) this.emit('change', level);
+    if (!changed) return;
+    if (!this.held) this.emit('change', level);
+    // Past the limit, edges cancel in pairs, so that the last one is still the present level.
+    else if (this.held.length > MOST_EDGES) this.held.pop();
+    else this.held.push(level);
   }
 }

@@ -3,11 +3,12 @@ import type { RawSettings, UartSettings } from '../settings';
 import type { Calls, Notice, Outgoing, PortConfig, RoleKind, RoleKinds } from '../service/client';
 import { Subscribers, type BytesListener, type MessageListener } from './subscribers';
 import { errorFrom } from './condition';
-import { type PortSettings, readControl, settingsOf } from './control';
+import { ControlReader, type PortSettings, settingsOf } from './control';
 import { FrameDecoder } from './frame-decoder';
 import { Member, type Membership } from './member';
 import { readOutgoing, readReplyOptions } from './outgoing';
 import { type Owner, Owners } from './owners';
+import { PortRecord } from './port-record';
 import { Role, type RolePort } from './role';
 import type { Message, PortEvent, RawLine, RawListening, RawOptions, RtuLine, RtuOptions } from './types';
 
@@ -21,12 +22,13 @@ export type Answer = Partial<Message> & { status: 'OK' | 'ERR_TIMEOUT' };
 
 /** One UART. Every call ends once, with its result or a Max3109Error, and is never repeated behind the caller's back. */
 export class Port extends Member<Events> implements RtuLine, RawLine {
-  /** As in force, with what was changed at run time. */
-  config: PortConfig;
   actualBaud?: number;
   queuedBytes = 0;
   private queuedMessages = 0;
   private interrupted = false;
+  private readonly record: PortRecord;
+  private readonly controls = new ControlReader(this.name, (message) => this.warn(message));
+  private successor?: Port;
   private readonly frames = new FrameDecoder((message) => this.warn(message));
   private readonly subscribers = new Subscribers({
     decode: (frame) => this.frames.next(frame, this.config),
@@ -42,9 +44,18 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
   private lastRole = 0;
   private holds = 0;
 
-  constructor(chip: Membership, settings: UartSettings) {
+  constructor(chip: Membership, settings: UartSettings, spares: unknown[]) {
     super(chip, `${chip.name}/uart${settings.uart}`, { line: settings }, 'closePort');
-    this.config = { ...settings, rts: true, receive: true, sleep: false, enabled: true };
+    this.record = new PortRecord(settings);
+    const predecessor = spares.find((spare): spare is Port => spare instanceof Port && this.replaces(spare));
+    if (!predecessor) return;
+    predecessor.successor ??= this;
+    this.interrupted = predecessor.actualBaud !== undefined;
+  }
+
+  /** As in force, with what was changed at run time. */
+  get config(): PortConfig {
+    return this.record.config;
   }
 
   get id(): number | undefined {
@@ -53,7 +64,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
 
   /** Sends `payload`, with the other fields that `max3109-out` takes. Resolves when the last stop bit has left. */
   async write(message: RawSettings, owner: Owner = {}): Promise<void> {
-    const outgoing = readOutgoing(message, this.config);
+    const outgoing = readOutgoing(message, this.record.upcoming);
     if (outgoing) await this.transmit(outgoing, owner);
   }
 
@@ -63,8 +74,9 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
 
   /** Sends as `write` does, and waits for the next frame. Without a payload nothing is asked. */
   async request(message: RawSettings, owner: Owner = {}): Promise<Answer | undefined> {
-    const options = readReplyOptions(message, this.config);
-    const outgoing = message.payload === undefined ? undefined : readOutgoing(message, this.config);
+    const { upcoming } = this.record;
+    const options = readReplyOptions(message, upcoming);
+    const outgoing = message.payload === undefined ? undefined : readOutgoing(message, upcoming);
     if (!outgoing) return this.write(message, owner).then(() => undefined);
     const { frame, timedOut } = await this.queue(outgoing, () => {
       const id = this.chip.service.nextId;
@@ -81,17 +93,36 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
   async transact(unit: number, pdu: Uint8Array, options: RtuOptions): Promise<Buffer> {
     const { timeoutMs, retries, signal, anyUnit, format, lateMs, cacheMs, waitMs } = options;
     const more = { anyUnit, format, lateMs, cacheMs, waitMs };
-    const reply = await this.callFor(signal, 'transact', unit, Buffer.from(pdu), timeoutMs, retries, more);
+    const bytes = Buffer.from(pdu);
+    const reply = await this.inTurn(() => this.callFor(signal, 'transact', unit, bytes, timeoutMs, retries, more));
     options.onReply?.(reply);
     return reply.pdu;
   }
 
   /** Takes what `max3109-control` takes, and gives the settings in force. */
   async control(payload: unknown): Promise<PortSettings> {
-    const control = readControl(payload, this.config, this.name, (message) => this.warn(message));
-    const { config, actualBaud, cts, state } = await this.call('control', control);
+    const { chip, record } = this;
+    const control = this.controls.read(payload, record.upcoming);
+    if (control.shutdown) chip.shutDownBy = this;
+    const answer = await record.changing(control, () => this.inTurn(() => this.call('control', control)));
+    const { config, actualBaud, cts, state } = answer;
     const settings = settingsOf(config, this.chip.settings.clockOnRts);
     return { port: this.name, ...settings, actualBaud: actualBaud ?? null, cts, shutdown: state === 'shutdown' };
+  }
+
+  /** Takes the settings of a deploy without closing, if they leave the line as it is. Changes by message end. */
+  redeploy(settings: UartSettings): boolean {
+    if (!this.admitted || !this.record.keepsLine(settings)) return false;
+    this.successor = undefined;
+    this.chip.endShutdown(this);
+    this.record.deploy(settings, (config) => this.call('redeploy', config));
+    return true;
+  }
+
+  override close(): Promise<void> {
+    if (this.successor) this.subscribers.passTo(this.successor.subscribers);
+    this.successor = undefined;
+    return super.close();
   }
 
   /** Frames, as the port's settings cut and decode them. */
@@ -148,7 +179,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
   notice(notice: Notice): void {
     switch (notice.type) {
       case 'port':
-        this.config = notice.status.config;
+        this.record.reported(notice.status.config);
         this.actualBaud = notice.status.actualBaud ?? this.actualBaud;
         this.setCondition(notice.status.state, errorFrom(notice.status.error));
         return void this.emit('setting');
@@ -178,7 +209,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
     );
   }
 
-  private async queue<T>({ bytes: { length } }: Outgoing, start: () => Promise<T>): Promise<T> {
+  private async queue<T>({ bytes: { length }, baud }: Outgoing, start: () => Promise<T>): Promise<T> {
     if (this.queuedBytes + length > SEND_LIMIT || this.queuedMessages >= MESSAGE_LIMIT) {
       throw new Max3109Error(
         'QUEUE_FULL',
@@ -190,7 +221,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
     this.queuedBytes += length;
     this.queuedMessages++;
     try {
-      return await start();
+      return await this.record.changing(baud ? { settings: { baud } } : undefined, () => this.inTurn(start));
     } finally {
       this.queuedBytes -= length;
       this.queuedMessages--;

@@ -1,5 +1,5 @@
 import type { RawSettings } from '../settings';
-import { Queue } from '../common/queue';
+import { guarded, Queue } from '../common';
 import { costOf, type Delivery, type Frame, type LineEvent } from '../service/client';
 import type { Message, RawLine, RawListening } from './types';
 
@@ -19,6 +19,12 @@ interface Owner {
 /** Well below the backlog at which the service stops the far end. */
 const ACKNOWLEDGE_AT = 16 * 1024;
 
+const copyOf = (message: Message): Message => ({
+  ...message,
+  payload: typeof message.payload === 'string' ? message.payload : Buffer.from(message.payload),
+  ...(message.errors && { errors: [...message.errors] }),
+});
+
 /** Those who listen to a port. While one has paused it nothing is acknowledged, so the service's limit holds. */
 export class Subscribers {
   private readonly messageListeners = new Set<MessageListener>();
@@ -29,6 +35,8 @@ export class Subscribers {
   private owed = 0;
   /** Counts services: a new one knows nothing of what an earlier one sent. */
   private run = 0;
+  /** Gets all that is left, once the port is closing and another has its listeners. */
+  private heir?: Subscribers;
 
   constructor(private readonly owner: Owner) {}
 
@@ -49,6 +57,10 @@ export class Subscribers {
   add(delivery: Delivery, request?: RawSettings): void {
     this.held.push({ delivery, request, run: this.run });
     this.pump();
+  }
+
+  passTo(heir: Subscribers): void {
+    this.heir = heir;
   }
 
   /** The port has been opened in a new service. */
@@ -79,7 +91,7 @@ export class Subscribers {
 
   /** During a pause the service goes on gathering, for a listener that is being replaced. */
   private ask(): void {
-    const paused = this.pauses.size > 0;
+    const paused = this.pauses.size > 0 || this.heir !== undefined;
     const frames = this.messageListeners.size > 0 || (paused && this.asked.frames);
     const bytes = this.bytesListeners.size > 0 || (paused && this.asked.bytes);
     if (frames !== this.asked.frames || bytes !== this.asked.bytes) this.owner.listen(frames, bytes);
@@ -90,11 +102,18 @@ export class Subscribers {
     for (let next = this.held.first; next && !this.pauses.size; next = this.held.first) {
       this.held.shift();
       if (next.run === this.run) this.owed += costOf(next.delivery);
-      this.deliver(next.delivery, next.request);
+      const { delivery, request } = next;
+      if (!this.heir || delivery.type === 'role') guarded(() => this.deliver(delivery, request));
+      else this.heir.inherit(delivery, request);
     }
     if (this.owed < ACKNOWLEDGE_AT) return;
     this.owner.acknowledge(this.owed);
     this.owed = 0;
+  }
+
+  private inherit(delivery: Delivery, request?: RawSettings): void {
+    this.held.push({ delivery, request, run: -1 });
+    this.pump();
   }
 
   private deliver(delivery: Delivery, request?: RawSettings): void {
@@ -102,10 +121,15 @@ export class Subscribers {
     else if (delivery.type === 'role') this.owner.role(delivery.role, delivery.event);
     else if (delivery.type === 'trace') this.owner.trace(delivery.note, delivery.bytes);
     else if (delivery.type === 'bytes')
-      for (const listener of this.bytesListeners) listener(delivery.bytes, delivery.errors);
+      for (const listener of this.bytesListeners) guarded(() => listener(delivery.bytes, delivery.errors?.slice()));
     else {
       const message = this.owner.decode(delivery.frame);
-      if (message) for (const listener of this.messageListeners) listener(message, request);
+      if (!message) return;
+      // Each listener's flow gets its own to change.
+      const copies = [...this.messageListeners].map(
+        (listener, i) => [listener, i ? copyOf(message) : message] as const,
+      );
+      for (const [listener, copy] of copies) guarded(() => listener(copy, request));
     }
   }
 }

@@ -19,6 +19,8 @@ export interface PortConfig extends UartSettings, Switches {
 }
 
 export interface Change {
+  /** In place of all that was before. */
+  whole?: PortConfig;
   /** Read like the settings themselves. */
   settings?: RawSettings;
   switches?: Partial<Switches & { enabled: boolean }>;
@@ -133,13 +135,17 @@ export interface ChipReport {
 export interface Calls {
   describeHost(): HostReport;
   detect(bus: BusSettings, chip: ChipSettings): { revision: number; running: boolean };
-  openChip(bus: BusSettings, chip: ChipSettings): void;
+  /** `shutDown`: it is not started until it is woken. */
+  openChip(bus: BusSettings, chip: ChipSettings, shutDown?: boolean): void;
+  wakeChip(): void;
   closeChip(): void;
   report(): ChipReport;
   survey(crossWired: boolean): Survey;
   simulate(verb: string, values: unknown[]): unknown;
   /** `interrupted`: an earlier service had it open, so bytes may have been missed. */
   openPort(chip: number, config: PortConfig, interrupted: boolean): void;
+  /** Settings that leave the line as it is. They replace all changes, the queued ones too. */
+  redeploy(config: PortConfig): void;
   closePort(): void;
   listen(frames: boolean, bytes: boolean): void;
   acknowledge(cost: number): void;

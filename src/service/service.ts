@@ -93,8 +93,14 @@ export class Service {
         return settle.resolve(describeHost());
       case 'detect':
         return settle.resolve(this.detect(...command.args));
-      case 'openChip':
-        return void chips.set(target, this.openChip(...command.args, post));
+      case 'openChip': {
+        const [bus, settings, shutDown] = command.args;
+        const chip = this.openChip(bus, settings, post);
+        if (shutDown) chip.driver.stayShutDown();
+        return void chips.set(target, chip);
+      }
+      case 'wakeChip':
+        return find(chips, target).driver.wakeUp();
       case 'closeChip':
         find(chips, target).driver.close();
         return settle.resolve(void chips.delete(target));
@@ -124,6 +130,8 @@ export class Service {
           settle.resolve(void ports.delete(target));
         });
       }
+      case 'redeploy':
+        return find(ports, target).redeploy(id, ...command.args, settle);
       case 'listen':
         return find(ports, target).port.inbox.listen(...command.args);
       case 'acknowledge':

@@ -1,4 +1,4 @@
-import type { Reader } from './reader';
+import { Reader } from './reader';
 import type { LineSettings, WordFormat } from '../chip/types';
 
 export const MAX_BAUD = 24e6;
@@ -64,3 +64,6 @@ export function readLine(read: Reader): LineSettings {
     autoSleep: read.boolean('autoSleep', false),
   };
 }
+
+/** The part of a port's settings that reaches the chip. */
+export const readLineOf = (settings: LineSettings): LineSettings => readLine(new Reader({ ...settings }));

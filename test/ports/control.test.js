@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { parseUart } = require('../../dist/src/settings');
-const { readControl, settingsOf } = require('../../dist/src/ports/control');
+const { ControlReader, settingsOf } = require('../../dist/src/ports/control');
 
 const configOf = (raw) => ({ ...parseUart(raw).value, rts: true, receive: true, sleep: false, enabled: true });
 
@@ -10,7 +10,9 @@ describe('a control message', () => {
   beforeEach(() => (warnings = []));
   /** Without the keys that are undefined. */
   const read = (payload, raw = {}) =>
-    JSON.parse(JSON.stringify(readControl(payload, configOf(raw), 'spi0.0/uart0', (text) => warnings.push(text))));
+    JSON.parse(
+      JSON.stringify(new ControlReader('spi0.0/uart0', (text) => warnings.push(text)).read(payload, configOf(raw))),
+    );
 
   it('only asks if it has none of the keys', () => {
     for (const payload of [undefined, null, 17, 'baud', {}, { other: 1 }]) assert.deepEqual(read(payload), {});
@@ -33,6 +35,15 @@ describe('a control message', () => {
     assert.deepEqual(read({ rts: false, receive: 'off', sleep: 1 }), {
       switches: { rts: false, receive: false, sleep: true },
     });
+  });
+
+  it('means the same when it comes again, whatever the port is set to by then', () => {
+    const reader = new ControlReader('spi0.0/uart0', assert.fail);
+    const edited = { baud: 19200, serialbaud: 9600, dataBits: 8, databits: 7 };
+    for (const now of [{}, { baud: 19200, dataBits: 7 }, { baud: 300 }]) {
+      assert.deepEqual(reader.read(edited, configOf(now)).settings, { baud: 19200, dataBits: 7 });
+    }
+    assert.equal(read({ baud: 19200, serialbaud: 9600, actualBaud: 9600 }, { baud: 19200 }).settings.baud, 19200);
   });
 
   it('takes the changed one of two names for a setting', () => {

@@ -24,7 +24,12 @@ RED.events.on('node-status', ({ id, status }) => tell('status', id, status));
 RED.events.on('flows:started', () => tell('started'));
 RED.events.on('flows:starting', () => tell('starting', process.hrtime.bigint()));
 
-const chipOf = (id) => RED.nodes.getNode(id).shared.current;
+// During a deploy a chip has no node.
+const lastChips = new Map();
+function chipOf(id) {
+  lastChips.set(id, RED.nodes.getNode(id)?.shared.current ?? lastChips.get(id));
+  return lastChips.get(id);
+}
 const requests = {
   inject(id, messages) {
     for (const msg of messages) RED.nodes.getNode(id).receive(msg);

@@ -10,8 +10,8 @@ const board = target.isBoard ? new Board() : undefined;
 let shared;
 let lastId = 0;
 
-/** Starting Node-RED takes seconds, so all suites of a run share one. */
-exports.mochaHooks = { afterAll: async () => (await shared)?.stop() };
+/** Starting Node-RED takes seconds, so all suites of a process share one. A worker's ends with that worker. */
+exports.mochaHooks = { afterAll: async () => process.env.MOCHA_WORKER_ID ?? (await shared)?.stop() };
 
 /**
  * A real Node-RED and the chip under it, for the tests of one `describe`. The same test runs on the simulator, on the

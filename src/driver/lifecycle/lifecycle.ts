@@ -49,6 +49,7 @@ export class Lifecycle {
   /** What is wanted has changed since the chip was last configured. */
   protected dirty = false;
   private sentinelPlanted = false;
+  private staysDown = false;
   private unanswered = 0;
   private readySince = Infinity;
 
@@ -137,12 +138,17 @@ export class Lifecycle {
       for (const { running } of this.channels) if (running) this.working?.poll.drain(running);
       this.connection.reset?.drive(false);
     });
-    this.sentinelPlanted = false;
     this.task = undefined;
-    this.halt('shutdown', new Max3109Error('SHUTDOWN', 'The chip is shut down. Send {"shutdown": false} to wake it.'));
+    this.haltForShutdown();
+  }
+
+  /** Before the first step: an earlier service had shut the chip down, so this one only takes hold of its RST pin. */
+  stayShutDown(): void {
+    this.staysDown = true;
   }
 
   wakeUp(): void {
+    this.staysDown = false;
     if (this.state !== 'shutdown') return;
     this.task = this.bringUp(0);
     this.taskAt = 0;
@@ -183,6 +189,10 @@ export class Lifecycle {
     const { clock, connection, channels } = this;
     yield* sleep(clock, afterMs);
     const bus = connection.open();
+    if (this.staysDown) {
+      connection.reset?.drive(false);
+      return this.haltForShutdown();
+    }
     if (connection.reset) {
       connection.reset.drive(true);
       yield* sleep(clock, RESET_MS);
@@ -228,6 +238,11 @@ export class Lifecycle {
     this.taskAt = 0;
     this.halt('fault', error);
     return error;
+  }
+
+  private haltForShutdown(): void {
+    this.sentinelPlanted = false;
+    this.halt('shutdown', new Max3109Error('SHUTDOWN', 'The chip is shut down. Send {"shutdown": false} to wake it.'));
   }
 
   private halt(state: ChipState, error: Max3109Error): void {

@@ -1,4 +1,4 @@
-import { Max3109Error } from '../../common';
+import { guarded, Max3109Error } from '../../common';
 import type { Addressed, Calls, Command, Notice } from '../protocol';
 import { ServiceProcess } from './service-process';
 
@@ -124,7 +124,7 @@ export class ServiceClient {
   private route(batch: Addressed[]): void {
     for (const [target, notice] of batch) {
       if (notice.type !== 'reply') {
-        this.endpoints.get(target)?.notice(notice);
+        guarded(() => this.endpoints.get(target)?.notice(notice));
         continue;
       }
       const call = this.pending.get(notice.id);
@@ -149,6 +149,6 @@ export class ServiceClient {
     this.restarts++;
     this.failures = ranMs > PROVEN_MS ? 0 : Math.min(this.failures + 1, RESTART_MS.length - 1);
     this.restartTimer = setTimeout(() => this.start(), RESTART_MS[this.failures]);
-    for (const endpoint of [...this.endpoints.values()]) endpoint.lost(error);
+    for (const endpoint of [...this.endpoints.values()]) guarded(() => endpoint.lost(error));
   }
 }

@@ -7,7 +7,8 @@ import type { FramerOptions } from '../../framing';
 import type { Change, Outgoing, PortConfig } from '../protocol';
 
 /** The config after a change. Throws if the result cannot be. */
-export function changed(config: PortConfig, { settings, switches }: Change, clockOnRts: boolean): PortConfig {
+export function changed(config: PortConfig, { whole, settings, switches }: Change, clockOnRts: boolean): PortConfig {
+  if (whole) return whole;
   const next = { ...config, ...(settings && orThrow(parseUart({ ...config, ...settings }))), ...switches };
   const owner = rtsOwner(next) ?? (clockOnRts ? "the chip's clockOnRts" : next.floatRts ? 'floatRts' : undefined);
   if (switches?.rts !== undefined && owner) {

@@ -65,7 +65,7 @@ export class JobQueue {
     const queued = { ...job, order: this.orders++ };
     if ('message' in queued && !job.change) return this.writes.push(queued);
     if (!('message' in job)) {
-      if (this.requests.size > maxQueue) {
+      if (this.requests.size > maxQueue && !job.change?.whole) {
         const remedy = 'Ask less often, or raise maxQueue.';
         throw new Max3109Error('BUSY', `The queue is full: ${maxQueue} requests are waiting for the line. ${remedy}`);
       }

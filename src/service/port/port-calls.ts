@@ -1,7 +1,7 @@
 import { Max3109Error } from '../../common';
 import { isRtuFrame } from '../../modbus/codec';
 import type { ChipSession } from '../chip-session';
-import type { Calls, Control, Notice, Outgoing, Reply, ReplyOptions, UnitReply } from '../protocol';
+import type { Calls, Control, Notice, Outgoing, PortConfig, Reply, ReplyOptions, UnitReply } from '../protocol';
 import { PortRoles } from '../roles/port-roles';
 import type { Settle } from './exchange';
 import { PlainRequest } from './plain-request';
@@ -106,6 +106,21 @@ export class PortCalls {
     part.resolve();
   }
 
+  redeploy(call: number, config: PortConfig, settle: Settle<void>): void {
+    const { port } = this;
+    const replace = () => settle.resolve(port.replace(config));
+    if (port.failure || port.suits(config)) return replace();
+    // The change must wait for the transmitter, so what is ahead of it gets the grace that a closing port gives.
+    const reason = new Max3109Error('CLOSED', 'The port was set anew by a deploy before this was done.');
+    this.withdraw((earlier) => earlier > 0 && earlier < call, reason);
+    port.scheduler.add({
+      call,
+      change: { whole: config },
+      action: () => undefined,
+      settle: { ...settle, reject: replace },
+    });
+  }
+
   /** Writes are finished, and a Modbus reply and the rest after it are awaited, so that it cannot meet the next owner's request. */
   close(closed: () => void): void {
     const { port, session } = this;
@@ -119,6 +134,7 @@ export class PortCalls {
     const finished = () => (port.scheduler.idle && rested() && !port.sending) || port.uart.transmitter.armed;
     session.when(finished, limit, () => {
       port.scheduler.drop(reason);
+      port.inbox.cut(true);
       session.driver.closeUart(port.uart, reason);
       closed();
     });

@@ -131,9 +131,28 @@ export class PortSession implements UartListener, ScheduledLine {
     return !isDeepStrictEqual(this.after(change), this.config);
   }
 
-  /** Throws if the change could not be made now. */
+  /** Throws if the change could not be made after those that are queued. */
   checkChange(change: Change): void {
-    this.driver.checkChange(this.uart, lineOf(this.after(change)));
+    const next = [...this.scheduler.changes, change].reduce((config, each) => this.after(each, config), this.config);
+    this.driver.checkChange(this.uart, lineOf(next));
+  }
+
+  /** Whether the UART runs as `config` wants, and will go on so. */
+  suits(config: PortConfig): boolean {
+    const switches = (each: PortConfig) => {
+      const { rts, receive, sleep, resolutionMs } = lineOf(each);
+      return [rts, receive, sleep, resolutionMs, each.enabled];
+    };
+    return (
+      !this.pending && !this.scheduler.changes.length && isDeepStrictEqual(switches(config), switches(this.config))
+    );
+  }
+
+  /** Takes settings at once. That is only for those that the UART `suits`, or for one that is not running. */
+  replace(config: PortConfig): void {
+    this.config = config;
+    if (!this.uart.running) this.uart.wanted = lineOf(config);
+    this.changed();
   }
 
   change(change: Change): void {
@@ -216,7 +235,7 @@ export class PortSession implements UartListener, ScheduledLine {
     for (const watcher of this.watchers) watcher.changed?.();
   }
 
-  private after(change: Change): PortConfig {
-    return changed(this.config, change, this.chip.clockOnRts);
+  private after(change: Change, config = this.config): PortConfig {
+    return changed(config, change, this.chip.clockOnRts);
   }
 }

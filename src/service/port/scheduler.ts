@@ -54,6 +54,11 @@ export class Scheduler {
     return this.jobs.idle;
   }
 
+  /** The lasting changes that are still to be made, in order. */
+  get changes(): Change[] {
+    return this.jobs.changes;
+  }
+
   /** The gap or the rest after an exclusive exchange has yet to pass. */
   get resting(): boolean {
     return this.rest.freeAt > 0;

@@ -14,6 +14,7 @@ export class WireLog {
 
   record(): void {
     this.recording = true;
+    this.ring.length = this.oldest = 0;
   }
 
   listen(listener: (event: WireEvent) => void): void {

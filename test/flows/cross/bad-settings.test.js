@@ -56,9 +56,9 @@ describe('bad settings', () => {
       /UART1 has two sets of settings.*Share one/,
     ],
     [
-      'two config nodes for one chip',
+      'two config nodes that differ for one chip',
       {
-        extra: [{ id: 'twin', type: 'max3109-chip', bus: 'bus', ...rig.target.chip }],
+        extra: [{ id: 'twin', type: 'max3109-chip', bus: 'bus', ...rig.target.chip, retryMs: 501 }],
         uart0: { chip: 'twin' },
       },
       /already open under other settings/,

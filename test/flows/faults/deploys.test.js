@@ -22,8 +22,8 @@ describe('deploying again', () => {
     const pids = [];
     for (let round = 1; round <= 20; round++) {
       await rig.start({ uarts: [{ baud: 19200 }, {}], nodes });
-      assert.deepEqual(pids.filter(isAlive), []);
       pids.push(await rig.red.servicePid('chip'));
+      assert.deepEqual([...new Set(pids)].filter(isAlive), [pids.at(-1)]);
       await rig.send(0, '41 0A');
       await rig.red.received('in.out', round);
       await rig.red.inject('out', { payload: counting(60) });
@@ -40,8 +40,8 @@ describe('deploying again', () => {
     );
   });
 
-  for (const type of ['nodes', 'flows']) {
-    it(`only modified ${type} loses nothing on a port that did not change`, async () => {
+  for (const type of ['nodes', 'flows', 'full']) {
+    it(`${type === 'full' ? 'in full' : `only modified ${type}`} loses nothing on a port that did not change`, async () => {
       const uart = { baud: 9600, split: 'none', payload: 'buffer' };
       const flow = (round) => ({
         uarts: [uart, { baud: [9600, 4800][round % 2] }],
@@ -57,7 +57,8 @@ describe('deploying again', () => {
       }
       assert.deepEqual(await rig.intact('in', 1500), counting(1500));
       assert.deepEqual(await rig.sent(0, 1500), counting(1500));
-      await rig.red.received('out.done');
+      // After a full deploy the Complete node that was watching is gone.
+      if (type !== 'full') await rig.red.received('out.done');
       assert.equal((await rig.port(1)).baud, 4800);
       assert.equal(await rig.red.servicePid('chip'), pid);
       assert.deepEqual(rig.complaints(), []);

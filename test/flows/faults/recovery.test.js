@@ -116,6 +116,7 @@ describe('a running chip', () => {
     await rig.start({ uarts: [{}], nodes: { out: ['out'] } });
     const pid = await rig.red.servicePid('chip');
     process.kill(pid, 'SIGSTOP');
+    await rig.red.deploy([]);
     await rig.start({ uarts: [{}], nodes: { out: ['out'] } });
     await until(() => !isAlive(pid));
     await rig.completes('out', { payload: 'B' });

@@ -10,6 +10,8 @@ describe('settings as people type them', () => {
   const extra = [{ id: 'globals', type: 'global-config', env: [{ name: 'RS485', value: 'false', type: 'str' }] }];
 
   async function registersFor(chip, uarts) {
+    // Otherwise the chip would stay as the last form has set it.
+    await rig.red.deploy([]);
     await rig.start({ chip, uarts, nodes, extra });
     await rig.completes('out', { payload: 'A' });
     await rig.send(0, '42 0A 43 0D 0A');
