@@ -37,7 +37,7 @@ export class LineUser {
 
   /** Calls `changed` whenever the UART's users or settings may have changed. */
   watch(changed: () => void): void {
-    const unwatch = this.deploys.watch((deploying) => deploying || changed());
+    const unwatch = this.deploys.on('greet', changed);
     this.entry.changed = changed;
     this.port.on('setting', changed);
     this.unwatch = () => {

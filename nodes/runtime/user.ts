@@ -56,6 +56,7 @@ function bind<Key extends keyof Resources>(
   const { signal } = owner;
   const closers: (() => Promise<unknown> | void)[] = [() => owner.abort(ended())];
   const leases: Lease<unknown>[] = [];
+  const unbind = () => Promise.all([...closers.map(async (close) => close()), ...leases.map((each) => each.release())]);
 
   const whenStarted: User['whenStarted'] = (run) => Deploys.of(RED).afterwards(() => signal.aborted || run());
   const follow: User['follow'] = (source, ready = () => CONNECTED) => {
@@ -86,11 +87,14 @@ function bind<Key extends keyof Resources>(
     create(parent.value, { ...user, onClose: (close) => closers.push(close) });
     if (key === 'port') line();
   } catch (error) {
-    if (!(error instanceof Max3109Error)) throw error;
+    if (!(error instanceof Max3109Error)) {
+      void unbind();
+      throw error;
+    }
     show(failing(causeOf(error)));
     onInput(node, () => Promise.reject(error));
   }
-  return () => Promise.all([...closers.map(async (close) => close()), ...leases.map((lease) => lease.release())]);
+  return unbind;
 }
 
 /** Registers a flow node that uses a chip or a port. With wrong settings it is red, and fails every input. */
