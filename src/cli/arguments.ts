@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { describe, Max3109Error } from '../common';
+import { describe, listed, Max3109Error } from '../common';
 
 export class UsageError extends Max3109Error {
   constructor(message: string) {
@@ -13,12 +13,24 @@ const flag = { type: 'boolean' } as const;
 const GENERAL = { json: flag, help: { ...flag, short: 'h' }, version: flag };
 const PLACE = { bus: text, simulator: flag, 'bus-number': text, 'chip-select': text, speed: text, address: text };
 const CLOCK = { 'clock-hz': text, 'clock-source': text, pll: text };
+const LINE = {
+  ...PLACE,
+  ...CLOCK,
+  'irq-line': text,
+  'gpio-chip': text,
+  uart: text,
+  rs485: flag,
+  baud: text,
+  format: text,
+};
 const OPTIONS = {
   probe: PLACE,
   selftest: { ...PLACE, ...CLOCK, 'irq-line': text, 'gpio-chip': text, 'cross-wired': flag },
   baud: { ...CLOCK, format: text },
+  scan: { ...LINE, units: text, fc: text, register: text, 'timeout-ms': text, 'listen-ms': text, 'find-rate': flag },
+  monitor: { ...LINE, seconds: text, pcap: text, view: text, send: text },
 };
-const ALL = { ...GENERAL, ...OPTIONS.selftest, ...OPTIONS.baud };
+const ALL = { ...GENERAL, ...OPTIONS.selftest, ...OPTIONS.baud, ...OPTIONS.scan, ...OPTIONS.monitor };
 
 function parse(args: string[]) {
   try {
@@ -43,10 +55,11 @@ export function readArguments(words: string[]): Arguments {
   const [name, ...positionals] = parsed.positionals;
   if (values.help || values.version) return { values, positionals };
 
-  const command = (['probe', 'selftest', 'baud'] as const).find((known) => known === name);
+  const commands = Object.keys(OPTIONS) as (keyof typeof OPTIONS)[];
+  const command = commands.find((known) => known === name);
   if (!command) {
     const cause = name === undefined ? 'No command was given' : `There is no command ${describe(name)}`;
-    throw new UsageError(`${cause}. Choose probe, selftest or baud, or see --help.`);
+    throw new UsageError(`${cause}. Choose ${listed(commands)}, or see --help.`);
   }
   const stranger = Object.keys(values).find((option) => !(option in GENERAL || option in OPTIONS[command]));
   if (stranger) throw new UsageError(`${command} does not take --${stranger}. See --help.`);

@@ -3,13 +3,15 @@
 import { Max3109Error } from '../common';
 import { type Arguments, readArguments, UsageError } from './arguments';
 import { baud } from './baud';
+import { monitor } from './monitor';
 import type { Outcome } from './outcome';
 import { probe } from './probe';
+import { scan } from './scan';
 import { selftest } from './selftest';
 import { USAGE } from './usage';
 import { VERSION } from './version';
 
-const COMMANDS = { probe, selftest, baud };
+const COMMANDS = { probe, selftest, baud, scan, monitor };
 
 async function run({ command, values, positionals }: Arguments): Promise<Outcome> {
   if (values.version) return { ok: true, text: VERSION, data: { version: VERSION } };

@@ -12,7 +12,7 @@ export interface Place {
 const ONLY_ON = { 'chip-select': 'spi', speed: 'spi', address: 'i2c' } as const;
 
 /** `--clock-hz` is the nodes' `clockHz`. */
-function propertiesOf(values: Values): Record<string, unknown> {
+export function propertiesOf(values: Values): Record<string, unknown> {
   const camel = (option: string) => option.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
   return Object.fromEntries(Object.entries(values).map(([option, value]) => [camel(option), value]));
 }

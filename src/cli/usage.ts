@@ -4,8 +4,10 @@ Commands
   probe              Lists this host's buses and what is missing. With --bus, looks for the chip too
   selftest           Tests the chip through its internal loopback. Needs --bus or --simulator
   baud RATE [RATE]   Shows the registers and the error for UART0's rate, and UART1's
+  scan               Finds the Modbus units on a line, with their rate and format
+  monitor            Shows a line's traffic, with Modbus decoded
 
-Where the chip is (probe, selftest)
+Where the chip is (probe, selftest, scan, monitor)
   --bus spi|i2c
   --simulator        A simulated chip, in place of --bus
   --bus-number N     Default 0 on SPI, 1 on I2C
@@ -13,7 +15,7 @@ Where the chip is (probe, selftest)
   --speed HZ         The SPI clock. Default 10000000
   --address ADDRESS  UART0's on I2C. Default 0x6C
 
-Its clock (selftest, baud)
+Its clock (selftest, baud, scan, monitor)
   --clock-hz HZ      Default 3686400
   --clock-source crystal|external
   --pll auto|off
@@ -26,6 +28,28 @@ selftest
 
 baud
   --format 8N1       Data bits, parity (N, E, O, M, S) and stop bits
+
+scan, monitor
+  --uart 0|1
+  --rs485            RTS turns an RS-485 transceiver
+  --irq-line, --gpio-chip  As for selftest
+
+scan
+  --units 1-247      Ranges and units, with commas between
+  --baud 9600,19200  The rates to try
+  --format 8N1,8E1   The formats to try
+  --fc 3 --register 0  The read that each unit is asked
+  --timeout-ms 100   How long each unit is waited for
+  --listen-ms 3000   How long it first listens for another master
+  --find-rate        Only listens, for 1200 ms at each usual rate and format
+
+monitor
+  --baud RATE
+  --format 8N1
+  --seconds S        Default: until Ctrl-C
+  --pcap FILE        Writes a capture for Wireshark
+  --view auto|hex|text
+  --send text|crlf|lf|cr|hex|modbus  Sends each line of stdin. modbus is hex, and adds the CRC
 
 Always
   --json             Prints the result as JSON

@@ -23,7 +23,7 @@ function readHex(text: string): ReadBytes {
   return { bytes: groups.flatMap((group) => pairs(group.padStart(2, '0'))) };
 }
 
-function readEscaped(text: string): ReadBytes {
+export function readEscaped(text: string): ReadBytes {
   const bytes: number[] = [];
   for (const [piece] of text.matchAll(/\\x[0-9a-fA-F]{2}|\\.?|[^\\]+/gs)) {
     const escaped = piece.length === 4 ? parseInt(piece.slice(2), 16) : ESCAPES.get(piece.slice(1));

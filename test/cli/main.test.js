@@ -13,7 +13,7 @@ describe('the command line', () => {
 
   for (const [line, message] of [
     ['', /No command was given/],
-    ['scan', /no command "scan"/],
+    ['sniff', /no command "sniff"/],
     ['probe --frobnicate', /--frobnicate/],
     ['probe --cross-wired', /probe does not take --cross-wired/],
     ['probe spi', /only options, not "spi"/],

@@ -5,7 +5,7 @@ const path = require('node:path');
 const MAIN = path.join(__dirname, '../../dist/src/cli/main.js');
 
 /** Runs the command line, and gives its exit code and output; with `--json`, that parsed too. */
-exports.cli = (line) =>
+exports.cli = (line, input = '') =>
   new Promise((resolve) => {
     execFile(process.execPath, [MAIN, ...line.split(' ').filter(Boolean)], (error, stdout, stderr) =>
       resolve({
@@ -16,7 +16,7 @@ exports.cli = (line) =>
           return JSON.parse(stdout);
         },
       }),
-    );
+    ).stdin.end(input);
   });
 
 /** Each check's status by its name. */

@@ -1,5 +1,6 @@
+import { MAX_RTU_FRAME } from './rtu';
 import { rtuGapMs } from './rtu-gap';
-import { type RtuPiece, RtuSplitter } from './rtu-splitter';
+import { MAX_STRAY, type RtuPiece, RtuSplitter } from './rtu-splitter';
 
 /** A request and what became of it. */
 export interface HeardTransaction {
@@ -16,6 +17,14 @@ export type LineItem = { piece: RtuPiece; transaction?: never } | { transaction:
 
 /** An exception, the shortest reply. */
 const MIN_REPLY = 5;
+
+/** Whether an intact frame of a known layout stands at the head of the bytes, or just behind a driver's glitch. */
+export function beginsWithFrame(bytes: Uint8Array): boolean {
+  for (let at = 0; at <= MAX_STRAY; at++) {
+    if (new RtuSplitter().push(bytes.subarray(at, at + MAX_RTU_FRAME)).length) return true;
+  }
+  return false;
+}
 
 /** Decodes a line that others talk on, and pairs each reply with its request. Times are milliseconds. */
 export class LineDecoder {
@@ -52,18 +61,26 @@ export class LineDecoder {
   /** Everything that had arrived by `time` has been pushed. */
   heard(time: number): LineItem[] {
     if (time < this.deadline) return [];
-    const items = this.pair(this.splitter.silence());
-    if (time < this.deadline) return items;
+    const items = this.silence();
+    return time < this.deadline ? items : [...items, ...this.closeRequest()];
+  }
+
+  /** No frame goes on past this point. */
+  silence(): LineItem[] {
+    return this.pair(this.splitter.silence());
+  }
+
+  /** The last request gets no reply any more. */
+  closeRequest(): LineItem[] {
     this.splitter.closeRequest();
-    return [...items, ...this.giveUp()];
+    return this.giveUp();
   }
 
   /** Bytes were lost here, or the recording ends: nothing that follows is paired with what came before. */
   interrupt(): LineItem[] {
-    const items = this.pair(this.splitter.silence());
-    this.splitter.closeRequest();
+    const items = this.silence();
     if (this.open) this.open.damaged = true;
-    return [...items, ...this.giveUp()];
+    return [...items, ...this.closeRequest()];
   }
 
   private pair(pieces: RtuPiece[]): LineItem[] {

@@ -15,7 +15,7 @@ export interface RtuPiece {
 }
 
 /** Bytes that a bus may add as a driver turns on or off. */
-const MAX_STRAY = 2;
+export const MAX_STRAY = 2;
 const MIN_FRAME = 4;
 /** So many stray bytes, other than the 00 and FF of a floating bus, may have been a request. */
 const LOST_REQUEST = 6;

@@ -55,6 +55,12 @@ export class Inbox {
     if (frame && passOn) this.frame({ ...frame, partial: true });
   }
 
+  /** Bytes were kept from the flow, so what it gets next says `overflow`. */
+  missed(): void {
+    this.cut(true);
+    Object.assign(this.lost, this.listening);
+  }
+
   /** Everything that arrives, replies too. */
   bytes(chunk: Received): void {
     if (!this.listening.bytes || !this.admits('bytes')) return;

@@ -20,6 +20,7 @@ import { type ScheduledLine, Scheduler } from './scheduler';
 import type { LineWatcher } from './watcher';
 
 const isBehind = ({ behind }: LineWatcher) => behind;
+const takesNothing = ({ behind, passive }: LineWatcher) => behind || passive;
 
 /** An open UART in the service: it joins the driver's side of it to the framer and the scheduler. */
 export class PortSession implements UartListener, ScheduledLine {
@@ -89,7 +90,7 @@ export class PortSession implements UartListener, ScheduledLine {
   get behind(): boolean {
     const { inbox, scheduler, watchers } = this;
     if (inbox.behind) return !scheduler.running;
-    return watchers.length > 0 && watchers.every(isBehind) && !inbox.listened && scheduler.idle;
+    return watchers.some(isBehind) && watchers.every(takesNothing) && !inbox.listened && scheduler.idle;
   }
 
   get idleFormat(): LineFormat | undefined {
@@ -116,7 +117,7 @@ export class PortSession implements UartListener, ScheduledLine {
       done: (outcome) => {
         if (typeof outcome === 'number') {
           this.activeAt = Math.max(this.activeAt, outcome);
-          for (const watcher of this.watchers) watcher.sent?.(message, outcome);
+          if (!this.soleWatcher) for (const watcher of this.watchers) watcher.sent?.(message, outcome);
         }
         done(outcome);
       },
@@ -192,6 +193,11 @@ export class PortSession implements UartListener, ScheduledLine {
       const errors = [...new Set(chunk.marks.map(({ error }) => error))].join(', ');
       this.inbox.trace(errors ? `received (${errors})` : 'received', chunk.bytes);
     }
+    const { soleWatcher } = this;
+    if (soleWatcher) {
+      soleWatcher.received?.(chunk);
+      return void this.scheduler.received(chunk);
+    }
     for (const watcher of this.watchers) watcher.received?.(chunk);
     this.inbox.bytes(chunk);
     if (!this.scheduler.received(chunk)) this.inbox.unasked(chunk);
@@ -233,6 +239,10 @@ export class PortSession implements UartListener, ScheduledLine {
     const { status } = this;
     if (!isDeepStrictEqual(status, this.announced)) this.post({ type: 'port', status: (this.announced = status) });
     for (const watcher of this.watchers) watcher.changed?.();
+  }
+
+  private get soleWatcher(): LineWatcher | undefined {
+    return this.watchers.find(({ alone }) => alone);
   }
 
   private after(change: Change, config = this.config): PortConfig {

@@ -11,6 +11,10 @@ export interface LineWatcher {
   readonly format?: LineFormat;
   /** It has too much waiting. Flow control stops the far end for it only if nobody else listens. */
   readonly behind?: boolean;
+  /** It only looks on, so it keeps no far end going that flow control would stop. */
+  readonly passive?: boolean;
+  /** While true, the traffic is its own: no listener and no other watcher sees it. */
+  readonly alone?: boolean;
   /** All that arrives, replies to requests too. The chunk is shared, and must not be changed. */
   received?(chunk: Received): void;
   /** Everything that had arrived by `time` has been passed on. */

@@ -1,6 +1,8 @@
 import type { TtyData } from './tty/types';
 import type { ListenRole } from './listen/data';
 import type { RelayRole, SlaveRole } from './slave/data';
+import type { ProbeData } from './probe/data';
+import type { TapData } from './tap/data';
 
 /** The plain data that one kind of role exchanges with its client. */
 export interface RoleData {
@@ -20,6 +22,8 @@ export interface RoleKinds {
   slave: SlaveRole;
   relay: RelayRole;
   listen: ListenRole;
+  probe: ProbeData;
+  tap: TapData;
 }
 
 export type RoleKind = keyof RoleKinds;

@@ -10,4 +10,6 @@ export const ROLES: { [Kind in RoleKind]: () => OpenRole<RoleKinds[Kind]> } = {
   slave: () => (load('./slave/slave') as typeof import('./slave/slave')).open,
   relay: () => (load('./slave/relay') as typeof import('./slave/relay')).open,
   listen: () => (load('./listen/listen') as typeof import('./listen/listen')).open,
+  probe: () => (load('./probe') as typeof import('./probe')).open,
+  tap: () => (load('./tap') as typeof import('./tap')).open,
 };

@@ -1,0 +1,162 @@
+import { wordBits, type WordFormat } from '../../chip';
+import { count, Max3109Error } from '../../common';
+import type { ScanPlan } from '../../settings/modbus/scan';
+import { encodeRequest, exceptionOf, hex, rtuFrame } from '../codec';
+import { piecesIn } from './pieces';
+import type { Prober } from './prober';
+import { type Progress, type Setting, settingOf, type Watch } from './types';
+
+export interface FoundUnit extends Setting {
+  unit: number;
+}
+
+export interface ScanResult {
+  found: FoundUnit[];
+  /** Something answers these, but never intact: as two devices with one unit do, or one with another format. */
+  damaged: FoundUnit[];
+  /** Those of `found` that refused the read, which proves a device as well as a value does. */
+  refused: (FoundUnit & { exception: number })[];
+  stopped: boolean;
+}
+
+export interface ScanProgress extends Progress {
+  phase: 'listening' | 'asking';
+  trying: Setting & { unit?: number };
+  found: FoundUnit[];
+}
+
+/** The flow's own requests get their turn between two such spells of listening. */
+const SPELL_MS = 250;
+/** How long a slow device may take. Only the last unit, and those that may have caused damage, are given that long. */
+const SLOW_MS = 1000;
+/** An exception, the shortest reply, less one byte. Fewer are what a bus without bias resistors makes of a request. */
+const DAMAGED_REPLY = 4;
+/** The request, and the gap before it. */
+const PROBE_WORDS = 12;
+
+function otherMaster(heard: string): Max3109Error {
+  return new Max3109Error(
+    'OTHER_MASTER',
+    `The scan stopped, as its requests would collide with another master or a device that talks unasked: ${heard}. ` +
+      'Disconnect that, or watch in the monitor which units it asks. For a device that only talks, find the rate.',
+  );
+}
+
+class Scan {
+  private readonly result: ScanResult = { found: [], damaged: [], refused: [], stopped: false };
+  private readonly now: () => number;
+  private done = 0;
+  /** What the probes so far should have taken, and when they began. */
+  private plannedMs = 0;
+  private askingSince?: number;
+
+  constructor(
+    private readonly probe: Prober,
+    private readonly plan: ScanPlan,
+    private readonly watch: Watch<ScanProgress>,
+  ) {
+    this.now = () => watch.now?.() ?? performance.now();
+  }
+
+  async run(): Promise<ScanResult> {
+    const { result } = this;
+    try {
+      await this.listen();
+      this.askingSince = this.now();
+      for (const line of this.plan.lines) await this.sweep(line);
+    } catch (error) {
+      if (!this.watch.signal?.aborted) throw error;
+      result.stopped = true;
+    }
+    result.damaged = result.damaged.filter(({ unit, baud }) => !this.isFound(unit, baud));
+    return result;
+  }
+
+  /** At the highest rate: a slower sender shows there as damaged bytes, where a faster one can pass unseen. */
+  private async listen(): Promise<void> {
+    const line = this.plan.lines.reduce((a, b) => (b.baud > a.baud ? b : a));
+    let heard = 0;
+    for (let leftMs = this.plan.listenMs; leftMs > 0; leftMs -= SPELL_MS) {
+      this.report('listening', settingOf(line), leftMs);
+      const { bytes } = await this.probe({ line, waitMs: Math.min(leftMs, SPELL_MS) });
+      // One byte can be a glitch.
+      heard += bytes.length;
+      if (heard > 1) throw otherMaster(`${count(heard, 'byte')} came before anything was sent`);
+    }
+  }
+
+  private async sweep(line: WordFormat): Promise<void> {
+    const { units, timeoutMs } = this.plan;
+    const slowMs = Math.max(timeoutMs, SLOW_MS);
+    const askedAgain = new Set<number>();
+    for (const [i, unit] of units.entries()) {
+      this.report('asking', { unit, ...settingOf(line) });
+      const { stirred } = await this.ask(line, unit, i === units.length - 1 ? slowMs : timeoutMs);
+      // It may be a slow device's reply to an earlier request, which came just before this one or has run into it.
+      const suspects = stirred ? units.slice(Math.max(0, i - Math.ceil(slowMs / timeoutMs)), i + 1).reverse() : [];
+      for (const suspect of suspects.filter((other) => !askedAgain.has(other) && !this.isFound(other, line.baud))) {
+        askedAgain.add(suspect);
+        if ((await this.ask(line, suspect, slowMs)).damaged)
+          this.result.damaged.push({ unit: suspect, ...settingOf(line) });
+        else if (!this.isFound(suspect, line.baud)) continue;
+        break;
+      }
+      this.plannedMs += this.stepMs(this.done++);
+    }
+  }
+
+  /** `damaged`: what came back was as long as a reply, but not intact. `stirred`: some device has sent something. */
+  private async ask(line: WordFormat, unit: number, waitMs: number) {
+    // A device that ignores stop bits or parity would be found once for each format.
+    if (this.isFound(unit, line.baud)) return { damaged: false, stirred: false };
+    const { fc, address, units } = this.plan;
+    const request = rtuFrame(unit, encodeRequest({ fc, address, quantity: 1 }));
+    const { bytes, errors, between } = await this.probe({ line, request, waitMs });
+    const damaged: number[] = [];
+    for (const { kind, bytes: frame } of piecesIn(bytes, request)) {
+      if (kind === 'request') {
+        if (!frame.equals(request)) throw otherMaster(`the request ${hex(frame.subarray(0, 8))} was heard`);
+      } else if (kind === 'stray' || errors > bytes.length - frame.length) damaged.push(...frame);
+      // A late reply counts for the unit that it names.
+      else if (units.includes(frame[0])) this.add({ unit: frame[0], ...settingOf(line) }, frame);
+    }
+    const isReply = damaged.length >= DAMAGED_REPLY;
+    // A floating bus reads as 00 and FF.
+    const scraps = between + damaged.filter((byte) => byte !== 0 && byte !== 0xff).length;
+    return { damaged: isReply, stirred: isReply || scraps > 1 };
+  }
+
+  private add(found: FoundUnit, reply: Buffer): void {
+    if (this.isFound(found.unit, found.baud)) return;
+    this.result.found.push(found);
+    const exception = exceptionOf(reply.subarray(1, -2));
+    if (exception !== undefined) this.result.refused.push({ ...found, exception });
+  }
+
+  private isFound(unit: number, baud: number): boolean {
+    return this.result.found.some((found) => found.unit === unit && found.baud === baud);
+  }
+
+  private stepMs(step: number): number {
+    const { lines, units, timeoutMs } = this.plan;
+    const line = lines[Math.floor(step / units.length)];
+    const waitMs = (step + 1) % units.length ? timeoutMs : Math.max(timeoutMs, SLOW_MS);
+    return waitMs + (PROBE_WORDS * 1000 * wordBits(line)) / line.baud;
+  }
+
+  private report(phase: ScanProgress['phase'], trying: ScanProgress['trying'], listenMs = 0): void {
+    const { done, plannedMs, askingSince, plan } = this;
+    const total = plan.lines.length * plan.units.length;
+    let leftMs = 0;
+    for (let step = done; step < total; step++) leftMs += this.stepMs(step);
+    // The flow's own requests take line time too.
+    if (askingSince !== undefined && plannedMs > SLOW_MS) leftMs *= (this.now() - askingSince) / plannedMs;
+    const found = [...this.result.found];
+    this.watch.onProgress?.({ phase, trying, done, total, leftMs: Math.round(leftMs + listenMs), found });
+  }
+}
+
+/** Finds the units on a line. It listens first, and only reads. Rejects with `OTHER_MASTER` if anyone else talks. */
+export function scanLine(probe: Prober, plan: ScanPlan, watch: Watch<ScanProgress> = {}): Promise<ScanResult> {
+  return new Scan(probe, plan, watch).run();
+}
