@@ -74,14 +74,15 @@ export function configNode<Key extends keyof ConfigNodes>(
   node: Node,
   key: Key,
   id: unknown,
+  setting: string = key,
 ): ConfigNodes[Key] {
   const found = typeof id === 'string' ? (RED.nodes.getNode(id) as Node | null) : null;
   if (found?.type === TYPES[key]) {
     used.set(node, (used.get(node) ?? new Set<Node>()).add(found));
     return found as ConfigNodes[Key];
   }
-  const message = `${key} is not set, or its node is disabled or gone. Choose a ${TYPES[key]} node.`;
-  return accept(node, { ok: false, problems: [{ code: 'MISSING', setting: key, message }] });
+  const message = `${setting === 'routes' ? "A route's port" : setting} is not set, or its node is disabled or gone. Choose a ${TYPES[key]} node.`;
+  return accept(node, { ok: false, problems: [{ code: 'MISSING', setting, message }] });
 }
 
 /** The map that a node's `map` property names; undefined if it names none. */

@@ -21,7 +21,13 @@ const RELOG_MS = 600_000;
 /** Beyond the units' ids, for trouble of the line as a whole. */
 const LINE = -1;
 
-const CAUSES: Partial<Record<string, string>> = { TIMEOUT: 'no reply', CRC: 'damaged reply', BUSY: 'queue full' };
+const CAUSES: Partial<Record<string, string>> = {
+  TIMEOUT: 'no reply',
+  DEAD: 'no reply',
+  MISSED: 'answer too late',
+  CRC: 'damaged reply',
+  BUSY: 'queue full',
+};
 
 function causeOf({ code, exception }: Omit<UnitFailure, 'message'>): string | undefined {
   if (exception === undefined) return CAUSES[code];

@@ -1,42 +1,40 @@
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import { describe, Max3109Error } from '../common';
 import type { RawLine, RtuLine } from '../ports/types';
 import { allowList, plainAddress } from './allow';
 import { Client } from './client';
+import { Forwarder, type Lines } from './forwarder';
 import { Listener } from './listener';
 import { ModbusMode } from './modbus-mode';
 import { RawMode } from './raw-mode';
 import type { GatewaySettings } from '../settings/gateway';
-import type { ConnectionEvent, GatewayCounters, GatewayEvents, GatewayFailure, GatewayState } from './types';
+import { Tally } from './tally';
+import type { ConnectionEvent, GatewayCounters, GatewayEvents, GatewayState } from './types';
 
+export type { Lines } from './forwarder';
+export { SerialGateway } from './serial-gateway';
+export type { Tally } from './tally';
 export type { ConnectionEvent, GatewayCounters, GatewayFailure, GatewayState } from './types';
 
-/** A TCP server in front of one line. It emits `state`, `connection` and `failure`, and never `error`. */
+/** A TCP server in front of a line. It emits `state` and `connection`, and never `error`. */
 export class Gateway extends EventEmitter<GatewayEvents> {
   private readonly clients = new Set<Client>();
-  private readonly totals: GatewayCounters = {
-    clients: 0,
-    connections: 0,
-    refused: 0,
-    bytesIn: 0,
-    bytesOut: 0,
-    requests: 0,
-    failures: 0,
-    blocked: 0,
-  };
+  readonly tally = new Tally();
+  private readonly totals = this.tally.counters;
   private readonly allows: (address: string) => boolean;
   private readonly mode: ModbusMode | RawMode;
   private readonly listener: Listener;
 
   constructor(
-    line: RtuLine & RawLine,
+    lines: Lines<RtuLine & RawLine>,
     private readonly settings: GatewaySettings,
   ) {
     super();
-    const tally = { counters: this.totals, fail: (error: unknown) => this.fail(error) };
     this.allows = allowList(settings.allow);
-    this.mode = new (settings.mode === 'raw' ? RawMode : ModbusMode)(line, settings, tally);
+    this.mode =
+      settings.mode === 'raw'
+        ? new RawMode(lines.own, settings, this.tally)
+        : new ModbusMode(new Forwarder(lines, settings, this.tally), settings.mode === 'rtu' ? 'rtu' : 'modbus');
     this.listener = new Listener(
       settings.host,
       settings.tcpPort,
@@ -51,6 +49,11 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   get counters(): GatewayCounters {
     return { ...this.totals, clients: this.clients.size };
+  }
+
+  /** While others use the line too, slow raw clients are dropped instead of holding it back. */
+  share(shared: boolean): void {
+    if (this.mode instanceof RawMode) this.mode.share(shared);
   }
 
   /** Listens, or keeps trying to. The outcome comes as a `state` event. */
@@ -99,15 +102,5 @@ export class Gateway extends EventEmitter<GatewayEvents> {
 
   private report(event: Omit<ConnectionEvent, 'counters'>): void {
     this.emit('connection', { ...event, counters: this.counters });
-  }
-
-  private fail(error: unknown): GatewayFailure {
-    const failure = {
-      code: error instanceof Max3109Error ? error.code : 'FAULT',
-      message: error instanceof Error ? error.message : describe(error),
-    };
-    this.totals.failures++;
-    this.emit('failure', failure);
-    return failure;
   }
 }

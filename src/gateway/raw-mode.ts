@@ -2,16 +2,17 @@ import { Max3109Error } from '../common';
 import type { RawLine, RawListening } from '../ports/types';
 import type { Client } from './client';
 import type { GatewaySettings } from '../settings/gateway';
-import type { Tally } from './types';
+import type { Tally } from './tally';
 
 const MAX_UNREAD_BYTES = 1024 * 1024;
 
-/** Bytes unchanged both ways. Every client hears all that the line brings. */
+/** Bytes unchanged both ways. Every client hears all that the line brings, but for the replies to the flow's requests. */
 export class RawMode {
   /** With the number of each one's writes that have not left yet. */
   private readonly clients = new Map<Client, number>();
   private listening?: RawListening;
   private paused = false;
+  private shared = false;
 
   constructor(
     private readonly line: RawLine,
@@ -21,7 +22,10 @@ export class RawMode {
 
   serve(client: Client): void {
     try {
-      this.listening ??= this.line.listen((bytes, errors) => this.deliver(bytes, errors));
+      this.listening ??= this.line.listen((bytes, errors, forOthers) => {
+        // A client that cannot ask cannot take such a reply for its own, and may be there to watch.
+        if (!forOthers || this.settings.readOnly) this.deliver(bytes, errors);
+      });
     } catch (error) {
       return client.drop('line', this.tally.fail(error).message);
     }
@@ -30,6 +34,11 @@ export class RawMode {
     client.socket.on('data', (bytes: Buffer) => void this.send(client, bytes));
     client.socket.on('end', () => this.touch(client));
     client.socket.on('drain', () => this.pace());
+    this.pace();
+  }
+
+  share(shared: boolean): void {
+    this.shared = shared;
     this.pace();
   }
 
@@ -55,10 +64,10 @@ export class RawMode {
     this.pace();
   }
 
-  /** The line runs while any client keeps up. When none does, flow control can hold the far end back. */
+  /** The line runs while any client keeps up, or another node uses it. Else flow control can hold the far end back. */
   private pace(): void {
     const open = [...this.clients.keys()].filter((client) => client.open);
-    const paused = open.length > 0 && open.every((client) => client.socket.writableNeedDrain);
+    const paused = !this.shared && open.length > 0 && open.every((client) => client.socket.writableNeedDrain);
     if (paused === this.paused) return;
     this.paused = paused;
     if (paused) this.listening?.pause();

@@ -18,7 +18,7 @@ export interface GatewayCounters {
   requests: number;
   /** Requests or raw bytes that the line could not serve, and raw bytes that came with a line error. */
   failures: number;
-  /** Requests, or in raw mode bytes, that `readOnly` kept off the line. */
+  /** Requests, or in raw mode bytes, that `readOnly` or `writable` kept off the line. */
   blocked: number;
 }
 
@@ -44,11 +44,12 @@ export interface GatewayFailure {
 export interface GatewayEvents {
   state: [GatewayState];
   connection: [ConnectionEvent];
-  failure: [GatewayFailure];
 }
 
-/** Where a mode reports to. */
-export interface Tally {
-  readonly counters: GatewayCounters;
-  fail(error: unknown): GatewayFailure;
+/** `unit` is the id that the client gave. */
+export interface TallyEvents {
+  reply: [unit: number, pdu: Uint8Array];
+  failure: [GatewayFailure, unit: number | undefined];
+  /** Why the gateway's own settings kept a request off the line. */
+  refusal: [message: string];
 }

@@ -121,7 +121,8 @@ export class Subscribers {
     else if (delivery.type === 'role') this.owner.role(delivery.role, delivery.event);
     else if (delivery.type === 'trace') this.owner.trace(delivery.note, delivery.bytes);
     else if (delivery.type === 'bytes')
-      for (const listener of this.bytesListeners) guarded(() => listener(delivery.bytes, delivery.errors?.slice()));
+      for (const listener of this.bytesListeners)
+        guarded(() => listener(delivery.bytes, delivery.errors?.slice(), delivery.forOthers));
     else {
       const message = this.owner.decode(delivery.frame);
       if (!message) return;

@@ -29,8 +29,8 @@ export interface RawOptions extends Owner {
 export interface RawLine {
   /** Resolves when the last stop bit has left. Rejects with `QUEUE_FULL` past the limit of bytes waiting. */
   send(bytes: Uint8Array, options?: RawOptions): Promise<void>;
-  /** Calls `listener` with all that arrives. */
-  listen(listener: (bytes: Buffer, errors?: LineError[]) => void): RawListening;
+  /** Calls `listener` with all that arrives. `forOthers` marks the reply to a node's request. */
+  listen(listener: (bytes: Buffer, errors?: LineError[], forOthers?: boolean) => void): RawListening;
 }
 
 export interface RawListening {

@@ -173,7 +173,7 @@ export type Command = {
 /** What a port hands on in order. The client acknowledges each by its `costOf` once it has been delivered. */
 export type Delivery =
   | { type: 'frame'; frame: Frame; /** The request that it answers. */ call?: number }
-  | { type: 'bytes'; bytes: Buffer; errors?: LineError[] }
+  | { type: 'bytes'; bytes: Buffer; errors?: LineError[]; forOthers?: boolean }
   | { type: 'event'; event: LineEvent }
   | { type: 'role'; role: number; event: unknown; size: number }
   | { type: 'trace'; note: string; bytes?: Buffer };

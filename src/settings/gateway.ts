@@ -1,5 +1,6 @@
 import { describe, type Checked } from '../common';
 import { Reader, variableIn, type RawSettings } from '.';
+import { type ForwardingSettings, readForwarding } from './forwarding';
 
 export interface Subnet {
   address: string;
@@ -7,17 +8,17 @@ export interface Subnet {
   family: 'ipv4' | 'ipv6';
 }
 
-export interface GatewaySettings {
-  mode: 'modbus' | 'raw';
+export const GATEWAY_MODES = ['modbus', 'rtu', 'serial', 'raw'] as const;
+
+export interface GatewaySettings extends ForwardingSettings {
+  mode: (typeof GATEWAY_MODES)[number];
+  /** In serial mode: the id of the other master's UART, and how long after its request a reply may still start. */
+  serial?: { from: string; withinMs: number };
   host: string;
   /** 0 takes any free port. */
   tcpPort: number;
-  /** For a unit's reply. In raw mode, the silence after which a half-closed client has had its answer. */
-  timeoutMs: number;
-  retries: number;
   /** Empty lets in everyone who can reach `host`. */
   allow: Subnet[];
-  readOnly: boolean;
   maxClients: number;
   /** 0 is off. */
   idleMs: number;
@@ -73,23 +74,40 @@ function readHost(reader: Reader): string {
   return host;
 }
 
+function readSerial(reader: Reader, raw: RawSettings, forwarding: ForwardingSettings): GatewaySettings['serial'] {
+  const { timeoutMs, retries, routes } = forwarding;
+  const from = reader.text('from', '');
+  if (!reader.has('from'))
+    reader.refuse('from', 'MISSING', 'from is not set. Choose the UART that the other master is wired to.');
+  else if (from && (from === raw.port || routes.some(({ port }) => port === from))) {
+    reader.refuse(
+      'from',
+      'CONFLICT',
+      'from is the UART of the devices too. Wire the other master to a UART of its own, and choose that.',
+    );
+  }
+  const fallback = Math.max(1000, timeoutMs * (retries + 1) + 200);
+  return { from, withinMs: reader.number('withinMs', { min: 20, max: 600_000, fallback, unit: 'ms' }) };
+}
+
 /** The properties of a `max3109-gateway` node. */
 export function parseGateway(raw: RawSettings): Checked<GatewaySettings> {
   const reader = new Reader(raw);
-  const mode = reader.choice('mode', ['modbus', 'raw'], 'modbus');
+  const mode = reader.choice('mode', GATEWAY_MODES, 'modbus');
+  const forwarding = readForwarding(reader, raw, mode === 'raw');
+  const tcp = reader.when(mode !== 'serial');
   const settings: GatewaySettings = {
     mode,
-    host: readHost(reader),
-    tcpPort: reader.integer('tcpPort', { min: 0, max: 65535, fallback: 1502 }),
-    timeoutMs: reader.number('timeoutMs', { min: 1, max: 600_000, fallback: 800, unit: 'ms' }),
-    retries: reader.integer('retries', { min: 0, max: 15, fallback: 0 }),
-    allow: readAllow(reader, raw.allow),
-    readOnly: reader.boolean('readOnly', false),
-    maxClients: reader.integer('maxClients', { min: 1, max: 1024, fallback: 32 }),
-    idleMs: reader.number('idleMs', { min: 0, max: 86_400_000, fallback: mode === 'raw' ? 0 : 60_000, unit: 'ms' }),
+    ...forwarding,
+    serial: mode === 'serial' ? readSerial(reader, raw, forwarding) : undefined,
+    host: readHost(tcp),
+    tcpPort: tcp.integer('tcpPort', { min: 0, max: 65535, fallback: 1502 }),
+    allow: mode === 'serial' ? [] : readAllow(reader, raw.allow),
+    maxClients: tcp.integer('maxClients', { min: 1, max: 1024, fallback: 32 }),
+    idleMs: tcp.number('idleMs', { min: 0, max: 86_400_000, fallback: mode === 'raw' ? 0 : 60_000, unit: 'ms' }),
   };
   const loopback = /^(127\.[\d.]+|::1|localhost)$/i.test(settings.host);
-  if (!loopback && settings.allow.length === 0 && !settings.readOnly) {
+  if (!loopback && settings.allow.length === 0 && !settings.readOnly && !settings.writable) {
     reader.warn(
       'allow',
       'OPEN_TO_ALL',

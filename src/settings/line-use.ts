@@ -1,6 +1,8 @@
 /** Which nodes can share a UART. The editor and a deploy ask the same questions here. */
 import type { Problem } from '../common';
-import { readUnits } from './modbus/units';
+import { readForwarding } from './forwarding';
+import { GATEWAY_MODES } from './gateway';
+import { parseSlave } from './modbus/slave';
 import { Reader } from './reader';
 import type { RawSettings, UartSettings } from './types';
 
@@ -26,28 +28,29 @@ export interface Neighbour {
 const SENDERS = ['max3109-out', 'max3109-request', 'max3109-modbus', 'max3109-tty'];
 const SENDER: LineUse = { kind: 'sender' };
 
-/** A setting that cannot be read claims no unit. */
-function slaveOf(raw: RawSettings, name: string, fallback?: number[]): LineUse {
-  const reader = new Reader(raw);
-  const units = readUnits(reader, raw, name) ?? fallback;
-  return { kind: 'slave', units: reader.sound(name) ? units : [] };
+/** A unit id that cannot be read claims no unit. */
+function slaveOf(raw: RawSettings): LineUse {
+  const checked = parseSlave({ unitid: raw.unitid });
+  return { kind: 'slave', units: checked.ok ? [checked.value.unitid] : [] };
 }
 
 /** The use of the UART in `port` comes first. */
 export function usesOf(type: string, raw: RawSettings): PortUse[] {
   const own = (use: LineUse) => ({ setting: 'port', port: raw.port, use });
-  if (type === 'max3109-slave') return [own(slaveOf(raw, 'unitid', [1]))];
+  if (type === 'max3109-slave') return [own(slaveOf(raw))];
   if (type === 'max3109-listen') return [own({ kind: 'listener' })];
   if (type !== 'max3109-gateway') return [own(SENDERS.includes(type) ? SENDER : { kind: 'reader' })];
 
   const reader = new Reader(raw);
-  const mode = reader.choice('mode', ['modbus', 'rtu', 'serial', 'raw'], 'modbus');
-  if (mode === 'raw') return [own(reader.boolean('readOnly', false) ? { kind: 'reader' } : SENDER)];
-  const routes = Array.isArray(raw.routes) ? (raw.routes as (RawSettings | null)[]) : [];
+  const mode = reader.choice('mode', GATEWAY_MODES, 'modbus');
+  const { readOnly, routes, units } = readForwarding(reader, raw, mode === 'raw');
+  if (mode === 'raw') return [own(readOnly ? { kind: 'reader' } : SENDER)];
+  const served = reader.sound('units') ? units && [...units, ...routes.map(({ from }) => from)] : [];
+  const others = new Set(routes.flatMap(({ port }) => port ?? []));
   return [
     own(SENDER),
-    ...routes.flatMap((route) => (route?.port ? { setting: 'routes', port: route.port, use: SENDER } : [])),
-    ...(mode === 'serial' ? [{ setting: 'from', port: raw.from, use: slaveOf(raw, 'units') }] : []),
+    ...[...others].map((port) => ({ setting: 'routes', port, use: SENDER })),
+    ...(mode === 'serial' ? [{ setting: 'from', port: raw.from, use: { kind: 'slave' as const, units: served } }] : []),
   ];
 }
 
@@ -60,7 +63,7 @@ export function clashOf(use: LineUse, other: Neighbour): string | undefined {
   }
   if (use.kind !== 'slave' || other.use.kind !== 'slave') return undefined;
   const [mine, theirs] = [use.units, other.use.units];
-  const shared = mine && theirs ? mine.filter((unit) => theirs.includes(unit)) : (mine ?? theirs ?? [1]);
+  const shared = (mine ?? theirs ?? [1]).filter((unit) => unit !== 0 && (theirs?.includes(unit) ?? true));
   if (!shared.length) return undefined;
   const remedy = mine && theirs ? 'Give each its own unit id.' : "List the gateway's own in Units (units).";
   return `Unit ${shared[0]} is also answered by ${other.name} on the same UART, so their replies would collide. ${remedy}`;

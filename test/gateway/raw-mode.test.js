@@ -79,6 +79,19 @@ describe('the raw TCP gateway', function () {
     assert.deepEqual([line.paused, line.listener], [false, undefined]);
   });
 
+  it('lets no stuck client hold back a line that others use', async () => {
+    const { connect, line, gateway, reasons } = await start();
+    (await connect()).socket.pause();
+    await fill(line);
+    gateway.share(true);
+    while (reasons().length === 0) {
+      assert.equal(line.paused, false);
+      line.listener(BLOCK);
+      await sleep(1);
+    }
+    assert.deepEqual(reasons(), ['slow']);
+  });
+
   it('sends nothing when readOnly', async () => {
     const { connect, line, gateway } = await start({ readOnly: true });
     const client = await connect();

@@ -28,7 +28,8 @@ class FakeLine {
       // A gateway has one request on the line for each signal.
       options.signal.onabort = () => {
         this.waiting = this.waiting.filter((other) => other !== entry);
-        reject(new Max3109Error('ABORTED', 'Withdrawn.'));
+        const { reason } = options.signal;
+        reject(reason instanceof Max3109Error ? reason : new Max3109Error('ABORTED', 'Withdrawn.'));
       };
     });
   }
@@ -63,10 +64,11 @@ function gateways(suite) {
   suite.timeout(20_000);
   afterEach(() => Promise.all(cleanups.splice(0).map((cleanup) => cleanup())));
 
-  return async (settings, line = new FakeLine()) => {
-    const gateway = new Gateway(line, orThrow(parseGateway({ tcpPort: 0, ...settings })));
+  return async (settings, line = new FakeLine(), routed = new Map()) => {
+    const gateway = new Gateway({ own: line, routed }, orThrow(parseGateway({ tcpPort: 0, ...settings })));
     const seen = { state: [], connection: [], failure: [] };
-    for (const name of Object.keys(seen)) gateway.on(name, (event) => seen[name].push(event));
+    for (const name of ['state', 'connection']) gateway.on(name, (event) => seen[name].push(event));
+    gateway.tally.on('failure', (failure) => seen.failure.push(failure));
     cleanups.push(() => gateway.close());
     gateway.start();
     await once(gateway, 'state');

@@ -18,6 +18,14 @@ describe('the settings of the gateway', () => {
         readOnly: false,
         maxClients: 32,
         idleMs: 60000,
+        serial: undefined,
+        units: undefined,
+        routes: [],
+        cacheMs: 0,
+        waitMs: 0,
+        deadMs: 0,
+        unitZero: 'broadcast',
+        writable: undefined,
       },
     });
     assert.equal(parseGateway({ mode: 'raw' }).value.idleMs, 0);
@@ -29,6 +37,18 @@ describe('the settings of the gateway', () => {
   });
 
   for (const [setting, ...values] of [
+    ['writable', ',', '1:', '256', '1:5-2', '1:input:0', '1:0-65536', '${W}', [{ unit: 1 }], false],
+    [
+      'routes',
+      'x',
+      [1],
+      [{ to: 1 }],
+      [{ from: 0 }],
+      [{ from: 1, to: 0 }],
+      [{ from: 1, unit: 2 }],
+      [{ from: 1 }, { from: 1 }],
+    ],
+    ['units', '1-', '300'],
     [
       'allow',
       '10.0.0',

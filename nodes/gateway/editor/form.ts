@@ -1,12 +1,14 @@
-import type { RawSettings } from '../../../src/settings';
+import { type RawSettings, variableIn } from '../../../src/settings';
 import { parseGateway } from '../../../src/settings/gateway';
 import type { NodeForm } from '../../editor/open-form';
+import { configNode } from '../../editor/places';
 import { showPort } from '../../editor/port-user';
-import { review } from '../../editor/review';
+import { merged, review } from '../../editor/review';
 import { textOf } from '../../editor/values';
+import { routeList, routesOf } from './route-list';
 
 /** The settings that the mode alone gives. */
-const defaultsFor = ({ mode }: RawSettings) => review(parseGateway, { mode }).value;
+const defaultsFor = ({ mode }: RawSettings) => review(parseGateway, { mode, from: 'any' }).value;
 
 export const gatewayForm: NodeForm = {
   label(node) {
@@ -16,12 +18,28 @@ export const gatewayForm: NodeForm = {
       : node._('palette');
   },
 
-  review: (raw) => review(parseGateway, raw),
-
-  open: (form) => (raw) => {
-    showPort(form, raw, false);
-    form.find<HTMLInputElement>('[data-property="idleMs"]').placeholder = String(
-      defaultsFor(raw)?.idleMs || form.text('never'),
+  review(raw, node) {
+    // Node-RED does not count a route among a UART's users, so it lets that be deleted without a word.
+    const problems = ((raw.mode !== 'raw' && routesOf(raw.routes)) || []).flatMap(({ port }, index) =>
+      port && !variableIn(port) && !configNode(port)
+        ? { code: 'MISSING', setting: 'routes', message: node._('routes.gone', { row: index + 1 }) }
+        : [],
     );
+    return merged(review(parseGateway, raw), { problems });
+  },
+
+  open(form) {
+    form.bind('routes', routeList(form));
+    const suggest = (name: string, value: unknown) =>
+      (form.find<HTMLInputElement>(`[data-property="${name}"]`).placeholder = textOf(value));
+    return (raw) => {
+      const { timeoutMs, retries } = raw;
+      showPort(form, raw, false);
+      suggest('idleMs', defaultsFor(raw)?.idleMs || form.text('never'));
+      suggest(
+        'withinMs',
+        review(parseGateway, { mode: 'serial', from: 'any', timeoutMs, retries }).value?.serial?.withinMs,
+      );
+    };
   },
 };

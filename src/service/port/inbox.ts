@@ -62,10 +62,16 @@ export class Inbox {
   }
 
   /** Everything that arrives, replies too. */
-  bytes(chunk: Received): void {
+  bytes(chunk: Received, isForOthers: () => boolean): void {
     if (!this.listening.bytes || !this.admits('bytes')) return;
+    const forOthers = isForOthers();
     for (const { bytes, errors } of runsOf(chunk)) {
-      this.deliver({ type: 'bytes', bytes, errors: this.lost.bytes ? withError(errors, 'overflow') : errors });
+      this.deliver({
+        type: 'bytes',
+        bytes,
+        errors: this.lost.bytes ? withError(errors, 'overflow') : errors,
+        forOthers,
+      });
       this.lost.bytes = false;
     }
   }

@@ -199,7 +199,7 @@ export class PortSession implements UartListener, ScheduledLine {
       return void this.scheduler.received(chunk);
     }
     for (const watcher of this.watchers) watcher.received?.(chunk);
-    this.inbox.bytes(chunk);
+    this.inbox.bytes(chunk, () => this.scheduler.forOthers);
     if (!this.scheduler.received(chunk)) this.inbox.unasked(chunk);
   }
 

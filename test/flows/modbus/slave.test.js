@@ -74,6 +74,26 @@ describe('the Modbus slave and listen nodes', () => {
     assert.equal(rig.red.logged('warn').filter((text) => /no value yet: "amps"\./.test(text)).length, 1);
   });
 
+  it('answers all through a full deploy, keeps its values, and loses no write', async () => {
+    const spec = {
+      uarts: [{ rs485: true }],
+      nodes: { slave: ['slave', { map: 'map' }], listen: ['listen'] },
+      extra: [MAP],
+    };
+    await rig.start(spec);
+    await rig.completes('slave', { payload: { volts: 230.5 } });
+    const writes = Array.from({ length: 12 }, (_, i) => frame(`01 06 00 00 00 ${show([2 * i])}`));
+    await rig.send(0, writes.join(rig.board ? ' gap=100000 ' : ' gap=50000 '));
+    for (let i = 0; i < 3; i++) await rig.red.deploy(rig.flow(spec));
+    assert.equal(show(await rig.sent(0, 96)), writes.join(' '));
+    assert.deepEqual(
+      await rig.payloads('slave', 12),
+      writes.map((_, limit) => ({ limit })),
+    );
+    assert.equal((await rig.payloads('listen', 12)).length, 12);
+    assert.equal(await ask(ASK_VOLTS, 9), VOLTS);
+  });
+
   it('falls silent without fresh values, and says so', async () => {
     await rig.startLine({ slave: ['slave', { staleMs: 700 }] });
     await rig.red.shows('yellow', 'slave');

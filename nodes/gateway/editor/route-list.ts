@@ -1,0 +1,88 @@
+/** The table of routes. */
+import { fromJson, isRecord } from '../../../src/settings/modbus/value';
+import type { Control } from '../../editor/controls';
+import { button, element, icon } from '../../editor/dom';
+import type { OpenForm } from '../../editor/open-form';
+import { configNodes } from '../../editor/places';
+import { textOf } from '../../editor/values';
+
+type Row = Record<string, unknown>;
+
+const COLUMNS = ['from', 'to', 'port'];
+
+/** Undefined for what only a text field can show, such as a variable. */
+export function routesOf(value: unknown): Row[] | undefined {
+  const list = value ? fromJson(value) : [];
+  return Array.isArray(list) && list.every(isRecord) ? list : undefined;
+}
+
+function portList(form: OpenForm, chosen: string): HTMLSelectElement {
+  const ports = new Map([['', form.text('routes.own')]]);
+  for (const port of configNodes('max3109-uart')) ports.set(port.id, RED.nodes.getType(port.type).label.call(port));
+  if (!ports.has(chosen)) ports.set(chosen, chosen);
+  return element('select', {}, ...[...ports].map(([value, label]) => element('option', { value }, label)));
+}
+
+function routeRow(form: OpenForm, route: Row, number: number, remove: () => void): HTMLElement {
+  const cells = COLUMNS.map((column) => {
+    const placeholder = form.text(column === 'to' ? 'routes.same' : 'routes.from');
+    const cell =
+      column === 'port' ? portList(form, textOf(route.port)) : element('input', { type: 'text', placeholder });
+    cell.setAttribute('aria-label', form.text('routes.cell', { column: form.text(`routes.${column}`), row: number }));
+    cell.value = textOf(route[column]);
+    cell.addEventListener('input', () => {
+      if (cell.value === '') delete route[column];
+      else route[column] = cell.value;
+      form.refresh();
+    });
+    return cell;
+  });
+  return element(
+    'div',
+    {},
+    ...cells,
+    button(remove, { 'aria-label': form.text('routes.remove', { row: number }) }, icon('trash')),
+  );
+}
+
+export function routeList(form: OpenForm): Control {
+  const table = element('div', { class: 'max3109-list max3109-routes' });
+  const titles = element(
+    'div',
+    { class: 'max3109-hint' },
+    ...COLUMNS.map((column) => element('span', {}, form.text(`routes.${column}`))),
+  );
+  const asText = element('input', { type: 'text', 'aria-label': form.text('routes.text') });
+  let routes: Row[] = [];
+
+  function show(next: Row[]): void {
+    routes = next;
+    const without = (route: Row) => () => {
+      show(routes.filter((other) => other !== route));
+      add.focus();
+      form.refresh();
+    };
+    titles.hidden = routes.length === 0;
+    table.replaceChildren(titles, ...routes.map((route, index) => routeRow(form, route, index + 1, without(route))));
+  }
+
+  function append(): void {
+    show([...routes, {}]);
+    table.lastElementChild?.querySelector('input')?.focus();
+    form.refresh();
+  }
+
+  const add = button(append, { 'data-add': '' }, icon('plus'), ` ${form.text('routes.add')}`);
+  form.find('[data-routes]').append(table, add, asText);
+
+  return {
+    read: () => (asText.hidden ? structuredClone(routes) : asText.value),
+    write(value) {
+      const list = routesOf(value);
+      show(structuredClone(list ?? []));
+      asText.hidden = list !== undefined;
+      add.hidden = !asText.hidden;
+      asText.value = typeof value === 'string' ? value : JSON.stringify(value ?? '');
+    },
+  };
+}
