@@ -1,12 +1,21 @@
 import { EventEmitter } from 'node:events';
 import { type Checked, Max3109Error, orThrow } from '../common';
-import { parseInput, parseOutput, parseUart, Reader } from '../settings';
+import { parseInput, parseOutput, parseUart, Reader, type UartSettings } from '../settings';
 import { parseTty } from '../settings/tty';
 import type { Chip as Device, Pin, Port } from '../ports';
 import { ModbusMaster as Master } from '../modbus/master';
 import { known } from './known-options';
-import type { InputOptions, ModbusOptions, OutputOptions, TtyOptions, UartOptions } from './options';
-import type { Chip, ChipStatus, Input, ModbusMaster, Output, Tty, Uart } from './types';
+import type {
+  InputOptions,
+  ListenerOptions,
+  ModbusOptions,
+  OutputOptions,
+  SlaveOptions,
+  TtyOptions,
+  UartOptions,
+} from './options';
+import type { Chip, ChipStatus, Input, Listener, ModbusMaster, Output, Slave, Tty, Uart } from './types';
+import { ServedLines } from './served-lines';
 import { openTty } from './tty';
 import { UartStream } from './uart-stream';
 import { whenReady } from './when-ready';
@@ -18,6 +27,11 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
   readonly #warn: (message: string) => void;
   readonly #opening = new Set<Promise<unknown>>();
   readonly #streams = new Set<UartStream>();
+  readonly #served = new ServedLines({
+    accept: (checked) => this.#accept(checked),
+    open: (line) => this.#ready(this.#openLine(line)),
+    warn: (message) => this.#warn(message),
+  });
   #closed?: Promise<void>;
 
   constructor(device: Device, warn: (message: string) => void) {
@@ -49,6 +63,16 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     const master = new Master(port, (message) => this.#warn(`${port.name}: ${message}`));
     // Which payload goes with which request is known only at run time.
     return { request: master.request.bind(master) as ModbusMaster['request'], close: () => port.close() };
+  }
+
+  async openSlave(options: SlaveOptions = {}): Promise<Slave> {
+    this.#usable();
+    return this.#served.openSlave(known('openSlave', options));
+  }
+
+  async openListener(options: ListenerOptions = {}): Promise<Listener> {
+    this.#usable();
+    return this.#served.openListener(known('openListener', options));
   }
 
   async openTty(options: TtyOptions): Promise<Tty> {
@@ -103,7 +127,11 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
   }
 
   #openPort(method: 'openUart' | 'openTty' | 'openModbus', options: unknown): Port {
-    const port = this.#usable().openPort(this.#accept(parseUart(known(method, options))));
+    return this.#openLine(this.#accept(parseUart(known(method, options))));
+  }
+
+  #openLine(line: UartSettings): Port {
+    const port = this.#usable().openPort(line);
     return port.on('warning', (message) => this.#warn(`${port.name}: ${message}`));
   }
 

@@ -18,6 +18,8 @@ const KNOWN = {
   openChip: namesOf<Options.ChipOptions>()(...BUS, ...CHIP, 'onWarning'),
   openUart: namesOf<Options.UartOptions>()(...LINE, ...FLOW, 'irda', 'loopback'),
   openModbus: namesOf<Options.ModbusOptions>()(...LINE, 'pauseMs', 'guardMs', 'lateMs', 'broadcastMs', 'maxQueue'),
+  openSlave: namesOf<Options.SlaveOptions>()(...LINE, 'unitid', 'map', 'staleMs', 'withinMs'),
+  openListener: namesOf<Options.ListenerOptions>()(...LINE, 'unitid', 'map', 'timeoutMs'),
   openTty: namesOf<Options.TtyOptions>()(...LINE, ...FLOW, 'irda', 'loopback', 'path', 'group'),
   openInput: namesOf<Options.InputOptions>()('pin', 'debounceMs'),
   openOutput: namesOf<Options.OutputOptions>()('pin', 'mode', 'initial'),

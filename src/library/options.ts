@@ -1,4 +1,5 @@
 /** Options have the names, ranges and defaults (in brackets) of the nodes' properties. */
+import type { ModbusMap } from '../modbus/types';
 
 export interface ChipOptions {
   bus: 'spi' | 'i2c' | 'simulator';
@@ -98,6 +99,25 @@ export interface ModbusOptions extends LineOptions {
   broadcastMs?: number;
   /** Requests that may wait [1000]. */
   maxQueue?: number;
+}
+
+export interface SlaveOptions extends LineOptions {
+  /** [1] */
+  unitid?: number;
+  /** Without one, every address exists and starts at 0. */
+  map?: ModbusMap;
+  /** It falls silent when it has been given no values for so long [0: never]. */
+  staleMs?: number;
+  /** A reply that cannot start within this time is not sent [200]. */
+  withinMs?: number;
+}
+
+export interface ListenerOptions extends LineOptions {
+  /** [all] */
+  unitid?: number | readonly number[];
+  map?: ModbusMap;
+  /** A request that is followed by so much silence counts as unanswered [1000]. */
+  timeoutMs?: number;
 }
 
 export interface InputOptions {

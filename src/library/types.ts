@@ -1,9 +1,19 @@
 import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import type { Max3109Error } from '../common/problem';
-import type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../modbus/types';
+import type {
+  ModbusFailure,
+  ModbusField,
+  ModbusRequest,
+  ModbusResult,
+  ModbusValue,
+  HeardResult,
+  SlaveWrite,
+} from '../modbus/types';
 import type {
   InputOptions,
+  ListenerOptions,
+  SlaveOptions,
   ModbusOptions,
   OutputOptions,
   TtyOptions,
@@ -12,7 +22,7 @@ import type {
   WordFormat,
 } from './options';
 
-export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue };
+export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue, HeardResult, SlaveWrite };
 
 /** An open MAX3109. It keeps the program running until it is closed, and recovers from a `fault` by itself. */
 export interface Chip extends EventEmitter<{ fault: [error: Max3109Error]; ready: [] }> {
@@ -23,6 +33,10 @@ export interface Chip extends EventEmitter<{ fault: [error: Max3109Error]; ready
   openModbus(options?: ModbusOptions): Promise<ModbusMaster>;
   /** Takes a UART, and makes a serial port of it for another program. Linux only. */
   openTty(options: TtyOptions): Promise<Tty>;
+  /** Answers another master. Slaves and listeners with equal line settings share their UART. */
+  openSlave(options?: SlaveOptions): Promise<Slave>;
+  /** Decodes a line that has a master of its own, and never sends. */
+  openListener(options?: ListenerOptions): Promise<Listener>;
   openInput(options: InputOptions): Promise<Input>;
   openOutput(options: OutputOptions): Promise<Output>;
   status(): Promise<ChipStatus>;
@@ -101,6 +115,22 @@ export type TtyEvent =
 export interface Tty extends EventEmitter<{ event: [event: TtyEvent] }> {
   readonly path: string;
   /** Removes the link and frees the UART. A program that has the port open gets a hang-up. */
+  close(): Promise<void>;
+}
+
+export interface SlaveValues extends Pick<ModbusField, 'table' | 'address' | 'dataType' | 'byteOrder' | 'scale'> {
+  value: NonNullable<ModbusRequest['value']>;
+}
+
+export interface Slave extends EventEmitter<{ write: [write: SlaveWrite] }> {
+  /** By name with a map. The values change together, and once it has resolved no master reads the old ones. */
+  set(
+    values: SlaveValues | readonly SlaveValues[] | Readonly<Record<string, ModbusValue | bigint | null>>,
+  ): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Listener extends EventEmitter<{ transaction: [heard: HeardResult] }> {
   close(): Promise<void>;
 }
 

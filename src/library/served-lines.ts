@@ -1,0 +1,89 @@
+import { EventEmitter } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
+import { type Checked, Max3109Error } from '../common';
+import { ModbusListener } from '../modbus/listener';
+import { parseMap, type RegisterMap } from '../modbus/map';
+import { ModbusSlave } from '../modbus/slave';
+import type { HeardResult, SlaveWrite } from '../modbus/types';
+import type { Port } from '../ports';
+import { parseUart, type RawSettings, type UartSettings } from '../settings';
+import { type LineUse, type Neighbour, refusalOf } from '../settings/line-use';
+import { parseListen, parseSlave } from '../settings/modbus/slave';
+import { isRecord } from '../settings/modbus/value';
+import type { Listener, Slave } from './types';
+
+interface Host {
+  accept<T>(checked: Checked<T>): T;
+  open(line: UartSettings): Promise<Port>;
+  warn(message: string): void;
+}
+
+interface Line {
+  settings: UartSettings;
+  port: Promise<Port>;
+  users: Set<Neighbour>;
+}
+
+/** The slaves and listeners of one chip. Those with equal line settings share their UART. */
+export class ServedLines {
+  private readonly lines = new Set<Line>();
+
+  constructor(private readonly host: Host) {}
+
+  async openSlave(raw: RawSettings): Promise<Slave> {
+    const [settings, map] = [this.host.accept(parseSlave(raw)), this.mapOf(raw.map)];
+    const { port, leave } = await this.join(raw, { kind: 'slave', units: [settings.unitid] });
+    const slave = new ModbusSlave(port, settings, map);
+    const events = new EventEmitter<{ write: [SlaveWrite] }>();
+    slave.on('write', (write) => events.emit('write', write));
+    for (const event of ['warning', 'refusal'] as const)
+      slave.on(event, (text) => this.host.warn(`${port.name}: ${text}`));
+    slave.start();
+    let closed: Promise<void> | undefined;
+    return Object.assign(events, {
+      async set(values: unknown) {
+        if (closed || port.closing) throw new Max3109Error('CLOSED', `The slave of ${port.name} has been closed.`);
+        await slave.set(values);
+      },
+      close: () => (closed ??= slave.close().then(leave)),
+    });
+  }
+
+  async openListener(raw: RawSettings): Promise<Listener> {
+    const [settings, map] = [this.host.accept(parseListen(raw)), this.mapOf(raw.map)];
+    const { port, leave } = await this.join(raw, { kind: 'listener' });
+    const listener = new ModbusListener(port, settings, map);
+    const events = new EventEmitter<{ transaction: [HeardResult] }>();
+    listener.on('transaction', (heard) => events.emit('transaction', heard));
+    listener.on('warning', (text) => this.host.warn(`${port.name}: ${text}`));
+    listener.start();
+    let closed: Promise<void> | undefined;
+    return Object.assign(events, { close: () => (closed ??= listener.close().then(leave)) });
+  }
+
+  private mapOf(map: unknown): RegisterMap | undefined {
+    return map === undefined ? undefined : this.host.accept(parseMap(isRecord(map) ? map : { fields: map }));
+  }
+
+  private async join(raw: RawSettings, use: LineUse): Promise<{ port: Port; leave: () => Promise<void> }> {
+    const settings = this.host.accept(parseUart(raw));
+    const shared = [...this.lines].find((line) => isDeepStrictEqual(line.settings, settings));
+    const problem = refusalOf({ setting: 'uart', port: settings.uart, use }, settings, [...(shared?.users ?? [])]);
+    if (problem) throw new Max3109Error(problem.code, problem.message);
+    const line = shared ?? { settings, port: this.host.open(settings), users: new Set<Neighbour>() };
+    const user = { name: `another ${use.kind}`, use };
+    this.lines.add(line);
+    line.users.add(user);
+    const port = await line.port.catch((error: unknown) => {
+      this.lines.delete(line);
+      throw error;
+    });
+    const leave = async () => {
+      line.users.delete(user);
+      if (line.users.size) return;
+      this.lines.delete(line);
+      await port.close();
+    };
+    return { port, leave };
+  }
+}
