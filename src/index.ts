@@ -3,3 +3,4 @@ export { Max3109Error, ModbusError } from './library/errors';
 export { openChip } from './library/open-chip';
 export type * from './library/options';
 export type * from './library/types';
+export * from './library/maps';

@@ -23,14 +23,26 @@ const LINE = {
   baud: text,
   format: text,
 };
+const IMPORT = {
+  numbering: text,
+  table: text,
+  base: text,
+  unit: text,
+  type: text,
+  'byte-order': text,
+  radix: text,
+  scaling: text,
+  columns: text,
+};
 const OPTIONS = {
   probe: PLACE,
   selftest: { ...PLACE, ...CLOCK, 'irq-line': text, 'gpio-chip': text, 'cross-wired': flag },
   baud: { ...CLOCK, format: text },
+  map: { ...IMPORT, csv: flag },
   scan: { ...LINE, units: text, fc: text, register: text, 'timeout-ms': text, 'listen-ms': text, 'find-rate': flag },
   monitor: { ...LINE, seconds: text, pcap: text, view: text, send: text },
 };
-const ALL = { ...GENERAL, ...OPTIONS.selftest, ...OPTIONS.baud, ...OPTIONS.scan, ...OPTIONS.monitor };
+const ALL = { ...GENERAL, ...OPTIONS.selftest, ...OPTIONS.baud, ...OPTIONS.map, ...OPTIONS.scan, ...OPTIONS.monitor };
 
 function parse(args: string[]) {
   try {
@@ -63,7 +75,7 @@ export function readArguments(words: string[]): Arguments {
   }
   const stranger = Object.keys(values).find((option) => !(option in GENERAL || option in OPTIONS[command]));
   if (stranger) throw new UsageError(`${command} does not take --${stranger}. See --help.`);
-  if (command !== 'baud' && positionals.length) {
+  if (command !== 'baud' && command !== 'map' && positionals.length) {
     throw new UsageError(`${command} takes only options, not ${describe(positionals[0])}. See --help.`);
   }
   return { command, values, positionals };

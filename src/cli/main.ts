@@ -3,6 +3,7 @@
 import { Max3109Error } from '../common';
 import { type Arguments, readArguments, UsageError } from './arguments';
 import { baud } from './baud';
+import { map } from './map';
 import { monitor } from './monitor';
 import type { Outcome } from './outcome';
 import { probe } from './probe';
@@ -11,7 +12,7 @@ import { selftest } from './selftest';
 import { USAGE } from './usage';
 import { VERSION } from './version';
 
-const COMMANDS = { probe, selftest, baud, scan, monitor };
+const COMMANDS = { probe, selftest, baud, map, scan, monitor };
 
 async function run({ command, values, positionals }: Arguments): Promise<Outcome> {
   if (values.version) return { ok: true, text: VERSION, data: { version: VERSION } };

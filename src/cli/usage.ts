@@ -4,6 +4,7 @@ Commands
   probe              Lists this host's buses and what is missing. With --bus, looks for the chip too
   selftest           Tests the chip through its internal loopback. Needs --bus or --simulator
   baud RATE [RATE]   Shows the registers and the error for UART0's rate, and UART1's
+  map FILE           Imports a register table, and lists its fields and the rows that it cannot use
   scan               Finds the Modbus units on a line, with their rate and format
   monitor            Shows a line's traffic, with Modbus decoded
 
@@ -28,6 +29,16 @@ selftest
 
 baud
   --format 8N1       Data bits, parity (N, E, O, M, S) and stop bits
+
+map
+  --numbering wire|one|modicon   How addresses count: from 0, from 1, or 30001 for input register 0
+  --table holding|input|coil|discrete, --type uint16|float32|..., --byte-order ABCD|CDAB|BADC|DCBA
+                     For rows that name none
+  --base ADDRESS     The address of a SunSpec model's ID
+  --unit N           Whose rows to take from a file of several units. Default: the first
+  --radix decimal|hex, --scaling multiply|divide|power, --columns address,name,-,unit
+                     Where the file leaves these open
+  --csv              Prints the map as CSV
 
 scan, monitor
   --uart 0|1

@@ -1,4 +1,5 @@
 import { describe, Max3109Error } from '../common';
+import type { ImportOptions } from '../modbus/map/import/types';
 import type { RawSettings } from '../settings';
 import type * as Options from './options';
 
@@ -23,6 +24,17 @@ const KNOWN = {
   openTty: namesOf<Options.TtyOptions>()(...LINE, ...FLOW, 'irda', 'loopback', 'path', 'group'),
   openInput: namesOf<Options.InputOptions>()('pin', 'debounceMs'),
   openOutput: namesOf<Options.OutputOptions>()('pin', 'mode', 'initial'),
+  importMap: namesOf<ImportOptions>()(
+    'numbering',
+    'table',
+    'dataType',
+    'byteOrder',
+    'base',
+    'unitid',
+    'radix',
+    'scaling',
+    'columns',
+  ),
   control: namesOf<Options.UartChange>()(...FORMAT, 'rts'),
 };
 

@@ -30,6 +30,10 @@ export interface Field extends Span, ValueFormat {
   trim: boolean;
   unit?: string;
   writable: boolean;
+  description?: string;
+  /** For Home Assistant. */
+  deviceClass?: string;
+  stateClass?: string;
 }
 
 /** The keys of a field as people write it, in the order of an exported table. The last three only describe it. */
@@ -166,7 +170,10 @@ export function readField(reader: Reader, raw: RawSettings, table: Table, fallba
     reader.warn('writable', 'IGNORED', `writable is on, but Modbus cannot write to the ${table} table. Turn it off.`);
     field.writable = false;
   }
-  if (typeof raw.unit === 'string' && reader.has('unit')) field.unit = raw.unit.trim();
+  for (const key of ['unit', 'description', 'deviceClass', 'stateClass'] as const) {
+    const text = raw[key];
+    if (typeof text === 'string' && reader.has(key)) field[key] = text.trim();
+  }
   if (reader.sound('dataType')) readConversions(reader, raw, field);
   return field;
 }

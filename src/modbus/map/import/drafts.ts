@@ -1,0 +1,139 @@
+/** What each format's reader fills: rows on their way to being fields, and what there is to say about them. */
+import { describe, Max3109Error } from '../../../common';
+import { type Field, holdsBits } from '../../../settings/modbus/field';
+import { checkField, checkTogether, MAX_FIELDS } from '../../../settings/modbus/fields';
+import { plainField } from '../plain';
+import type { ImportedMap } from './types';
+
+/** The file cannot be imported as it is. `setting` is the option that would settle it, or `file`. */
+export class FileProblem extends Max3109Error {
+  constructor(
+    code: string,
+    readonly setting: string,
+    message: string,
+  ) {
+    super(code, message);
+  }
+}
+
+/** Thrown to leave one row out. Not an Error: a file may have a million bad rows, and their stacks would take long. */
+class Unusable {
+  constructor(readonly reason: string) {}
+}
+
+export function skip(reason: string): never {
+  // eslint-disable-next-line @typescript-eslint/only-throw-error
+  throw new Unusable(reason);
+}
+
+export interface Draft {
+  field: Record<string, unknown>;
+  /** The address as the file writes it, and that of the scale factor, where formulas go by those. */
+  written?: string;
+  factorAt?: string;
+}
+
+export type Note = (message: string) => void;
+
+interface Row extends Draft {
+  line: number;
+  notes: string[];
+}
+
+const sentence = (text: string) => text[0].toUpperCase() + text.slice(1);
+
+export class Drafts {
+  private readonly rows: Row[] = [];
+  private readonly skipped: ImportedMap['skipped'] = [];
+  private readonly notes = new Map<string, number[]>();
+
+  constructor(private unitid?: string) {}
+
+  /** `read` may call `skip`. Its notes count only if the row becomes a field. */
+  add(line: number, read: (note: Note) => Draft): void {
+    const notes: string[] = [];
+    try {
+      this.rows.push({ ...read((message) => notes.push(message)), line, notes });
+    } catch (error) {
+      if (!(error instanceof Unusable)) throw error;
+      this.skip(line, error.reason);
+    }
+    if (this.rows.length > MAX_FIELDS) {
+      const message = `The file has over ${MAX_FIELDS} fields, which is the most for a map. Keep those that you need.`;
+      throw new FileProblem('TOO_LARGE', 'file', message);
+    }
+  }
+
+  skip(line: number, reason: string): void {
+    if (this.skipped.push({ line, reason }) <= 5 * MAX_FIELDS) return;
+    const message = `Over ${5 * MAX_FIELDS} rows are no registers. Line ${this.skipped[0].line}: ${this.skipped[0].reason}`;
+    throw new FileProblem('TOO_LARGE', 'file', message);
+  }
+
+  note(message: string, line?: number): void {
+    const lines = this.notes.get(message) ?? [];
+    if (line !== undefined && lines.at(-1) !== line) lines.push(line);
+    this.notes.set(message, lines);
+  }
+
+  /** A map is one kind of device, so a row of any unit but the chosen or the first one is skipped. */
+  requireUnit(written: string | undefined): void {
+    if (!written) return;
+    const plain = (unit: string) => (Number.isNaN(Number(unit)) ? unit : String(Number(unit)));
+    this.unitid ??= written;
+    if (plain(written) === plain(this.unitid)) return;
+    const [theirs, ours] = [written, this.unitid].map(describe);
+    skip(`It is for unit ${theirs}, and this map for unit ${ours}. Import the file again, choosing that unit.`);
+  }
+
+  finish(format: ImportedMap['format']): ImportedMap {
+    const rows = this.withOwnNames();
+    const named = new Map(rows.map(({ written, field }) => [written, field.name]));
+    for (const { field, factorAt } of rows) if (factorAt) field.scaleBy = named.get(factorAt) ?? `address ${factorAt}`;
+
+    const kept: { field: Field; line: number }[] = [];
+    checkTogether(rows.map(({ field }) => checkField(field))).forEach(({ field, problems, warnings }, index) => {
+      const { line, notes } = rows[index];
+      if (!field) return this.skip(line, sentence(problems.map(({ message }) => message).join(' ')));
+      for (const message of [...notes, ...warnings.map((warning) => sentence(warning.message))])
+        this.note(message, line);
+      kept.push({ field, line });
+    });
+    if (format !== 'export') this.noteOverlaps(kept);
+    return {
+      format,
+      fields: kept.map(({ field }) => plainField(field)),
+      skipped: this.skipped.sort((a, b) => a.line - b.line),
+      notes: [...this.notes].map(([message, lines]) => ({ message, lines: lines.sort((a, b) => a - b) })),
+    };
+  }
+
+  private withOwnNames(): Row[] {
+    const given = new Set(this.rows.map(({ field }) => field.name));
+    const taken = new Set<unknown>();
+    const lineOf = new Map<string, number>();
+    return this.rows.filter(({ field, line, notes, factorAt }) => {
+      const key = JSON.stringify([field, factorAt]);
+      if (lineOf.has(key)) return void this.skip(line, `It repeats line ${lineOf.get(key)}.`);
+      lineOf.set(key, line);
+      if (taken.has(field.name) && typeof field.name === 'string') {
+        let name = `${field.name}_${String(field.address)}`;
+        while (taken.has(name) || given.has(name)) name += `_${line}`;
+        field.name = name;
+        notes.push('An earlier row has this name, so the address was added to it.');
+      }
+      return taken.add(field.name);
+    });
+  }
+
+  /** The usual sign of a wrong type or length. */
+  private noteOverlaps(kept: { field: Field; line: number }[]): void {
+    const ends = new Map<string, number>();
+    const whole = kept.filter(({ field }) => !field.bits && !holdsBits(field.table));
+    for (const { field, line } of whole.sort((a, b) => a.field.address - b.field.address)) {
+      const end = ends.get(field.table) ?? 0;
+      if (field.address < end) this.note('It shares a register with another field. Check the types of both.', line);
+      ends.set(field.table, Math.max(end, field.address + field.quantity));
+    }
+  }
+}

@@ -1,0 +1,71 @@
+/** Text as rows of cells, with the delimiter and the header found. */
+import Papa from 'papaparse';
+import { headerScore } from './columns';
+
+export interface GridRow {
+  line: number;
+  cells: string[];
+}
+
+export interface Grid {
+  header?: GridRow;
+  /** Titles and the like. */
+  above: GridRow[];
+  rows: GridRow[];
+}
+
+const DELIMITERS = ['\t', ';', ',', '|'];
+const HEAD_LINES = 60;
+/** `textOfFile` lets none through. */
+const NO_QUOTES = '\0';
+
+function split(text: string, delimiter: string, quoteChar = '"'): GridRow[] | undefined {
+  const rows: GridRow[] = [];
+  let [line, from, sound] = [1, 0, true];
+  Papa.parse<string[]>(text, {
+    delimiter,
+    quoteChar,
+    newline: '\n',
+    fastMode: false,
+    step({ data, errors, meta }, parser) {
+      if (errors.length > 0) {
+        sound = false;
+        return parser.abort();
+      }
+      // A cell keeps its quotes if a space comes before them.
+      const cells = data.map((cell) => cell.replace(/^ +"([^"]*)" *$/, '$1').trim());
+      // A rule, as under the header of a Markdown table, is as empty as an empty row.
+      if (cells.some((cell) => /[^-:=\s]/.test(cell))) rows.push({ line, cells });
+      for (; from < meta.cursor; from++) if (text[from] === '\n') line++;
+    },
+  });
+  return sound ? rows : undefined;
+}
+
+/** A stray quote would swallow the rows after it, so such a file is read a line at a time. */
+function rowsOf(text: string, delimiter: string): GridRow[] {
+  const alone = (one: string) => (one.trim() && (split(one, delimiter) ?? split(one, delimiter, NO_QUOTES))) || [];
+  return (
+    split(text, delimiter) ??
+    text.split('\n').flatMap((one, index) => alone(one).map(({ cells }) => ({ line: index + 1, cells })))
+  );
+}
+
+/** The first row that names columns, unless a title came before one that names more. */
+function headerIn(rows: GridRow[]): { line?: number; score: number } {
+  const first = rows.findIndex(({ cells }) => headerScore(cells) > 0);
+  if (first < 0) return { score: 0 };
+  const near = rows.slice(first, first + 3).map(({ line, cells }) => ({ line, score: headerScore(cells) }));
+  return near.sort((a, b) => b.score - a.score)[0];
+}
+
+export function readGrid(text: string): Grid {
+  const head = new RegExp(`^(?:\\n*[^\\n]*){1,${HEAD_LINES}}`).exec(text.slice(0, 200_000))?.[0] ?? '';
+  const [best] = DELIMITERS.map((delimiter) => {
+    const rows = rowsOf(head, delimiter);
+    return { delimiter, ...headerIn(rows), split: rows.filter(({ cells }) => cells.length > 1).length };
+  }).sort((a, b) => b.score - a.score || b.split - a.split);
+  const rows = rowsOf(text, best.delimiter);
+  const at = rows.findIndex(({ line }) => line === best.line);
+  return { header: rows[at], above: rows.slice(0, Math.max(at, 0)), rows: rows.slice(at + 1) };
+}

@@ -1,0 +1,49 @@
+/** A file's bytes as text, whichever way it was saved. */
+import { FileProblem } from './drafts';
+
+export const MAX_BYTES = 5 * 1024 * 1024;
+
+export const tooLarge = (what: string) =>
+  new FileProblem('TOO_LARGE', 'file', `${what} is over 5 MiB. Give only the part that lists the registers.`);
+
+/** Bytes 0x80 to 0x9F. Some versions of Node.js decode this encoding as Latin-1, which has none of them. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+function encodingOf(bytes: Uint8Array): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const head = bytes.subarray(0, 400);
+  const zeros = [0, 1].map((odd) => head.filter((byte, at) => byte === 0 && at % 2 === odd).length);
+  if (Math.max(...zeros) < head.length / 4) return undefined;
+  return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
+}
+
+function decode(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  if (encoding) return new TextDecoder(encoding).decode(bytes);
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    const text = new TextDecoder('windows-1252').decode(bytes);
+    return text.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+  }
+}
+
+/** With `\n` for every line end, plain digits, and no byte order mark or Markdown fence. */
+export function textOfFile(file: string | Uint8Array): string {
+  if (file.length > MAX_BYTES || (typeof file === 'string' && new TextEncoder().encode(file).length > MAX_BYTES)) {
+    throw tooLarge('The file');
+  }
+  const text = typeof file === 'string' ? file : decode(file);
+  if (text.includes('\0') || text.startsWith('%PDF')) {
+    const message = 'The file is not text. Save a workbook as CSV first, or copy its cells and paste them.';
+    throw new FileProblem('INVALID', 'file', message);
+  }
+  if (!text.trim()) throw new FileProblem('MISSING', 'file', 'The file is empty. Give a table of registers.');
+  return text
+    .replace(/\r\r?\n?/g, (end) => (end === '\r\r' ? '\n\n' : '\n'))
+    .replaceAll('\ufeff', '')
+    .replace(/^```\w*$/gm, '')
+    .replace(/[\uff0e\uff10-\uff19]/g, (wide) => wide.normalize('NFKC'))
+    .replace('\x1a', '');
+}

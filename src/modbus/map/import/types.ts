@@ -1,0 +1,35 @@
+import type { ByteOrder, DataType } from '../../codec/format';
+import type { ModbusField } from '../../types';
+
+/** What a column of a table may hold: a key of a field, or something that becomes one. */
+export type ColumnRole =
+  Exclude<keyof ModbusField, 'quantity'> | 'length' | 'registers' | 'bytes' | 'divisor' | 'formula' | 'fc' | 'unitid';
+
+/** Answers to what a file leaves open. */
+export interface ImportOptions {
+  /** `wire` counts from 0, `one` from 1, and `modicon` takes the table from the first digit. */
+  numbering?: 'wire' | 'one' | 'modicon';
+  /** For rows that name none. */
+  table?: ModbusField['table'];
+  dataType?: DataType;
+  byteOrder?: ByteOrder;
+  /** The address of a SunSpec model's first register. */
+  base?: number | string;
+  /** Whose rows to take from a file of several units [the first]. */
+  unitid?: number | string;
+  /** Of addresses that have no `0x`. */
+  radix?: 'decimal' | 'hex';
+  /** What the numbers of the scale column do to a raw value. */
+  scaling?: 'multiply' | 'divide' | 'power';
+  /** What each column holds, in place of what its title says. An empty text leaves one out. */
+  columns?: readonly (ColumnRole | '')[];
+}
+
+export interface ImportedMap {
+  format: 'table' | 'iobroker' | 'homeassistant' | 'sunspec' | 'export';
+  fields: ModbusField[];
+  /** The rows that gave no field. */
+  skipped: { line: number; reason: string }[];
+  /** What was assumed, or looks doubtful. Without lines, it is about the whole file. */
+  notes: { message: string; lines: number[] }[];
+}
