@@ -17,12 +17,12 @@ export type Detection =
   | { found: true; name: string; revision: number; running: boolean; simulated: boolean }
   | { found: false; message: string };
 
-function call<T>(settings: JQuery.AjaxSettings): Promise<T> {
+export function call<T>(settings: JQuery.AjaxSettings): Promise<T> {
   return new Promise((resolve, reject) => {
     void $.ajax({
+      timeout: 20_000,
       ...settings,
       dataType: 'json',
-      timeout: 20_000,
       success: (answer: T) => resolve(answer),
       error: ({ status, statusText }) => reject(new Error(status ? `${status} ${statusText}` : statusText)),
     });

@@ -1,7 +1,8 @@
 import type { NodeAPI } from 'node-red';
+import { plainField } from '../../src/modbus/map/plain';
 import { ModbusError, ModbusMaster, ModbusPoller } from '../../src/modbus/master';
 import type { ModbusResult } from '../../src/modbus/types';
-import { parseModbusNode, requestFor } from '../../src/settings/modbus/node';
+import { asksForFields, parseModbusNode, requestFor } from '../../src/settings/modbus/node';
 import { type Msg, onInput } from '../runtime/define';
 import { accept, mapOf } from '../runtime/settings';
 import { CONNECTED } from '../runtime/status';
@@ -19,7 +20,8 @@ const isSilent = ({ reads, errors }: ModbusResult['modbus']) =>
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-modbus', 'port', (port, user) => {
     const { node } = user;
-    const checked = parseModbusNode(user.config, mapOf(RED, node, user.config.map));
+    const map = mapOf(RED, node, user.config.map);
+    const checked = parseModbusNode(user.config, map);
     const settings = accept(node, checked);
     // The master checks the form's request again at each use.
     const said = checked.ok ? checked.warnings.map(({ message }) => message) : [];
@@ -77,6 +79,8 @@ export = (RED: NodeAPI): void =>
     });
 
     onInput(node, async (msg) => {
+      if (map && asksForFields(msg.payload))
+        return Object.assign(msg, { payload: structuredClone(map.fields.map(plainField)) });
       const request = requestFor(settings, msg.payload);
       const { modbus } = await ask(msg, request, user.signal);
       if (!isSilent(modbus)) poller?.answered();

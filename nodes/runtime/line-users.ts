@@ -10,6 +10,11 @@ interface Entry extends Neighbour {
 
 const ENTRIES = new WeakMap<Port, Set<Entry>>();
 
+/** A node that follows another master on this UART, so that a request from here could collide with that master's. */
+export function followerOn(port: Port): string | undefined {
+  return [...(ENTRIES.get(port) ?? [])].find(({ use }) => use.kind === 'slave' || use.kind === 'listener')?.name;
+}
+
 /** One node's place among the users of a UART. */
 export class LineUser {
   private readonly entries: Set<Entry>;

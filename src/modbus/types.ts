@@ -93,6 +93,9 @@ export type ModbusValue = number | boolean | string;
 /** Null is a value that the device marks as invalid, or that a `partial` request could not read. */
 export type FieldValue = ModbusValue | null;
 
+/** A field as Read now finds it. JSON has no NaN and no infinity, so those come as text. */
+export type Reading = { value: FieldValue } | { error: string; code: string };
+
 /** Whatever a request may give. */
 export type AnyResult = ModbusResult<ModbusResult['payload'] | Record<string, FieldValue>>;
 

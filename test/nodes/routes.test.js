@@ -30,6 +30,7 @@ describe("the editor's routes", () => {
     try {
       assert.equal((await fetch(`${red.url}/max3109/host`)).status, 200);
       assert.equal((await detect(red, {})).status, 401);
+      assert.equal((await fetch(`${red.url}/max3109/map/read`, { method: 'POST' })).status, 401);
     } finally {
       await red.stop();
     }

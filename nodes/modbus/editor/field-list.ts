@@ -4,16 +4,19 @@ import { button, element, icon } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 import { textOf } from '../../editor/values';
 import { rowsOf } from '../../map/editor/check';
+import { moreInputs } from '../../map/editor/inputs';
 
 const COLUMNS = ['name', 'address', 'dataType', 'byteOrder', 'last'];
+const MORE = ['unit', 'bits', 'offset', 'scaleBy', 'labels', 'invalid', 'trim', 'writable'] as const;
 
 /** A row keeps what it was given, and changes only the cells that are edited. */
 function fieldRow(form: OpenForm, field: Record<string, unknown>, remove: () => void): HTMLElement {
-  const edit = (column: string, value: string) => {
-    if (value === '') delete field[column];
+  const edit = (column: string, value: string | boolean) => {
+    if (value === '' || value === false) delete field[column];
     else field[column] = value;
     scale.hidden = field.dataType === 'string';
     quantity.hidden = !scale.hidden;
+    markMore();
     form.refresh();
   };
   const text = (column: string, placeholder = form.text(`fields.${column}`)) => {
@@ -39,7 +42,21 @@ function fieldRow(form: OpenForm, field: Record<string, unknown>, remove: () => 
   scale.hidden = textOf(field.dataType).trim().toLowerCase() === 'string';
   quantity.hidden = !scale.hidden;
   const cells = [text('name'), text('address'), choice('dataType'), choice('byteOrder'), scale, quantity];
-  return element('div', {}, ...cells, button(remove, { 'data-remove': '' }, icon('trash')));
+  const toggle = () => {
+    const open = row.querySelector('.max3109-more');
+    if (open) open.remove();
+    else row.append(moreInputs(form, MORE, field, edit));
+    more.setAttribute('aria-expanded', String(!open));
+  };
+  const more = button(toggle, { 'data-column': 'more', 'aria-expanded': 'false' }, icon('ellipsis-h'));
+  const markMore = () =>
+    more.classList.toggle(
+      'max3109-holds',
+      MORE.some((key) => key in field),
+    );
+  markMore();
+  const row = element('div', {}, ...cells, more, button(remove, { 'data-remove': '' }, icon('trash')));
+  return row;
 }
 
 export function fieldList(form: OpenForm): Control {

@@ -83,3 +83,9 @@ export function requestFor({ request: form }: ModbusNodeSettings, payload: unkno
   if (takesValue(fc) && fc !== formFc) delete base.quantity;
   return { ...base, ...given } as ModbusRequest;
 }
+
+/** `{describe: true}` asks a node for its map's fields. */
+export function asksForFields(payload: unknown): boolean {
+  const parsed = fromJson(payload);
+  return isRecord(parsed) && parsed.describe === true;
+}

@@ -2,6 +2,7 @@
 const assert = require('node:assert/strict');
 const { Max3109Error } = require('../../../dist/src/common');
 const { ModbusMaster } = require('../../../dist/src/modbus/master');
+const { readNow } = require('../../../dist/src/modbus/master/read-now');
 const { parseMap } = require('../../../dist/src/modbus/map');
 const { parseModbusNode, requestFor } = require('../../../dist/src/settings/modbus/node');
 const { hex, show } = require('../wire');
@@ -81,6 +82,16 @@ describe('reading by name', () => {
   it('refuses a map of over 10000 fields', () => {
     const map = (length) => parseMap({ fields: Array.from({ length }, (_, i) => ({ name: `f${i}`, address: i })) });
     assert.deepEqual([map(10_000).ok, map(10_001).ok], [true, false]);
+  });
+});
+
+describe('Read now', () => {
+  it('stops asking a unit that never answers, and gives each field the reason', async () => {
+    let asked = 0;
+    const transact = () => Promise.reject(new Max3109Error('TIMEOUT', `No reply to ${++asked}.`));
+    const fields = Array.from({ length: 20 }, (_, i) => ({ name: `f${i}`, address: 2 * i }));
+    const readings = await readNow({ transact }, 1, { fields }, new AbortController().signal);
+    assert.deepEqual([asked, readings.map(({ code }) => code)], [3, Array(20).fill('TIMEOUT')]);
   });
 });
 

@@ -1,0 +1,66 @@
+/** The rows of an open map form. */
+import type { Reading } from '../../../src/modbus/types';
+import type { RawSettings } from '../../../src/settings';
+import type { FieldKey } from '../../../src/settings/modbus/field';
+import { type CheckedField, checkTogether } from '../../../src/settings/modbus/fields';
+import type { Control } from '../../editor/controls';
+import { textOf } from '../../editor/values';
+import { checkRow, rowsOf } from './check';
+
+export interface Entry {
+  /** Replaced by an edit, never changed. */
+  field: RawSettings;
+  /** From Read now, while it still holds for the field. */
+  reading?: Reading;
+}
+
+/** Keys that do not bear on the value. */
+const DESCRIPTIVE: string[] = ['name', 'unit', 'writable', 'description', 'deviceClass', 'stateClass'];
+
+export class Entries implements Control {
+  all: Entry[] = [];
+  /** An import that has not been taken yet. An empty map is saved with it, so that a paste is not lost. */
+  offered: readonly object[] = [];
+  /** What a table cannot show, such as a variable. It is kept until there are rows. */
+  private other: unknown;
+
+  read(): unknown {
+    return this.all.length > 0 ? this.all.map(({ field }) => field) : (this.other ?? [...this.offered]);
+  }
+
+  write(value: unknown): void {
+    const rows = rowsOf(value);
+    this.other = rows ? undefined : value;
+    this.all = (rows ?? []).map((field) => ({ field }));
+  }
+
+  edit(entry: Entry, key: FieldKey, value: unknown): void {
+    const field = { ...entry.field, [key]: value };
+    if (value === '' || value === false) delete field[key];
+    if (key === 'dataType' && value !== 'string') delete field.quantity;
+    entry.field = field;
+    if (DESCRIPTIVE.includes(key)) return;
+    entry.reading = undefined;
+    for (const other of this.all)
+      if (other.field.scaleBy && other.field.scaleBy === field.name) other.reading = undefined;
+  }
+
+  checks(): Map<Entry, CheckedField> {
+    const checks = checkTogether(this.all.map(({ field }) => checkRow(field)));
+    return new Map(this.all.map((entry, index) => [entry, checks[index]]));
+  }
+
+  /** Those that have every word somewhere. A number finds its address, and not every address that holds its digits. */
+  matching(search: string): Entry[] {
+    const words = search.toLowerCase().split(/\s+/).filter(Boolean);
+    return this.all.filter(({ field }) =>
+      words.every(
+        (word) =>
+          Number(word) === Number(field.address) ||
+          ['name', 'unit', 'description', 'table', 'dataType'].some((key) =>
+            textOf(field[key]).toLowerCase().includes(word),
+          ),
+      ),
+    );
+  }
+}

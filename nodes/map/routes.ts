@@ -1,0 +1,70 @@
+import type { NodeAPI } from 'node-red';
+import { errorOf, Max3109Error } from '../../src/common';
+import { parseMap } from '../../src/modbus/map';
+import { plainField } from '../../src/modbus/map/plain';
+import { readNow } from '../../src/modbus/master/read-now';
+import type { Reading } from '../../src/modbus/types';
+import type { RawSettings } from '../../src/settings';
+import { Deploys } from '../runtime/deploys';
+import { followerOn } from '../runtime/line-users';
+import type { ConfigNodes } from '../runtime/settings';
+
+const LONGEST_MS = 120_000;
+/** Reads under way, from all editors. Each has one request in its line's queue at most. */
+const MAX_AT_ONCE = 4;
+
+const stopped = (why: string) => new Max3109Error('ABORTED', why);
+
+async function read(RED: NodeAPI, body: RawSettings, owner: AbortController): Promise<Reading[]> {
+  const node = typeof body.port === 'string' ? RED.nodes.getNode(body.port) : undefined;
+  if (node?.type !== 'max3109-uart') {
+    throw new Max3109Error('MISSING', 'That UART is not running. Deploy it once; the map itself needs no deploy.');
+  }
+  const checked = parseMap(body);
+  if (!checked.ok) throw errorOf(checked.problems);
+  const map = { fields: checked.value.fields.map(plainField), ...checked.value.limits };
+
+  const deploys = Deploys.of(RED);
+  const interrupted = stopped('A deploy came between. Read again.');
+  if (deploys.underWay) throw interrupted;
+  const lease = (node as ConfigNodes['port']).shared.acquire();
+  // A lease would keep the port open against the deploy's wishes.
+  const unwatch = deploys.on('begin', () => owner.abort(interrupted));
+  const timer = setTimeout(
+    () => owner.abort(stopped('Reading took over two minutes. Search, to read fewer fields.')),
+    LONGEST_MS,
+  );
+  try {
+    const follower = followerOn(lease.value);
+    if (follower) {
+      const message = `Nothing was sent: ${follower} follows another master on that UART, and a Modbus line has one master.`;
+      throw new Max3109Error('CONFLICT', `${message} Choose another UART.`);
+    }
+    return await readNow(lease.value, body.unitid as string, map, owner.signal);
+  } catch (error) {
+    throw owner.signal.aborted ? owner.signal.reason : error;
+  } finally {
+    clearTimeout(timer);
+    unwatch();
+    await lease.release();
+  }
+}
+
+export function addRoutes(RED: NodeAPI): void {
+  let underWay = 0;
+  // It puts bytes on a line, so a read-only user may not.
+  RED.httpAdmin.post('/max3109/map/read', RED.auth.needsPermission('max3109.write'), (request, response) => {
+    if (underWay >= MAX_AT_ONCE)
+      return void response.json({ message: 'Other reads are under way. Try again shortly.' });
+    underWay++;
+    const owner = new AbortController();
+    response.on('close', () => owner.abort(stopped('The editor has gone.')));
+    read(RED, { ...(request.body as object) }, owner)
+      .then(
+        (readings) => response.json({ readings }),
+        (error: Error) => response.json({ message: error.message }),
+      )
+      .catch(() => response.destroy())
+      .finally(() => underWay--);
+  });
+}
