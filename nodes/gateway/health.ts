@@ -34,9 +34,12 @@ export function showHealth(user: User, ports: Port[], tally: Tally, own: () => N
   });
   tally.on('failure', (failure, unit) => {
     node.debug(failure.message);
-    if (unit !== undefined && units.failed(unit, failure)) refresh();
+    // To a master this is a bad message. Here it is the UART's settings or a slow bus, which only the status can show.
+    const code = failure.code === 'INVALID' ? 'UNSENDABLE' : failure.code;
+    if (unit !== undefined && units.failed(unit, { ...failure, code })) refresh();
   });
   tally.on('refusal', (message) => {
+    refresh();
     if (refusals.has(message) || refusals.size >= MOST_REFUSALS) return;
     refusals.add(message);
     node.warn(message);

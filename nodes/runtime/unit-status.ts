@@ -25,6 +25,7 @@ const CAUSES: Partial<Record<string, string>> = {
   TIMEOUT: 'no reply',
   DEAD: 'no reply',
   MISSED: 'answer too late',
+  UNSENDABLE: 'cannot be sent',
   CRC: 'damaged reply',
   BUSY: 'queue full',
 };

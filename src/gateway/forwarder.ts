@@ -1,3 +1,4 @@
+import { Max3109Error } from '../common';
 import { Exception, EXCEPTION_BIT, exceptionPdu, isRead } from '../modbus/codec';
 import type { RtuLine } from '../ports/types';
 import type { ForwardingSettings } from '../settings/forwarding';
@@ -45,10 +46,12 @@ export class Forwarder {
     try {
       if (this.isBroadcast(unit, pdu)) return void (await this.broadcast(pdu, signal));
       const reply = await this.transact(unit, pdu, signal);
-      tally.replied(unit, reply);
+      // An answer that nobody gets must not end the trouble that this is a sign of.
+      if (!signal.aborted) tally.replied(unit, reply);
       return reply;
     } catch (error) {
-      if (signal.aborted) return undefined;
+      // A client that gives up sooner than we do has still found a silent unit.
+      if (signal.aborted && !(error instanceof Max3109Error && error.code === 'TIMEOUT')) return undefined;
       return exceptionPdu(pdu[0], EXCEPTION_FOR[tally.fail(error, unit).code] ?? Exception.GATEWAY_PATH_UNAVAILABLE);
     }
   }

@@ -137,6 +137,11 @@ describe('the Modbus slave in the service', () => {
     });
   }
 
+  it('sends its longest reply unbroken over I2C at 100 kHz', () => {
+    const line = slave({}, { baud: 9600 }, { bus: { kind: 'i2c' }, i2cHz: 100_000 });
+    assert.deepEqual(line.ask(frame('01 04 00 00 00 7D'), 500), [frame(`01 04 FA${' 00'.repeat(250)}`)]);
+  });
+
   it('after being held up, answers only the request that its master still waits for', () => {
     const line = slave();
     const { clock, chip } = line.world;

@@ -66,6 +66,11 @@ export class PortSession implements UartListener, ScheduledLine {
     return this.driver.steady && this.uart.settled && !this.pending;
   }
 
+  /** Whether an IRQ line tells of a first word, so that an idle line need not be polled for it. */
+  get interrupts(): boolean {
+    return this.driver.interruptsWork;
+  }
+
   get sending(): boolean {
     return !this.uart.transmitter.idle;
   }

@@ -42,6 +42,12 @@ describe('a line that is shared through a gateway', () => {
     await rig.red.shows('green', 'gateway');
   });
 
+  it('is not green on a UART that cannot carry its requests', async () => {
+    await rig.startLine(gateway(), [], { dataBits: 7 });
+    assert.equal(await exchange(await connect(), read(1, 0), 9), tcp(1, '83 0A'));
+    await rig.red.shows('yellow', 'gateway');
+  });
+
   it('passes a reply to function 8 of any length', async () => {
     const long = '08 00 15 00 03 00 01 00 02 00 03';
     await rig.startLine(gateway(), [rule(frame('01 08 00 15 00 03'), frame(`01 ${long}`))]);
@@ -109,6 +115,15 @@ describe('a line that is shared through a gateway', () => {
       assert.equal(show(await rig.sent(1, 7)), frame('01 03 02 00 C8'));
       assert.deepEqual(await rig.asked(), [readOf(1, 100), readOf(1, 200)]);
       await until(() => rig.red.logged('warn').some((text) => /not ready in time/.test(text)), 'a warning');
+    });
+
+    it('is not green while its answers come too late', async () => {
+      await rig.startLine(serial({ withinMs: 50 }), [holds(1, 0, 10, { afterMs: 150 })], {}, uart1());
+      await rig.send(1, readOf(1, 0));
+      await until(async () => (await rig.wire(0, 'R')).length >= 7, 'the reply');
+      await delay(100);
+      assert.equal(rig.red.status('gateway').text, 'serving, unit 1: answer too late');
+      assert.equal((await rig.sent(1)).length, 0);
     });
 
     it('is refused where a node of the flow sends on that UART', async () => {

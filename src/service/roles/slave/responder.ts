@@ -25,6 +25,7 @@ interface Open {
 
 /** Bytes that a bus may add as the master's driver turns off. More are its next request. */
 const MAX_STRAY = 2;
+const SHORTEST_READ = 8;
 /** A process that was held up for longer than this after it saw the line silent looks again before it sends. */
 const FRESH_MS = 10;
 
@@ -51,8 +52,7 @@ export abstract class Responder implements LineWatcher {
   get deadline(): number {
     const { open } = this;
     const turnAt = open?.reply ? Math.max(open.reply.since, this.lastAt + this.gapMs) : (open?.expiresAt ?? Infinity);
-    // A request's age is known only from the last look before it.
-    return Math.min(turnAt, this.parser.held ? this.silentAt : this.heardAt + this.lateMs / 3);
+    return Math.min(turnAt, this.parser.held ? this.silentAt : this.heardAt + this.idleMs);
   }
 
   get expected(): number {
@@ -87,6 +87,12 @@ export abstract class Responder implements LineWatcher {
   }
 
   protected abstract asked(turn: Turn): void;
+
+  /** A request's age is known only from the last look before it. Without an IRQ line, that look must also find it. */
+  private get idleMs(): number {
+    const { port, lateMs } = this;
+    return Math.min(lateMs / 3, port.interrupts ? Infinity : Math.max(SHORTEST_READ * port.wordMs, 2));
+  }
 
   private get gapMs(): number {
     return rtuGapMs(this.port.wordMs);
@@ -139,7 +145,7 @@ export abstract class Responder implements LineWatcher {
     const left = port.config.echoSuppression
       ? undefined
       : this.echo.sending(frame, port.now() + frame.length * port.wordMs);
-    port.send({ bytes: frame }, (outcome) => typeof outcome === 'number' && left?.(outcome));
+    port.send({ bytes: frame, confirmed: true }, (outcome) => typeof outcome === 'number' && left?.(outcome));
     this.end(true);
   }
 
