@@ -200,7 +200,7 @@ describe('the editor, with whole flows', function () {
       assert.match(await page.evaluate(`RED.nodes.getNodeHelp('max3109-${id}')`), /<p>.*<h3>/s);
       assert.match(
         await page.evaluate(`RED.utils.getNodeLabel(${node})`),
-        /UART0|GPIO[23]|MAX3109|Simulator|unit 1|TCP|map of 1 field$/,
+        /UART0|GPIO[23]|MAX3109|Simulator|unit 1|TCP|map of 1 field$|max3109-tty-\d+$/,
       );
       const icon = await page.evaluate(`${node}._def.icon`);
       assert.equal(icon, `max3109-${id}.svg`);

@@ -94,6 +94,17 @@ describe('the Modbus slave and listen nodes', () => {
     assert.equal(await ask(ASK_VOLTS, 9), VOLTS);
   });
 
+  it('is red while the chip has no power, and then answers with the values given meanwhile', async () => {
+    await rig.startLine({ slave: ['slave', { map: 'map' }], listen: ['listen'] }, [], {}, [MAP]);
+    await rig.control('power', 'off');
+    await rig.red.shows('red', 'slave', 'listen');
+    await rig.completes('slave', { payload: { volts: 230.5 } });
+    await rig.control('power', 'on');
+    await rig.red.shows('green', 'slave', 'listen');
+    assert.equal(await ask(ASK_VOLTS, 9), VOLTS);
+    assert.deepEqual(await rig.payloads('listen', 1), [[0x4366, 0x8000]]);
+  });
+
   it('falls silent without fresh values, and says so', async () => {
     await rig.startLine({ slave: ['slave', { staleMs: 700 }] });
     await rig.red.shows('yellow', 'slave');
