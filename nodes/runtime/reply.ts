@@ -5,6 +5,6 @@ import type { Answer } from '../../src/ports';
 export function intoReply<T extends Record<string, unknown>>(request: T, answer: Answer, port: string): T {
   const { payload, _msgid }: RawSettings = request;
   // These describe the reply from here on, and a time-out may have brought none.
-  for (const key of ['payload', 'errors', 'partial']) delete request[key];
+  for (const key of ['payload', 'errors', 'partial', 'replyEnd']) delete request[key];
   return Object.assign(request, answer, { port, request_payload: payload, request_msgid: _msgid });
 }

@@ -4,3 +4,4 @@ export * from './problem';
 export { Queue } from './queue';
 export * from './mend';
 export { guarded } from './guarded';
+export { reflectedCrc16 } from './crc';

@@ -1,10 +1,13 @@
 export interface FramerOptions {
-  split: 'delimiter' | 'length' | 'prefix' | 'silence' | 'timeout' | 'none';
+  split: 'delimiter' | 'length' | 'prefix' | 'silence' | 'timeout' | 'break' | 'none';
   delimiter: readonly number[];
   /** Bytes before it are dropped. Empty for none. */
   start: readonly number[];
   /** Leaves out `start` and `delimiter`. The trailer stays. */
   strip: boolean;
+  /** A `start` inside a frame ends it, and opens the next. */
+  resync: boolean;
+  checksum: 'none' | 'nmea' | 'dsmr' | 'sum8' | 'crc16-modbus' | 'crc16-x25';
   trailer: number;
   /** This, `prefixOffset` and `maxFrame` count the markers, stripped or not. */
   length: number;
@@ -18,3 +21,9 @@ export interface FramerOptions {
   /** The time of one word on the line. */
   wordMs: number;
 }
+
+/** A sender that has been quiet for this long has stopped, and is not just slow. */
+export const pauseMsOf = ({ wordMs }: FramerOptions): number => Math.max(10, 6 * wordMs);
+
+/** Nothing in such a frame says that it ends here, so one lost byte shifts all frames after it. */
+export const isCounted = ({ split }: FramerOptions): boolean => split === 'length' || split === 'prefix';

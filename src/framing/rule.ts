@@ -16,6 +16,8 @@ export interface Extent {
 export interface Rule {
   /** A chunk has come, whose first byte is at `position` in the stream. */
   arrived?(chunk: Chunk, position: number): void;
+  /** If no marker opens a frame: how many bytes from `position` on come before one. Undefined for all. */
+  opensAfter?(position: number): number | undefined;
   /** A frame opens at `position` in the stream. */
   begin?(position: number): void;
   /** `held` runs from byte `offset` of the open frame to the latest byte, which may be past the frame's end. */

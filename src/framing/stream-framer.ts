@@ -1,130 +1,216 @@
-import { Backlog, errorsOf, flagOf } from './backlog';
-import { Marker } from './marker';
-import type { FramerOptions } from './options';
-import type { Extent, Rule } from './rule';
+import { Aligner } from './aligner';
+import { Backlog } from './backlog';
+import { OpenFrame } from './open-frame';
+import { type FramerOptions, isCounted, pauseMsOf } from './options';
+import { Shape } from './shape';
 import { silenceOverAt } from './silence';
-import type { Chunk, Frame, Framer } from './types';
+import type { Chunk, Frame } from './types';
+import { judge } from './verdict';
 
-const OVERFLOW = flagOf('overflow');
+/** A request's hold on the frames that begin after it. */
+export interface Claim {
+  /** For the first of them, in place of the port's. */
+  options?: FramerOptions;
+  /** Gets each in place of `emit`, and says whether it wants another. It must not call the framer. */
+  take(frame: Frame): boolean;
+}
 
-/** What all modes share. It emits only once its state is settled, so `emit` may call back into it. */
-export class StreamFramer implements Framer {
+/** The one cursor on a backlog of bytes. It has no timer of its own, and `emit` must not call it. */
+export class StreamFramer {
+  /** The next frame may have begun in bytes that were missed. */
+  headless = false;
+  /** When the last byte came. */
+  lastAt = -Infinity;
   private readonly backlog = new Backlog();
-  private readonly start: Marker;
-  /** Of the open frame; undefined while waiting for one to start. */
-  private extent?: Extent;
-  /** Bytes of the open frame that have already gone out, cut at `maxFrame`. */
-  private offset = 0;
+  private readonly usual: Shape;
+  private readonly aligner?: Aligner;
+  private frame?: OpenFrame;
+  private claimed?: { claim: Claim; shape: Shape; from: number };
+  /** The open frame fails its checksum, and more bytes may mend it. */
+  private mending = false;
   private address?: number;
-  private lastAt = 0;
+  private lastByte = -1;
 
   constructor(
-    private readonly options: FramerOptions,
-    private readonly rule: Rule,
+    options: FramerOptions,
     private readonly emit: (frame: Frame) => void,
   ) {
-    if (!(options.maxFrame >= 1)) throw new RangeError(`maxFrame is ${options.maxFrame}. Use 1 or more.`);
-    this.start = new Marker(options.start);
+    this.usual = new Shape(options);
+    if (isCounted(options)) this.aligner = new Aligner(this.usual);
   }
 
+  /** The time at which `heard` would end or drop a frame; Infinity if none. */
   get deadline(): number {
-    return Math.min(this.endsAt, this.dropsAt);
+    return Math.min(this.endsAt, this.dropsAt, this.pausesAt);
   }
 
+  /** What has come of the frame that is open, if one is. */
+  get unfinished(): Frame | undefined {
+    return this.frame?.peek();
+  }
+
+  get inClaimedFrame(): boolean {
+    return this.frame?.claimed === true;
+  }
+
+  /** Never takes the time between chunks for silence: only `heard` proves that nothing arrived. */
   push(chunk: Chunk): void {
-    const frames: (Frame | undefined)[] = chunk.address === this.address ? [] : [this.takeUnfinished()];
+    const { backlog, usual, claimed } = this;
+    if (chunk.address !== this.address) this.cutShort();
     this.address = chunk.address;
     this.lastAt = chunk.lastAt;
-    this.rule.arrived?.(chunk, this.backlog.position + this.backlog.length);
-    this.backlog.append(chunk);
-
-    const { maxFrame } = this.options;
-    while (this.backlog.length > 0 && (this.extent || this.open())) {
-      const held = this.backlog.bytes;
-      const { size, cutUpTo } = (this.extent = this.rule.measure(held, this.offset));
-      if (size !== undefined && size - this.offset <= maxFrame) {
-        if (held.length < size - this.offset) break;
-        frames.push(this.take(held, size - this.offset, this.broken));
-        this.close();
-      } else {
-        const spare = size !== undefined ? held.length : (cutUpTo ?? this.offset + held.length - 1) - this.offset;
-        if (spare < maxFrame) break;
-        frames.push(this.take(held, maxFrame, true));
-      }
-    }
-    for (const frame of frames) if (frame) this.emit(frame);
+    this.lastByte = chunk.bytes[chunk.bytes.length - 1];
+    const position = backlog.position + backlog.length;
+    usual.rule.arrived?.(chunk, position);
+    const special = this.frame && this.frame.shape !== usual ? this.frame.shape : claimed?.shape;
+    if (special !== usual) special?.rule.arrived?.(chunk, position);
+    this.aligner?.arrived(chunk, position);
+    backlog.append(chunk);
+    this.cut(false);
   }
 
+  /** Everything that had arrived by `time` has been pushed. */
   heard(time: number): void {
-    const { deadline } = this;
-    if (deadline === Infinity || time < deadline) return;
+    if (time < this.deadline) return;
+    if (time >= this.pausesAt) {
+      this.cut(true);
+      if (this.aligner?.paused(this.frame?.shape === this.usual)) this.cutShort();
+    }
+    const { frame, backlog, endsAt, dropsAt } = this;
+    if (time < Math.min(endsAt, dropsAt)) return;
     // The rest of a broken frame goes out too: dropping it could leave the fault unreported.
-    const goesOut = this.endsAt <= this.dropsAt || this.broken;
-    const frame = goesOut ? this.take(this.backlog.bytes, this.backlog.length, this.broken) : undefined;
-    this.backlog.discard(this.backlog.length);
-    this.close();
-    if (frame) this.emit(frame);
+    if (frame && (endsAt <= dropsAt || frame.broken)) this.finish(frame, backlog.length, true);
+    backlog.discard(backlog.length);
+    this.frame = undefined;
   }
 
+  /** Takes out the unfinished frame, if there is one, and starts afresh. */
   takeUnfinished(): Frame | undefined {
     const { backlog } = this;
-    const frame = this.extent && backlog.length > 0 ? this.take(backlog.bytes, backlog.length, this.broken) : undefined;
+    const piece = backlog.length ? this.frame?.piece(backlog.length) : undefined;
     backlog.discard(backlog.length);
-    this.close();
-    if (frame) frame.partial = true;
-    return frame;
+    this.frame = undefined;
+    this.mending = false;
+    this.aligner?.restart();
+    return piece;
+  }
+
+  /** Passes the unfinished frame on, since what follows does not belong to it. */
+  cutShort(): void {
+    const { frame } = this;
+    const piece = this.takeUnfinished();
+    if (frame) this.pass(frame, piece);
+  }
+
+  /** Frames that begin from here on are the claim's. `afresh`: nothing has been missed that could touch them. */
+  claim(claim: Claim, afresh: boolean): void {
+    const { backlog } = this;
+    const shape = claim.options ? new Shape(claim.options) : this.usual;
+    this.claimed = { claim, shape, from: backlog.position + backlog.length };
+    if (!afresh || this.frame) return;
+    this.headless = false;
+    backlog.forgetRestart();
+  }
+
+  /** Ends the claim. With `taking`, gives what has come of its frame; the rest then comes out as usual, marked. */
+  unclaim(taking: boolean): Frame | undefined {
+    const { claimed, frame, backlog } = this;
+    this.claimed = undefined;
+    if (frame?.claimed) {
+      frame.claimed = false;
+      return taking ? frame.surrender() : undefined;
+    }
+    // It has dropped all that came before its own start marker, and that may have been the head of a frame.
+    if (claimed?.shape.start.length && !frame && backlog.position > claimed.from) {
+      const { split, delimiter } = this.usual.options;
+      this.headless = split === 'delimiter' ? this.lastByte !== delimiter.at(-1) : split !== 'none';
+    }
+    return undefined;
   }
 
   private get endsAt(): number {
-    return (this.extent && this.rule.endsAt?.()) ?? Infinity;
+    const { frame } = this;
+    return (frame && (frame.offset || this.backlog.length) ? frame.shape.rule.endsAt?.() : undefined) ?? Infinity;
   }
 
   private get dropsAt(): number {
-    const holds = this.extent !== undefined || this.backlog.length > 0;
-    const watches = this.options.silenceMs > 0 || this.options.split === 'silence';
-    return holds && watches ? silenceOverAt(this.lastAt, this.options) : Infinity;
+    const { options } = this.usual;
+    const holds = this.backlog.length > 0 || this.frame?.broken;
+    const watches = options.silenceMs > 0 || options.split === 'silence';
+    return holds && watches ? silenceOverAt(this.lastAt, options) : Infinity;
   }
 
-  private get broken(): boolean {
-    return this.offset > 0 || this.extent?.impossible === true;
+  private get pausesAt(): number {
+    return this.mending || this.aligner?.active ? this.lastAt + pauseMsOf(this.usual.options) : Infinity;
   }
 
-  /** Drops what comes before the start marker, and tells whether a frame begins. */
-  private open(): boolean {
-    if (this.start.length > 0) {
-      const held = this.backlog.bytes;
-      const index = this.start.find(held, 0);
-      this.backlog.discard(index < 0 ? this.start.resumeAt(held, 0) : index);
-      if (index < 0) return false;
+  private cut(paused: boolean): void {
+    const { backlog } = this;
+    this.mending = false;
+    for (let frame; backlog.length > 0 && (frame = this.frame ??= this.open());) {
+      const held = backlog.bytes;
+      const { shape, offset } = frame;
+      const { maxFrame } = shape.options;
+      const extent = frame.measure(held);
+      const { size, cutUpTo } = extent;
+      const restart = frame.restartIn(held);
+      if (shape.isOutOfPhase(extent)) {
+        backlog.discard(shape.start.length);
+        this.frame = undefined;
+      } else if (restart !== undefined && restart <= maxFrame) {
+        this.frame = undefined;
+        this.pass(frame, frame.piece(restart), false);
+      } else if (size !== undefined && size - offset <= maxFrame) {
+        if (held.length < size - offset || !this.finish(frame, size - offset, paused)) return;
+      } else {
+        const spare = size !== undefined ? held.length : (cutUpTo ?? offset + held.length - 1) - offset;
+        if (spare < maxFrame) return;
+        this.pass(frame, frame.piece(maxFrame, true));
+      }
     }
-    this.rule.begin?.(this.backlog.position);
+  }
+
+  /** Drops what comes before a frame's start, and opens the frame if that has come. */
+  private open(): OpenFrame | undefined {
+    const { backlog, claimed, usual } = this;
+    const { start, rule } = claimed?.shape ?? usual;
+    if (start.length > 0) {
+      const held = backlog.bytes;
+      const index = start.find(held, 0);
+      backlog.discard(index < 0 ? start.resumeAt(held, 0) : index);
+      if (index < 0) return undefined;
+    } else if (rule.opensAfter) {
+      const before = rule.opensAfter(backlog.position);
+      backlog.discard(before ?? backlog.length);
+      if (before === undefined) return undefined;
+    }
+    const isClaimed = claimed !== undefined && backlog.position >= claimed.from;
+    const astray = this.headless || backlog.position >= (this.aligner?.lostAt ?? Infinity);
+    this.headless = false;
+    const headless = astray && !start.length && !rule.opensAfter;
+    return new OpenFrame(isClaimed ? claimed.shape : usual, backlog, isClaimed, headless, this.address);
+  }
+
+  /** Returns false if it wants more bytes first. */
+  private finish(frame: OpenFrame, count: number, paused: boolean): boolean {
+    const verdict = frame.intact && count ? judge(frame.shape, this.backlog, count, paused) : undefined;
+    this.mending = verdict === 'wait';
+    if (verdict === 'wait') return false;
+    this.frame = undefined;
+    this.pass(frame, frame.whole(count, verdict));
     return true;
   }
 
-  private close(): void {
-    this.extent = undefined;
-    this.offset = 0;
-  }
-
-  /** The next `count` bytes of the open frame. Every piece of a broken one is flagged, so none passes for whole. */
-  private take(held: Buffer, count: number, broken: boolean): Frame | undefined {
-    const bytes = this.options.strip ? this.stripped(held, count) : Buffer.from(held.subarray(0, count));
-    const flags = this.backlog.consume(count);
-    const reported = this.offset > 0;
-    this.offset += count;
-    if (reported && bytes.length === 0 && flags === 0) return undefined;
-    const frame: Frame = { bytes };
-    if (flags || broken) frame.errors = errorsOf(broken ? flags | OVERFLOW : flags);
-    if (this.address !== undefined) frame.address = this.address;
-    if (broken) frame.partial = true;
-    return frame;
-  }
-
-  private stripped(held: Buffer, count: number): Buffer {
-    const within = (position: number) => Math.min(Math.max(position - this.offset, 0), count);
-    const delimiterAt = this.extent?.delimiterAt ?? Infinity;
-    const body = held.subarray(within(this.start.length), within(delimiterAt));
-    const trailerAt = within(delimiterAt + this.options.delimiter.length);
-    return trailerAt === count ? Buffer.from(body) : Buffer.concat([body, held.subarray(trailerAt, count)]);
+  private pass(from: OpenFrame, frame: Frame | undefined, mayAnswer = true): void {
+    const { claimed } = this;
+    if (!frame) return;
+    if (!claimed || !from.claimed || !mayAnswer) return this.emit(frame);
+    if (claimed.claim.take(frame)) claimed.shape = this.usual;
+    else {
+      this.claimed = undefined;
+      from.claimed = false;
+      // A reply of its own length says nothing of where the port's frames begin.
+      if (from.shape !== this.usual) this.aligner?.restart();
+    }
   }
 }

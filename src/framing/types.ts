@@ -1,11 +1,15 @@
 /** What is wrong with a byte, or just before it. `line` stands where the chip cannot say which. */
-export type LineError = 'parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'overflow' | 'line' | 'doubled';
+export type LineError =
+  'parity' | 'framing' | 'noise' | 'break' | 'overrun' | 'overflow' | 'line' | 'doubled' | 'checksum';
 
 /** An error on the bytes of a chunk from `from` up to, but not including, `to`. A loss marks the byte after the gap. */
 export interface Mark {
   from: number;
   to: number;
   error: LineError;
+  /** `doubled` covers a run of equal bytes. Of the runs that share a `burst`, at most one holds its `copies`. */
+  burst?: number;
+  copies?: number;
 }
 
 /** Bytes read from the line, never empty, and never changed afterwards. Times are milliseconds. */
@@ -24,18 +28,10 @@ export interface Frame {
   /** Absent when there are none. */
   errors?: LineError[];
   address?: number;
-  /** The frame was cut short: by `maxFrame`, a new multidrop address, a request or a fault. */
+  /** It is not, or may not be, a whole frame. */
   partial?: true;
-}
-
-/** Cuts chunks into frames, and hands each to the callback that it was made with. It has no timer of its own. */
-export interface Framer {
-  /** Never takes the time between chunks for silence: only `heard` proves that nothing arrived. */
-  push(chunk: Chunk): void;
-  /** Everything that had arrived by `time` has been pushed. */
-  heard(time: number): void;
-  /** The time at which `heard` would end or drop a frame; Infinity if none. */
-  readonly deadline: number;
-  /** Takes out the unfinished frame, if there is one, and starts afresh. */
-  takeUnfinished(): Frame | undefined;
+  /** Bytes that the chip had doubled were taken out, as its checksum showed. */
+  mended?: true;
+  /** Of a reply of several lines: the text with which its last one begins. */
+  replyEnd?: string;
 }

@@ -34,7 +34,7 @@ export class UartStream extends Duplex {
     this.name = port.name;
     this.#port = port;
     this.#onReleased = onReleased;
-    this.#listening = port.listen((bytes, errors) => this.#receive(bytes, errors));
+    this.#listening = port.listen((bytes, errors) => this.#receive(bytes, errors as LineError['errors']));
   }
 
   async control(change: UartChange = {}): Promise<UartSettings> {

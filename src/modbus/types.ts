@@ -72,6 +72,14 @@ export interface ModbusRequest {
   write?: Readonly<Record<string, Value>>;
   /** A failed read makes its fields null, and is listed in `modbus.errors` [false]. */
   partial?: boolean;
+  /** With any `fc`, in place of an address: the request's data bytes. The reply's come as the payload. */
+  data?: Uint8Array | readonly number[];
+  /** Takes the reply from whichever unit gives it [false]. */
+  anyUnit?: boolean;
+  /** For this request alone [the UART's]. */
+  baud?: Numeric;
+  parity?: 'none' | 'even' | 'odd' | 'mark' | 'space';
+  stopBits?: 1 | 2;
   /** [1000] */
   timeoutMs?: Numeric;
   /** [0] */
@@ -97,7 +105,7 @@ export type FieldValue = ModbusValue | null;
 export type Reading = { value: FieldValue } | { error: string; code: string };
 
 /** Whatever a request may give. */
-export type AnyResult = ModbusResult<ModbusResult['payload'] | Record<string, FieldValue>>;
+export type AnyResult = ModbusResult<ModbusResult['payload'] | Record<string, FieldValue> | Uint8Array>;
 
 export interface ModbusResult<Payload = ModbusValue[] | Record<string, ModbusValue>> {
   /** The values read or written; by name for `fields` and for function code 43. */
@@ -107,6 +115,8 @@ export interface ModbusResult<Payload = ModbusValue[] | Record<string, ModbusVal
   modbus: ModbusTarget & {
     /** The data bytes of the replies, joined. */
     raw: Uint8Array;
+    /** With `anyUnit`, who answered. */
+    replyUnit?: number;
     /** The requests that `fields` took, in the order of `raw`. They have `fc` if they span tables. */
     reads?: { fc?: number; address: number; quantity: number }[];
     /** The requests that `write` took. */

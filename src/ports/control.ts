@@ -1,10 +1,13 @@
 import { describe, orThrow } from '../common';
 import { parseUart, type RawSettings, Reader } from '../settings';
+import { misnamedKeys } from '../settings/misnamed';
 import { rtsOwner } from '../chip';
 import type { Control, PortConfig } from '../service/client';
 
 /** Our name for each setting that can change at run time, and the serial node's. */
 const SETTINGS = { baud: 'serialbaud', dataBits: 'databits', parity: 'parity', stopBits: 'stopbits' } as const;
+const KEYS = [...Object.entries(SETTINGS).flat(), 'enabled', 'receive', 'sleep', 'flush', 'trigger', 'shutdown', 'rts'];
+const ALIASES = { baud: ['baudRate'] };
 const SERIAL_SPLITS = { char: 'delimiter', count: 'length', interbyte: 'silence', time: 'timeout' } as const;
 const SERIAL_LEVELS: unknown[] = ['high', 'low', 'none'];
 
@@ -73,6 +76,9 @@ function readControl(
   pick: Picker,
 ): Control {
   const read = new Reader(raw);
+  for (const { key, meant } of misnamedKeys(raw, KEYS, ALIASES)) {
+    read.reject(key, 'INVALID', `but no setting has that name. Name it ${meant}.`);
+  }
   const settings = readSettings(raw, read, config, pick);
   const flag = (key: string) => (read.has(key) ? read.boolean(key, false) : undefined);
   const switches = Object.entries({

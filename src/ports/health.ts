@@ -43,6 +43,7 @@ const NO_COUNTS: PortCounts = {
   lineErrors: 0,
   breaks: 0,
   doubled: 0,
+  mends: 0,
 };
 
 function sum(a = NO_COUNTS, b = NO_COUNTS): PortCounts {

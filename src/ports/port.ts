@@ -6,7 +6,7 @@ import { errorFrom } from './condition';
 import { ControlReader, type PortSettings, settingsOf } from './control';
 import { FrameDecoder } from './frame-decoder';
 import { Member, type Membership } from './member';
-import { readOutgoing, readReplyOptions } from './outgoing';
+import { readOutgoing, readReplyOptions, withoutEffect } from './outgoing';
 import { type Owner, Owners } from './owners';
 import { PortRecord } from './port-record';
 import { Role, type RolePort } from './role';
@@ -15,6 +15,9 @@ import type { Message, PortEvent, RawLine, RawListening, RawOptions, RtuLine, Rt
 /** Bytes, and messages, that may wait to be sent. */
 export const SEND_LIMIT = 8 * 1024 * 1024;
 export const MESSAGE_LIMIT = 65_536;
+
+/** Warnings quote what messages hold, so there may be no end of different ones. */
+const MOST_WARNINGS = 100;
 
 type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setting: [] };
 
@@ -41,6 +44,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
   private readonly requests = new Map<number | undefined, RawSettings>();
   private readonly owners = new Owners((calls, { code, message }) => this.tell('withdraw', calls, { code, message }));
   private readonly roles = new Map<number, Role>();
+  private readonly warned = new Set<string>();
   private lastRole = 0;
   private holds = 0;
 
@@ -64,6 +68,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
 
   /** Sends `payload`, with the other fields that `max3109-out` takes. Resolves when the last stop bit has left. */
   async write(message: RawSettings, owner: Owner = {}): Promise<void> {
+    this.warnOnce(withoutEffect(message, this.config, false));
     const outgoing = readOutgoing(message, this.record.upcoming);
     if (outgoing) await this.transmit(outgoing, owner);
   }
@@ -75,6 +80,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
   /** Sends as `write` does, and waits for the next frame. Without a payload nothing is asked. */
   async request(message: RawSettings, owner: Owner = {}): Promise<Answer | undefined> {
     const { upcoming } = this.record;
+    this.warnOnce(withoutEffect(message, upcoming, true));
     const options = readReplyOptions(message, upcoming);
     const outgoing = message.payload === undefined ? undefined : readOutgoing(message, upcoming);
     if (!outgoing) return this.write(message, owner).then(() => undefined);
@@ -114,6 +120,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
   redeploy(settings: UartSettings): boolean {
     if (!this.admitted || !this.record.keepsLine(settings)) return false;
     this.successor = undefined;
+    this.warned.clear();
     this.chip.endShutdown(this);
     this.record.deploy(settings, (config) => this.call('redeploy', config));
     return true;
@@ -197,6 +204,11 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
       case 'trace':
         return this.subscribers.add(notice);
     }
+  }
+
+  private warnOnce(texts: string[]): void {
+    for (const text of texts)
+      if (!this.warned.has(text) && this.warned.size < MOST_WARNINGS && this.warned.add(text)) this.warn(text);
   }
 
   private callFor<Op extends keyof Calls>(signal: AbortSignal | undefined, op: Op, ...args: Parameters<Calls[Op]>) {

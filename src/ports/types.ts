@@ -49,6 +49,8 @@ export interface Message {
   address?: number;
   /** Only if it was cut short. */
   partial?: true;
+  /** Of a reply of several lines: the text with which its last one begins. */
+  replyEnd?: string;
 }
 
 export type PortEvent = LineEvent & { port: string; uart: number };

@@ -60,9 +60,14 @@ export class ChipSession {
   report(): ChipReport {
     const { state, error, revision, referenceHz, resets, byteMs, interruptsWork } = this.driver;
     const busHz = byteMs && Math.round((this.bus.kind === 'i2c' ? 9000 : 8000) / byteMs);
-    const ports = [...this.ports].map(([target, { uart, inbox, scheduler }]) => ({
+    const ports = [...this.ports].map(([target, { uart, inbox, scheduler, rtu }]) => ({
       target,
-      counts: { ...uart.counts, overruns: uart.counts.overruns + inbox.overflows, overflows: inbox.overflows },
+      counts: {
+        ...uart.counts,
+        overruns: uart.counts.overruns + inbox.overflows,
+        overflows: inbox.overflows,
+        mends: inbox.mends + rtu.mends,
+      },
       queuedRequests: scheduler.waiting,
       cts: uart.cts,
     }));

@@ -73,6 +73,8 @@ export interface ReplyOptions {
   count?: number;
   /** The reply's start marker. */
   waitfor?: number[];
+  /** In place of the port's. */
+  replyEnds?: string[];
   /** Drops the unfinished frame before the request, instead of passing it on. */
   flush?: boolean;
 }
@@ -109,6 +111,8 @@ export interface PinStatus {
 export interface PortCounts extends Counts {
   /** Those of `overruns` that came of a flow that was behind, not of a full FIFO. */
   overflows: number;
+  /** Frames and Modbus replies from which a checksum has taken out what the chip had doubled. */
+  mends: number;
 }
 
 export interface PortReport {

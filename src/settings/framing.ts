@@ -3,6 +3,7 @@ import type { FramingSettings } from './types';
 
 export const DAY_MS = 86_400_000;
 const LARGEST_FRAME = 8 * 1024 * 1024;
+const CHECKSUMS = ['none', 'nmea', 'dsmr', 'sum8', 'crc16-modbus', 'crc16-x25'] as const;
 const PREFIX_BYTES = { uint8: 1, uint16be: 2, uint16le: 2, uint32be: 4, uint32le: 4 } as const;
 
 /** The shortest frame that these settings can give, and the settings that make it so. */
@@ -20,6 +21,17 @@ function checkFraming(framing: FramingSettings, read: Reader): void {
   const { split, delimiter, start, length, maxFrame } = framing;
   if (delimiter.length === 0)
     read.reject('delimiter', 'MISSING', 'which ends no frame. Give at least one byte, as in \\n.');
+  const hidesCrc = split === 'delimiter' && delimiter.at(-1) === 0x21 && framing.trailer < 4;
+  if (framing.checksum === 'dsmr' && hidesCrc) {
+    read.reject(
+      'checksum',
+      'CONFLICT',
+      'but its four digits follow the "!" that ends the frame. Set Trailer (trailer) to 6.',
+    );
+  }
+  if (framing.resync && !start.length && split !== 'break') {
+    read.warn('resync', 'NO_EFFECT', 'resync has no effect without a start marker. Give one (start), or turn it off.');
+  }
   const [bytes, setting, cause] = shortestFrame(framing);
   if (bytes > maxFrame && read.sound('maxFrame', setting)) {
     read.refuse(
@@ -38,7 +50,11 @@ function checkFraming(framing: FramingSettings, read: Reader): void {
 }
 
 export function readFraming(read: Reader): FramingSettings {
-  const split = read.choice('split', ['delimiter', 'length', 'prefix', 'silence', 'timeout', 'none'], 'delimiter');
+  const split = read.choice(
+    'split',
+    ['delimiter', 'length', 'prefix', 'silence', 'timeout', 'break', 'none'],
+    'delimiter',
+  );
   const framed = read.when(split !== 'none');
   const delimited = read.when(split === 'delimiter');
   const prefixed = read.when(split === 'prefix');
@@ -47,8 +63,10 @@ export function readFraming(read: Reader): FramingSettings {
   const framing: FramingSettings = {
     split,
     delimiter: delimited.bytes('delimiter', [0x0a]),
-    start: read.bytes('start', []),
+    start: read.when(split !== 'break').bytes('start', []),
     strip: read.boolean('strip', false),
+    resync: framed.boolean('resync', false),
+    checksum: framed.choice('checksum', CHECKSUMS, 'none'),
     trailer: delimited.integer('trailer', { ...size, fallback: 0 }),
     length: split === 'length' ? read.integer('length', { ...size, min: 1 }) : 1,
     prefixOffset: prefixed.integer('prefixOffset', { ...size, fallback: 0 }),

@@ -5,7 +5,7 @@ export const MAX_BAUD = 24e6;
 
 const PARITY_LETTERS = { n: 'none', e: 'even', o: 'odd', m: 'mark', s: 'space' } as const;
 
-function readFormat(read: Reader): WordFormat {
+export function readFormat(read: Reader): WordFormat {
   return {
     baud: read.number('baud', { min: 1, max: MAX_BAUD, fallback: 9600, unit: 'baud' }),
     dataBits: read.choice('dataBits', [5, 6, 7, 8], 8),

@@ -7,11 +7,14 @@ export type RawSettings = Readonly<Record<string, unknown>>;
 export type PrefixType = 'uint8' | 'uint16be' | 'uint16le' | 'uint32be' | 'uint32le';
 
 export interface FramingSettings {
-  split: 'delimiter' | 'length' | 'prefix' | 'silence' | 'timeout' | 'none';
+  split: 'delimiter' | 'length' | 'prefix' | 'silence' | 'timeout' | 'break' | 'none';
   delimiter: number[];
   /** Empty for none. */
   start: number[];
   strip: boolean;
+  /** A `start` inside a frame ends it, and opens the next. */
+  resync: boolean;
+  checksum: 'none' | 'nmea' | 'dsmr' | 'sum8' | 'crc16-modbus' | 'crc16-x25';
   trailer: number;
   length: number;
   /** Counted from the frame's first byte, the start marker included. */
@@ -36,6 +39,9 @@ export interface UartSettings extends LineSettings, FramingSettings, PayloadSett
   /** How long the line is high after a break. It is never less than two bits. */
   markMs: number;
   responseMs: number;
+  /** A reply is all frames up to the first that begins with one of these. */
+  replyEnds: string[];
+  skipEcho: boolean;
   guardMs: number;
   broadcastMs: number;
   /** The least quiet time between two transactions. */

@@ -3,6 +3,7 @@ import { DAY_MS, readFraming } from './framing';
 import { readLine } from './line';
 import { checkLine } from './line-rules';
 import { Reader } from './reader';
+import { readReplyEnds } from './reply-ends';
 import type { RawSettings, UartSettings } from './types';
 
 /** Takes its own result as input, so `parseUart({ ...settings, baud })` checks a change. */
@@ -20,6 +21,8 @@ export function parseUart(raw: RawSettings): Checked<UartSettings> {
     trace: read.boolean('trace', false),
     markMs: read.number('markMs', { min: 0, max: 60_000, fallback: 0, unit: 'ms' }),
     responseMs: read.integer('responseMs', { ...time, min: 1, fallback: 1000 }),
+    replyEnds: readReplyEnds(read, raw.replyEnds),
+    skipEcho: read.boolean('skipEcho', false),
     guardMs: read.integer('guardMs', { ...time, fallback: 100 }),
     broadcastMs: read.integer('broadcastMs', { ...time, fallback: 100 }),
     pauseMs: read.number('pauseMs', { ...time, max: 60_000, fallback: 0 }),

@@ -1,5 +1,5 @@
 'use strict';
-const { createFramer } = require('../../dist/src/framing');
+const { StreamFramer } = require('../../dist/src/framing/stream-framer');
 const { hex, show } = require('../modbus/wire');
 
 const DEFAULTS = {
@@ -7,6 +7,8 @@ const DEFAULTS = {
   delimiter: [0x0a],
   start: [],
   strip: false,
+  resync: false,
+  checksum: 'none',
   trailer: 0,
   length: 1,
   prefixOffset: 0,
@@ -27,7 +29,7 @@ function told({ bytes, errors, partial, address }) {
 /** A framer on a line that carries a byte each millisecond. */
 function rig(options) {
   const frames = [];
-  const framer = createFramer({ ...DEFAULTS, ...options }, (frame) => frames.push(frame));
+  const framer = new StreamFramer({ ...DEFAULTS, ...options }, (frame) => frames.push(frame));
   let now = 0;
   return {
     framer,
@@ -62,4 +64,4 @@ function everyCutting(options, text) {
 
 const marks = (...pairs) => ({ marks: pairs.map(([from, error]) => ({ from, to: from + 1, error })) });
 
-module.exports = { rig, told, everyCutting, marks };
+module.exports = { DEFAULTS, rig, told, everyCutting, marks };

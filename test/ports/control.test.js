@@ -46,6 +46,10 @@ describe('a control message', () => {
     assert.equal(read({ baud: 19200, serialbaud: 9600, actualBaud: 9600 }, { baud: 19200 }).settings.baud, 19200);
   });
 
+  it('refuses a setting under a wrong name', () => {
+    assert.throws(() => read({ baudRate: 300 }), /baudRate is 300, but no setting has that name. Name it baud/);
+  });
+
   it('takes the changed one of two names for a setting', () => {
     assert.equal(read({ baud: 9600, serialbaud: 300 }).settings.baud, 300);
     assert.equal(read({ baud: 300, serialbaud: 9600 }).settings.baud, 300);

@@ -1,11 +1,22 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { readOutgoing, readReplyOptions } = require('../../dist/src/ports/outgoing');
+const { readOutgoing, readReplyOptions, withoutEffect } = require('../../dist/src/ports/outgoing');
 
 const PLAIN = { encoding: 'utf8', append: [0x0d], multidrop: false };
 const MULTIDROP = { ...PLAIN, multidrop: true };
 
 describe('what a message asks to be sent', () => {
+  it("names the fields that have no effect, and none that are plainly the flow's", () => {
+    const named = (message, split, asks) =>
+      withoutEffect(message, { split }, asks)
+        .join(' ')
+        .match(/msg\.\w+/g);
+    assert.deepEqual(named({ baudRate: 300, timeoutMs: 5 }, 'length', false), ['msg.baudRate', 'msg.baudrate']);
+    assert.deepEqual(named({ timeoutMs: 5, count: 2 }, 'length', true), ['msg.timeoutMs', 'msg.timeout']);
+    assert.deepEqual(named({ count: 2 }, 'delimiter', true), ['msg.count']);
+    assert.equal(named({ topic: 'a', payload: 'b', _msgid: 'c', count: 'd', time: 1 }, 'delimiter', true), null);
+  });
+
   it('is nothing without a payload, rate, break or address', () => {
     for (const message of [{}, { topic: 't' }, { break: false }, { break: 0 }, { baudrate: '' }, { trigger: 1 }])
       assert.equal(readOutgoing(message, PLAIN), undefined);

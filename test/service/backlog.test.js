@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { Inbox } = require('../../dist/src/service/port/inbox');
+const { DEFAULTS } = require('../framing/rig');
 const { World } = require('../simulation/world');
 
 const MIB = 1024 * 1024;
@@ -8,13 +9,11 @@ const MIB = 1024 * 1024;
 describe('bytes that wait for the flow', () => {
   function inboxOf(framing) {
     const delivered = [];
-    const inbox = new Inbox((delivery) => delivered.push(delivery));
-    const none = { delimiter: [10], start: [], strip: false, trailer: 0, silenceMs: 0, windowMs: 0 };
-    inbox.reframe({ ...none, maxFrame: MIB, wordMs: 1, ...framing });
+    const inbox = new Inbox({ ...DEFAULTS, maxFrame: MIB, ...framing }, (delivery) => delivered.push(delivery));
     function receive(bytes) {
       const chunk = { bytes: Buffer.from(bytes), firstAt: 0, lastAt: 0, marks: [], addressed: false };
-      inbox.bytes(chunk);
-      inbox.unasked(chunk);
+      inbox.bytes(chunk, () => false);
+      inbox.cut(chunk, false);
     }
     return { inbox, delivered, receive };
   }
@@ -57,7 +56,7 @@ describe('bytes that wait for the flow', () => {
     }
     assert.deepEqual(
       delivered.map(({ frame }) => String(frame.bytes)),
-      ['$789\n'],
+      ['$456\n', '$789\n'],
     );
   });
 });

@@ -1,4 +1,4 @@
-import { PRESETS } from '../../uart/editor/presets';
+import { PRESETS } from '../../../src/settings/presets';
 import type { OpenForm } from '../open-form';
 import { configNode } from '../places';
 import type { EditorNode } from '../red';

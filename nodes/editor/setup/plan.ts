@@ -2,7 +2,7 @@
 import { checkRate } from '../../../src/chip';
 import type { Problem } from '../../../src/common';
 import { parseBus, parseChip, parseUart, type RawSettings } from '../../../src/settings';
-import { PRESETS } from '../../uart/editor/presets';
+import { PRESETS } from '../../../src/settings/presets';
 import { clocking } from '../clocking';
 import { addNode } from '../create';
 import { portsOf } from '../neighbours';

@@ -25,7 +25,10 @@ function showSilence(form: OpenForm, raw: RawSettings): void {
   const word = line && wordBits(line) / line.baud;
   form.find<HTMLInputElement>('[data-property="silenceMs"]').placeholder = ends ? '' : form.text('silence.none');
   const timing = word !== undefined && form.text('silence.ends', { word: duration(word), gap: duration(3.5 * word) });
-  fill(form.find('[data-silence]'), ends ? timing : form.text('silence.drops'));
+  fill(
+    form.find('[data-silence]'),
+    ends ? timing : form.text(/break/i.test(textOf(raw.split)) ? 'silence.breaks' : 'silence.drops'),
+  );
 }
 
 function showPictures(form: OpenForm, raw: RawSettings): void {
@@ -58,8 +61,10 @@ export const uartForm: NodeForm = {
     void askHost().then(() => form.refresh());
     const forgetPreset = presets(form);
     return (raw) => {
-      const delimited = !/^\s*(length|prefix|silence|timeout|none)\s*$/i.test(textOf(raw.split));
-      form.facts.marked = String(delimited || textOf(raw.start) !== '');
+      const delimited = !/^\s*(length|prefix|silence|timeout|break|none)\s*$/i.test(textOf(raw.split));
+      const started = textOf(raw.start) !== '' && !/break/i.test(textOf(raw.split));
+      form.facts.marked = String(delimited || started);
+      form.facts.started = String(started && !/none/i.test(textOf(raw.split)));
       forgetPreset(raw);
       showSilence(form, raw);
       showPictures(form, raw);

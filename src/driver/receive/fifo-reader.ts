@@ -85,6 +85,10 @@ export class FifoReader {
     this.justRead = false;
   }
 
+  forgetRestart(): void {
+    if (this.gaps.length) this.gaps = this.gaps.filter(({ from, error }) => from > this.position || error !== 'line');
+  }
+
   queue(link: Link, { index }: StatusSnapshot, count: number, singly: boolean): void {
     const { bus } = link;
     const { line, pacing } = this.uart;

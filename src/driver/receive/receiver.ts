@@ -76,6 +76,11 @@ export class Receiver {
     this.polledAt = -Infinity;
   }
 
+  /** What comes next has been asked for, so a restart before it has cost it nothing. */
+  forgetRestart(): void {
+    if (!this.level) this.reader.forgetRestart();
+  }
+
   wakeAt(interrupts: boolean): number {
     const { pacing } = this.uart;
     if (this.heldBack) return this.polledAt + pacing.safetyMs;

@@ -20,7 +20,7 @@ import { writeByName } from './write-by-name';
 import { parseJob, type ModbusJob } from '../../settings/modbus/job';
 import type { AnyResult, ModbusRequest, ModbusResult, ModbusTarget, ModbusValue } from '../types';
 import { fromJson, isRecord } from '../../settings/modbus/value';
-import type { RtuLine } from '../../ports/types';
+import type { RtuLine, RtuOptions } from '../../ports/types';
 
 export { ModbusError };
 export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../types';
@@ -55,8 +55,34 @@ export class ModbusMaster {
   /** Takes a request, or its JSON. Rejects with a ModbusError; with code `INVALID`, nothing was sent. */
   async request(request: ModbusRequest | string, options: ModbusOptions = {}): Promise<AnyResult> {
     const job = check(request, this.warn);
+    let replyUnit: number | undefined;
+    const { timeoutMs, retries, anyUnit, line: format } = job;
+    const onReply = ({ unit }: { unit: number }) => (replyUnit = unit);
+    const result = await this.perform(job, {
+      timeoutMs,
+      retries,
+      signal: options.signal,
+      ...(anyUnit && { anyUnit, onReply }),
+      ...(format && { format }),
+    });
+    return replyUnit === undefined ? result : { ...result, modbus: { ...result.modbus, replyUnit } };
+  }
+
+  private async perform(job: ModbusJob, options: RtuOptions): Promise<AnyResult> {
     const { target, work } = job;
-    const exchange: Exchange = (step, decode) => this.exchange(job, step, decode, options.signal);
+    if ('pdu' in work) {
+      const raw = await this.transact(
+        target,
+        () => work.pdu,
+        (reply) => Buffer.from(reply.subarray(1)),
+        options,
+      );
+      return { payload: raw, modbus: { ...target, raw: Buffer.from(raw) } };
+    }
+    const exchange: Exchange = (step, decode) => {
+      const span = 'quantity' in step && { address: step.address, quantity: step.quantity };
+      return this.transact({ ...target, fc: step.fc, ...span }, () => encodeRequest(step), decode, options);
+    };
     if ('write' in work) return writeByName(this.line, exchange, target, work);
     if ('map' in work) return readByName(exchange, target, work, this.refused);
     if (work.request.fc === 43) return identify(exchange, target, work.request);
@@ -64,20 +90,16 @@ export class ModbusMaster {
     return { payload: valuesOf(work.request, raw, job.format), modbus: { ...target, raw } };
   }
 
-  private async exchange<T>(
-    { target, timeoutMs, retries }: ModbusJob,
-    request: PduRequest,
+  private async transact<T>(
+    asked: ModbusTarget,
+    encode: () => Uint8Array,
     decode: (reply: Buffer, sent: Uint8Array) => T,
-    signal?: AbortSignal,
+    options: RtuOptions,
   ): Promise<T> {
-    const asked =
-      'quantity' in request
-        ? { ...target, fc: request.fc, address: request.address, quantity: request.quantity }
-        : { ...target, fc: request.fc };
     try {
-      if (signal?.aborted) throw new Max3109Error('ABORTED', 'The request was withdrawn before it was sent.');
-      const sent = encodeRequest(request);
-      const reply = await this.line.transact(target.unitid, sent, { timeoutMs, retries, signal });
+      if (options.signal?.aborted) throw new Max3109Error('ABORTED', 'The request was withdrawn before it was sent.');
+      const sent = encode();
+      const reply = await this.line.transact(asked.unitid, sent, options);
       const exception = exceptionOf(reply);
       if (exception !== undefined) throw refusal(asked, exception);
       return decode(reply, sent);

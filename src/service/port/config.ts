@@ -21,15 +21,18 @@ export function changed(config: PortConfig, { whole, settings, switches }: Chang
 }
 
 export function lineOf(config: PortConfig): LineConfig {
-  const times = [config.silenceMs, config.split === 'timeout' ? config.windowMs : 0].filter((ms) => ms > 0);
-  return { ...config, receive: config.receive && config.enabled, resolutionMs: times.length ? Math.min(...times) : 0 };
+  const { silenceMs, split, windowMs, receive, enabled } = config;
+  const times = [silenceMs, split === 'timeout' ? windowMs : 0].filter((ms) => ms > 0);
+  const resolutionMs = times.length ? Math.min(...times) : 0;
+  return { ...config, receive: receive && enabled, resolutionMs, exactErrors: split === 'break' };
 }
 
 export function framingOf(config: PortConfig, wordMs: number): FramerOptions {
-  const { split, delimiter, start, strip, trailer, length, silenceMs, windowMs, maxFrame } = config;
+  const { split, delimiter, start, strip, resync, checksum, trailer, length, silenceMs, windowMs, maxFrame } = config;
   const { prefixOffset, prefixType, prefixAdjust } = config;
+  const markers = { delimiter, start, strip, resync, trailer };
   const prefix = { prefixOffset, prefixType, prefixAdjust };
-  return { split, delimiter, start, strip, trailer, length, ...prefix, silenceMs, windowMs, maxFrame, wordMs };
+  return { split, ...markers, checksum, length, ...prefix, silenceMs, windowMs, maxFrame, wordMs };
 }
 
 /** Throws if a port so set cannot send the message as it is. */

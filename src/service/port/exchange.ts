@@ -1,5 +1,6 @@
 import type { Max3109Error } from '../../common';
 import type { Received, Transmission } from '../../driver';
+import type { Question } from '../../framing';
 import type { Outgoing, PortConfig } from '../protocol';
 import type { Inbox } from './inbox';
 import type { Awaits } from './late-replies';
@@ -25,10 +26,12 @@ export interface Line {
   /** As `check`, for a Modbus RTU frame, which must also leave without a gap. */
   checkRtu(frame: Buffer): void;
   send(message: Outgoing, done: Transmission['done']): void;
+  /** Has the port's stream look for a reply. */
+  ask(question: Question): void;
   trace(note: string): void;
 }
 
-/** A request and its reply. From `begin` until it stops `running`, it gets all that arrives. */
+/** A request and its reply. It has the line from `begin` until it stops `running`. */
 export interface Exchange {
   readonly running: boolean;
   /** Its call has been settled. One that stops running without that begins again. */
@@ -51,7 +54,8 @@ export interface Exchange {
   /** Throws if it cannot be sent. It may also end here, if it has no need of the line. */
   check(): void;
   begin(): void;
-  received(chunk: Received): void;
+  /** If it has this, it gets all that arrives while it runs, in place of the port's stream. */
+  received?(chunk: Received): void;
   heard(time: number): void;
   fail(error: Max3109Error): void;
   /** Fails unless it is on the line; if it is, it still gets its reply but does not begin again. */

@@ -1,5 +1,5 @@
 import type { LineEvent, Received } from '../../driver';
-import { createFramer, type Frame, type Framer, type FramerOptions, type LineError, runsOf } from '../../framing';
+import { ByteStream, type Frame, type FramerOptions, type LineError, type Question, runsOf } from '../../framing';
 import { costOf, type Delivery } from '../protocol';
 
 /** Bytes that may wait for the flow. Past it they are dropped, and the next message says `overflow`. */
@@ -12,12 +12,19 @@ const withError = (errors: LineError[] | undefined, error: LineError) => [...new
 /** What a port has received, on its way to the client: framed for those who listen, and within a limit. */
 export class Inbox {
   overflows = 0;
-  private framer?: Framer;
+  mends = 0;
+  readonly stream: ByteStream;
+  private asked = false;
   private backlog = 0;
   private readonly listening = { frame: false, bytes: false };
   private readonly lost = { frame: false, bytes: false };
 
-  constructor(private readonly post: (delivery: Delivery) => void) {}
+  constructor(
+    framing: FramerOptions,
+    private readonly post: (delivery: Delivery) => void,
+  ) {
+    this.stream = new ByteStream(framing, (frame) => this.frame(frame));
+  }
 
   get behind(): boolean {
     return this.backlog > BEHIND;
@@ -27,13 +34,7 @@ export class Inbox {
     return this.listening.frame || this.listening.bytes;
   }
 
-  get deadline(): number {
-    return this.framer?.deadline ?? Infinity;
-  }
-
   listen(frames: boolean, bytes: boolean): void {
-    // Bytes pass unseen while nobody listens, so a frame begun before must not be joined to one after.
-    if (!frames) this.cut(false);
     this.lost.frame &&= frames;
     this.lost.bytes &&= bytes;
     this.listening.frame = frames;
@@ -44,20 +45,9 @@ export class Inbox {
     this.backlog -= cost;
   }
 
-  reframe(options: FramerOptions): void {
-    this.cut(true);
-    this.framer = createFramer(options, (frame) => this.frame(frame));
-  }
-
-  /** Ends the unfinished frame, since what follows does not belong to it. */
-  cut(passOn: boolean): void {
-    const frame = this.framer?.takeUnfinished();
-    if (frame && passOn) this.frame({ ...frame, partial: true });
-  }
-
   /** Bytes were kept from the flow, so what it gets next says `overflow`. */
   missed(): void {
-    this.cut(true);
+    this.stream.interrupt('missed');
     Object.assign(this.lost, this.listening);
   }
 
@@ -76,31 +66,31 @@ export class Inbox {
     }
   }
 
-  /** What arrives outside a request. */
-  unasked(chunk: Received): void {
-    if (!this.listening.frame) return;
-    if (chunk.addressed) this.cut(true);
-    this.framer?.push(chunk);
+  /** All that no Modbus transaction takes. */
+  cut(chunk: Received, awaited: boolean): void {
+    const { stream, listening } = this;
+    // Those who take plain bytes need no frames, but a request must know what came before it.
+    if (listening.bytes && !listening.frame && !this.asked) return stream.interrupt('missed');
+    if (chunk.addressed) stream.interrupt('cut');
+    stream.push(chunk, awaited);
   }
 
-  /** Takes over a frame that a request had begun to gather. */
-  resume({ bytes, errors = [], address }: Frame, time: number): void {
-    const marks = errors.map((error) => ({ from: 0, to: 1, error }));
-    if (this.listening.frame && bytes.length) this.framer?.push({ bytes, firstAt: time, lastAt: time, marks, address });
+  ask(question: Question, afresh: boolean): void {
+    this.asked = true;
+    this.stream.ask(question, afresh);
   }
 
-  heard(time: number): void {
-    this.framer?.heard(time);
-  }
-
-  frame(frame: Frame, call?: number): void {
-    if (!this.listening.frame || !this.admits('frame')) return;
+  /** Gives the frame as the client gets it. */
+  frame({ mended, ...frame }: Frame, call?: number): Frame {
+    if (mended) this.mends++;
+    if (!this.listening.frame || !this.admits('frame')) return frame;
     this.deliver({
       type: 'frame',
       frame: this.lost.frame ? { ...frame, errors: withError(frame.errors, 'overflow') } : frame,
       call,
     });
     this.lost.frame = false;
+    return frame;
   }
 
   event(event: LineEvent): void {

@@ -1,20 +1,21 @@
 import type { Max3109Error } from '../../common';
-import type { Received } from '../../driver';
-import { createFramer, type Frame, type Framer } from '../../framing';
+import type { Frame, FramerOptions } from '../../framing';
 import type { Outgoing, Reply, ReplyOptions } from '../protocol';
 import type { Exchange, Line, Settle } from './exchange';
+
+/** An unfinished frame is taken to go on for this long, or for `responseMs` if that is longer. */
+const STALE_MS = 1000;
 
 /** Sends a message and takes the next frame for its reply. Its options shape that one frame and no other. */
 export class PlainRequest implements Exchange {
   running = false;
   over = false;
   restMs = 0;
+  deadline = Infinity;
   readonly gapMs = 0;
   readonly patienceMs = Infinity;
   readonly expected = 0;
-  private framer?: Framer;
   private reply?: Frame;
-  private replyBy = Infinity;
 
   constructor(
     private readonly line: Line,
@@ -24,56 +25,48 @@ export class PlainRequest implements Exchange {
     private readonly settle: Settle<Reply>,
   ) {}
 
-  get deadline(): number {
-    return Math.min(this.replyBy, this.framer?.deadline ?? Infinity);
-  }
-
   check(): void {
     this.line.check(this.message);
   }
 
   begin(): void {
-    const { line, options } = this;
-    const { config, wordMs } = line;
-    const length = options.count ? ({ split: 'length', length: options.count } as const) : {};
-    const maxFrame = Math.max(config.maxFrame, options.count ?? 0);
-    line.inbox.cut(!options.flush);
-    this.framer = createFramer(
-      { ...config, ...length, maxFrame, start: options.waitfor ?? config.start, wordMs },
-      (frame) => {
-        line.inbox.frame(frame, this.reply ? undefined : this.call);
-        this.reply ??= frame;
-      },
-    );
+    const { line, options, message } = this;
+    const { config } = line;
     this.running = true;
-    line.send(this.message, (outcome) => {
+    line.ask({
+      shape: this.shape,
+      ends: options.replyEnds ?? config.replyEnds,
+      echo: config.skipEcho ? message : undefined,
+      flush: options.flush,
+      staleMs: Math.max(STALE_MS, config.responseMs),
+      answered: (frame) => {
+        this.reply = line.inbox.frame(frame, this.call);
+        this.finishIfAnswered();
+      },
+    });
+    line.send(message, (outcome) => {
       if (typeof outcome !== 'number') return this.fail(outcome);
-      this.replyBy = outcome + (options.timeoutMs ?? config.responseMs);
+      this.deadline = outcome + (options.timeoutMs ?? config.responseMs);
       this.finishIfAnswered();
     });
   }
 
-  received(chunk: Received): void {
-    this.framer?.push(chunk);
-    this.finishIfAnswered(chunk.lastAt);
-  }
-
   heard(time: number): void {
-    this.framer?.heard(time);
-    this.finishIfAnswered(time);
-    if (this.over || time < this.replyBy) return;
+    if (time < this.deadline) return;
+    const frame = this.line.inbox.stream.timeOut();
+    if (this.over) return;
     this.line.trace('no whole reply in time');
     // A late reply must pass before the next request could take it for its own.
     this.restMs = this.line.config.guardMs;
     this.stop();
-    this.settle.resolve({ timedOut: true, frame: this.framer?.takeUnfinished() });
+    this.settle.resolve({ timedOut: true, frame });
   }
 
   fail(error: Max3109Error): void {
     if (this.over) return;
+    const { running } = this;
     this.stop();
-    const unfinished = this.framer?.takeUnfinished();
-    if (unfinished) this.line.inbox.frame({ ...unfinished, partial: true });
+    if (running) this.line.inbox.stream.abandon();
     this.settle.reject(error);
   }
 
@@ -81,13 +74,17 @@ export class PlainRequest implements Exchange {
     if (!this.running) this.fail(reason);
   }
 
+  private get shape(): Partial<FramerOptions> | undefined {
+    const { count, waitfor } = this.options;
+    const maxFrame = Math.max(this.line.config.maxFrame, count ?? 0);
+    const counted = count ? ({ split: 'length', length: count, maxFrame } as const) : undefined;
+    return waitfor ? { ...counted, start: waitfor } : counted;
+  }
+
   /** An answer can be whole before the request has left; the request is not over until it has. */
-  private finishIfAnswered(time = this.line.now()): void {
-    if (this.over || !this.reply || this.replyBy === Infinity) return;
+  private finishIfAnswered(): void {
+    if (this.over || !this.reply || this.deadline === Infinity) return;
     this.stop();
-    // What came on the heels of the reply is the start of the port's next frame.
-    const rest = this.framer?.takeUnfinished();
-    if (rest) this.line.inbox.resume(rest, time);
     this.settle.resolve({ timedOut: false, frame: this.reply });
   }
 

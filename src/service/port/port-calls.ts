@@ -66,7 +66,7 @@ export class PortCalls {
         ({ call, trigger }) => call !== undefined && isOwned(call) && (all || trigger !== undefined),
         reason,
       );
-      if (cut) port.inbox.cut(true);
+      if (cut) port.interrupted();
       const goesOn = (job: Job) => ('message' in job ? job.trigger === undefined : job.call === runningCall);
       scheduler.cancel(reason, (job) => isOwned(job.call) && (all || !goesOn(job)));
     };
@@ -134,7 +134,7 @@ export class PortCalls {
     const finished = () => (port.scheduler.idle && rested() && !port.sending) || port.uart.transmitter.armed;
     session.when(finished, limit, () => {
       port.scheduler.drop(reason);
-      port.inbox.cut(true);
+      port.interrupted();
       session.driver.closeUart(port.uart, reason);
       closed();
     });

@@ -3,7 +3,7 @@ import type { Clock } from '../../bus/transport';
 import type { ChipSettings } from '../../chip';
 import { Max3109Error } from '../../common';
 import type { ChipDriver, LineEvent, Received, Transmission, Uart, UartListener } from '../../driver';
-import type { FramerOptions } from '../../framing';
+import type { FramerOptions, Question } from '../../framing';
 import {
   type Change,
   failureOf,
@@ -22,6 +22,9 @@ import type { LineWatcher } from './watcher';
 const isBehind = ({ behind }: LineWatcher) => behind;
 const takesNothing = ({ behind, passive }: LineWatcher) => behind || passive;
 
+/** A line that has been quiet for so long after a gap is in the middle of nothing. */
+const SETTLED_WORDS = 10;
+
 /** An open UART in the service: it joins the driver's side of it to the framer and the scheduler. */
 export class PortSession implements UartListener, ScheduledLine {
   readonly uart: Uart;
@@ -37,6 +40,10 @@ export class PortSession implements UartListener, ScheduledLine {
   private framedBy?: FramerOptions;
   private announced?: PortStatus;
   private hearing = false;
+  /** Its receiver has been turned off by a message. */
+  private deaf = false;
+  /** When words may last have been missed. */
+  private gapAt = -Infinity;
 
   constructor(
     private readonly driver: ChipDriver,
@@ -45,7 +52,7 @@ export class PortSession implements UartListener, ScheduledLine {
     public config: PortConfig,
     private readonly post: (notice: Notice) => void,
   ) {
-    this.inbox = new Inbox(post);
+    this.inbox = new Inbox(framingOf(config, 1), post);
     this.uart = driver.openUart(lineOf(config), this);
   }
 
@@ -80,7 +87,7 @@ export class PortSession implements UartListener, ScheduledLine {
   }
 
   get deadline(): number {
-    let at = Math.min(this.inbox.deadline, this.scheduler.deadline);
+    let at = Math.min(this.inbox.stream.deadline, this.scheduler.deadline);
     for (const watcher of this.watchers) at = Math.min(at, watcher.deadline ?? Infinity);
     return at;
   }
@@ -129,6 +136,18 @@ export class PortSession implements UartListener, ScheduledLine {
     });
   }
 
+  ask(question: Question): void {
+    const afresh = this.now() > this.gapAt + SETTLED_WORDS * this.wordMs;
+    if (afresh) this.uart.receiver.forgetRestart();
+    this.inbox.ask(question, afresh);
+  }
+
+  /** The FIFOs have been emptied. */
+  interrupted(): void {
+    this.gapAt = this.now();
+    this.inbox.stream.interrupt('cut');
+  }
+
   trace(note: string): void {
     if (this.config.trace) this.inbox.trace(note);
   }
@@ -146,8 +165,8 @@ export class PortSession implements UartListener, ScheduledLine {
   /** Whether the UART runs as `config` wants, and will go on so. */
   suits(config: PortConfig): boolean {
     const switches = (each: PortConfig) => {
-      const { rts, receive, sleep, resolutionMs } = lineOf(each);
-      return [rts, receive, sleep, resolutionMs, each.enabled];
+      const { rts, receive, sleep, resolutionMs, exactErrors, markMs } = lineOf(each);
+      return [rts, receive, sleep, resolutionMs, exactErrors, markMs, each.enabled];
     };
     return (
       !this.pending && !this.scheduler.changes.length && isDeepStrictEqual(switches(config), switches(this.config))
@@ -189,7 +208,7 @@ export class PortSession implements UartListener, ScheduledLine {
     const reason = new Max3109Error('FLUSHED', 'A flush discarded it.');
     this.scheduler.drop(reason, (job) => 'message' in job);
     this.driver.flush(this.uart, reason);
-    this.inbox.cut(false);
+    this.inbox.stream.interrupt('flush');
   }
 
   received(chunk: Received): void {
@@ -205,12 +224,14 @@ export class PortSession implements UartListener, ScheduledLine {
     }
     for (const watcher of this.watchers) watcher.received?.(chunk);
     this.inbox.bytes(chunk, () => this.scheduler.forOthers);
-    if (!this.scheduler.received(chunk)) this.inbox.unasked(chunk);
+    const { awaitsRawReply } = this.scheduler;
+    if (this.scheduler.received(chunk)) this.inbox.stream.interrupt('missed');
+    else this.inbox.cut(chunk, awaitsRawReply);
   }
 
   heard(time: number): void {
     for (const watcher of this.watchers) watcher.heard?.(time);
-    this.inbox.heard(time);
+    this.inbox.stream.heard(time);
     this.scheduler.heard(time);
   }
 
@@ -226,7 +247,7 @@ export class PortSession implements UartListener, ScheduledLine {
   changed(): void {
     const { uart, pending, failure } = this;
     // What the line did before the UART ran is unknown, so its silence counts from here.
-    if (uart.running && !this.hearing) this.activeAt = this.now();
+    if (uart.running && !this.hearing) this.activeAt = this.gapAt = this.now();
     this.hearing = uart.running;
     this.pending = undefined;
     if (failure) {
@@ -234,13 +255,17 @@ export class PortSession implements UartListener, ScheduledLine {
       if (pending || this.format) uart.wanted = lineOf(this.config);
       this.format = undefined;
       this.scheduler.drop(failure);
-      this.inbox.cut(true);
+      this.inbox.stream.interrupt('cut');
     } else if (pending && uart.refusal) this.scheduler.dropFirst(uart.refusal);
     else if (pending && uart.settled) this.config = pending;
     else this.pending = pending;
     // A change that leaves the framing alone, such as of RTS, must not cut the frame that is arriving.
     const framing = uart.running ? framingOf(this.config, this.wordMs) : this.framedBy;
-    if (framing && !isDeepStrictEqual(framing, this.framedBy)) this.inbox.reframe((this.framedBy = framing));
+    if (framing && !isDeepStrictEqual(framing, this.framedBy)) this.inbox.stream.reshape((this.framedBy = framing));
+    const deaf = uart.running ? !uart.line.receive || uart.line.sleep : this.deaf;
+    if (deaf && !this.deaf) this.inbox.stream.interrupt('missed');
+    if (this.deaf && !deaf) this.inbox.stream.resumed(this.now());
+    this.deaf = deaf;
     const { status } = this;
     if (!isDeepStrictEqual(status, this.announced)) this.post({ type: 'port', status: (this.announced = status) });
     for (const watcher of this.watchers) watcher.changed?.();

@@ -59,6 +59,10 @@ export class Scheduler {
     return this.jobs.changes;
   }
 
+  get awaitsRawReply(): boolean {
+    return this.hold.held;
+  }
+
   /** The gap or the rest after an exclusive exchange has yet to pass. */
   get resting(): boolean {
     return this.rest.freeAt > 0;
@@ -146,9 +150,9 @@ export class Scheduler {
     const { running } = this;
     this.rest.received(chunk);
     this.line.rtu.late.received(chunk, running?.awaits ?? this.hold.awaits);
-    if (running) running.received(chunk);
+    if (running) running.received?.(chunk);
     else this.hold.received(chunk);
-    return running !== undefined;
+    return running?.received !== undefined;
   }
 
   /** Exchanges begin only here: at this moment no earlier byte is left that could pass for their reply. */

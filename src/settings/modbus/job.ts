@@ -1,4 +1,5 @@
 import { Reader, type RawSettings } from '..';
+import type { WordFormat } from '../../chip';
 import type { Checked } from '../../common';
 import { CodecError } from '../../modbus/codec/error';
 import { registersOf, type ValueFormat } from '../../modbus/codec/format';
@@ -7,10 +8,14 @@ import { encodeRequest, type PduRequest } from '../../modbus/codec/request';
 import { type NamedWork, readNamedWork } from './by-name';
 import { ADDRESS } from './field';
 import type { ModbusTarget } from '../../modbus/types';
+import { readFormat as readWordFormat } from '../line';
+import { judgeStrangers, type Stranger, strangersIn } from './request-keys';
 import { bitsOf, dataOf, PLAIN, readFormat } from './value';
 
+const MOST_DATA = 252;
+
 type ReadCode = 1 | 2 | 3 | 4;
-type Work = { request: PduRequest } | NamedWork;
+type Work = { request: PduRequest } | NamedWork | { pdu: Uint8Array };
 
 /** A request that has been checked in full, so that none of it can be refused once a part has been sent. */
 export interface ModbusJob {
@@ -18,12 +23,46 @@ export interface ModbusJob {
   format: ValueFormat;
   timeoutMs: number;
   retries: number;
+  anyUnit: boolean;
+  /** In place of the UART's own. */
+  line?: Partial<WordFormat>;
   work: Work;
 }
 
 export const isPlainRead = (fc: number): fc is ReadCode => fc >= 1 && fc <= 4;
 export const takesValue = (fc: number): boolean => !isPlainRead(fc) && fc !== 43;
 export const readFunctionCode = (reader: Reader): FunctionCode => reader.choice('fc', FUNCTION_CODES, 3);
+
+/** `{fc, data}`: the data bytes go as they are. Beside an address or a value, `data` is the flow's own. */
+export function isOwnCode(raw: RawSettings): boolean {
+  const reader = new Reader(raw);
+  const others = ['address', 'quantity', 'value', 'fields', 'write', 'map'];
+  if (raw.data === undefined || !reader.has('fc') || others.some((key) => reader.has(key))) return false;
+  readFunctionCode(reader);
+  return ArrayBuffer.isView(raw.data) || Array.isArray(raw.data) || !reader.sound('fc');
+}
+
+function readTiming(reader: Reader): Pick<ModbusJob, 'timeoutMs' | 'retries' | 'anyUnit' | 'line'> {
+  const { baud, parity, stopBits } = readWordFormat(reader);
+  const line = Object.entries({ baud, parity, stopBits }).filter(([key]) => reader.has(key));
+  if (stopBits === 1.5) reader.reject('stopBits', 'INVALID', 'which only words of 5 bits have. Choose 1 or 2.');
+  return {
+    timeoutMs: reader.number('timeoutMs', { min: 1, max: 600_000, fallback: 1000, unit: 'ms' }),
+    retries: reader.integer('retries', { min: 0, max: 15, fallback: 0 }),
+    anyUnit: reader.boolean('anyUnit', false),
+    ...(line.length > 0 && { line: Object.fromEntries(line) }),
+  };
+}
+
+const readUnit = (reader: Reader) => reader.integer('unitid', { min: 0, max: 255, fallback: 1 });
+
+function readOwnCode(reader: Reader): ModbusJob {
+  const fc = reader.integer('fc', { min: 1, max: 127 });
+  const data = reader.bytes('data', []);
+  if (data.length > MOST_DATA) reader.reject('data', 'OUT_OF_RANGE', `but a request holds at most ${MOST_DATA} bytes.`);
+  const work = { pdu: Uint8Array.from([fc, ...data]) };
+  return { target: { unitid: readUnit(reader), fc }, format: PLAIN, ...readTiming(reader), work };
+}
 
 function readQuantity(reader: Reader, fc: ReadCode | 23, { dataType }: ValueFormat): number {
   const step = fc <= 2 ? 1 : registersOf(dataType);
@@ -71,6 +110,10 @@ function readWork(reader: Reader, raw: RawSettings, fc: FunctionCode, format: Va
   return () => {
     if (fc === 5 || fc === 15) {
       const bits = bitsOf(raw.value);
+      if (fc === 5 && typeof raw.value === 'number' && ![0, 1, 0xff, 0xff00].includes(raw.value)) {
+        const remedy = "To send a maker's own coil value, such as 0x5500, give {fc: 5, data} with the four bytes.";
+        reader.warn('value', 'IGNORED', `Any value but 0 turns a coil on. ${remedy}`);
+      }
       filled(quantity, bits.length);
       return { request: { fc, address, bits } };
     }
@@ -104,11 +147,14 @@ function spanOf(request: PduRequest): Partial<ModbusTarget> {
  */
 export function readRequest(reader: Reader, raw: RawSettings): () => ModbusJob | undefined {
   const fc = readFunctionCode(reader);
-  const unitid = reader.integer('unitid', { min: 0, max: 255, fallback: 1 });
-  const timeoutMs = reader.number('timeoutMs', { min: 1, max: 600_000, fallback: 1000, unit: 'ms' });
-  const retries = reader.integer('retries', { min: 0, max: 15, fallback: 0 });
+  const unitid = readUnit(reader);
+  const timing = readTiming(reader);
   const format = readFormat(reader, PLAIN);
-  if (!reader.sound('fc')) return () => undefined;
+  if (!reader.sound('fc')) {
+    if (typeof raw.fc === 'number')
+      reader.refuse('data', 'MISSING', "For a maker's own code, give {fc, data}, with a Buffer.");
+    return () => undefined;
+  }
   if (unitid === 0 && !reader.has('write') && (!takesValue(fc) || fc === 23)) {
     reader.reject('unitid', 'INVALID', 'the broadcast, which no device answers. To read, give a unit from 1 to 255.');
   }
@@ -117,10 +163,10 @@ export function readRequest(reader: Reader, raw: RawSettings): () => ModbusJob |
     if (!reader.result(undefined).ok) return undefined;
     try {
       const work = makeWork();
-      if (!('request' in work)) return { target: { unitid, fc }, format, timeoutMs, retries, work };
+      if (!('request' in work)) return { target: { unitid, fc }, format, ...timing, work };
       // For its range checks.
       encodeRequest(work.request);
-      return { target: { unitid, fc, ...spanOf(work.request) }, format, timeoutMs, retries, work };
+      return { target: { unitid, fc, ...spanOf(work.request) }, format, ...timing, work };
     } catch (error) {
       if (!(error instanceof CodecError)) throw error;
       reader.refuse(error.setting, 'INVALID', error.message);
@@ -131,6 +177,8 @@ export function readRequest(reader: Reader, raw: RawSettings): () => ModbusJob |
 
 export function parseJob(raw: RawSettings): Checked<ModbusJob> {
   const reader = new Reader(raw);
+  judgeStrangers(reader, raw, Array.isArray(raw.strangers) ? (raw.strangers as Stranger[]) : strangersIn(raw));
+  if (isOwnCode(raw)) return reader.result(readOwnCode(reader));
   // There is a job exactly when the reader has no problem, and only then does it hand the value on.
   return reader.result(readRequest(reader, raw)() as ModbusJob);
 }

@@ -1,9 +1,10 @@
 import { Reader, type RawSettings } from '..';
 import type { Checked } from '../../common';
 import { hasFields } from './fields';
-import { isPlainRead, readFunctionCode, readRequest, takesValue } from './job';
+import { isOwnCode, isPlainRead, readFunctionCode, readRequest, takesValue } from './job';
 import type { RegisterMap } from './map';
 import type { ModbusRequest } from '../../modbus/types';
+import { FORM_KEYS, PLAIN_KEYS, strangersIn } from './request-keys';
 import { fromJson, isRecord } from './value';
 
 export interface ModbusNodeSettings {
@@ -16,14 +17,7 @@ export interface ModbusNodeSettings {
 type Key = keyof ModbusRequest;
 type Loose = Partial<Record<Key, unknown>>;
 
-const PLAIN_KEYS: Key[] = ['address', 'quantity', 'dataType', 'byteOrder', 'scale'];
-const FORM_KEYS: Key[] = [
-  ...PLAIN_KEYS,
-  ...(['fc', 'unitid', 'writeAddress', 'readCode', 'objectId', 'fields', 'maxGap', 'timeoutMs', 'retries'] as const),
-  ...(['maxRegisters', 'partial'] as const),
-];
-
-function pick(raw: RawSettings, keys: Key[]): Loose {
+function pick(raw: RawSettings, keys: readonly Key[]): Loose {
   const reader = new Reader(raw);
   return Object.fromEntries(keys.filter((key) => reader.has(key)).map((key) => [key, raw[key]]));
 }
@@ -70,10 +64,16 @@ export function requestFor({ request: form }: ModbusNodeSettings, payload: unkno
   // Without a map, a flow's own write: true is no request of ours.
   if (isRecord(parsed) && (form.map ? parsed.write !== undefined : isRecord(parsed.write)))
     given.write = parsed.write ?? {};
+  // The master refuses these, or warns of them.
+  const strangers = isRecord(parsed) ? strangersIn({ ...parsed, unitid: given.unitid, unitId: undefined }) : [];
+  const base: Loose = { ...form, ...(strangers.length > 0 && { strangers }) };
   if (Object.keys(given).length === 0)
-    return (takesValue(formFc) ? { ...form, value: payload } : form) as ModbusRequest;
+    return (takesValue(formFc) ? { ...base, value: payload } : base) as ModbusRequest;
 
-  const base: Loose = { ...form };
+  if (isRecord(parsed) && isOwnCode({ ...given, data: parsed.data })) {
+    for (const key of [...PLAIN_KEYS, 'fields', 'map'] as const) delete base[key];
+    return { ...base, ...given, data: parsed.data } as ModbusRequest;
+  }
   const fc = fcOf({ ...base, ...given });
   const byAddress = 'address' in given || 'quantity' in given;
   if (byAddress || (!isPlainRead(fc) && !('write' in given))) delete base.fields;

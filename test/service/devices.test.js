@@ -1,0 +1,158 @@
+'use strict';
+// Each preset, on bytes that are built from its protocol's rules.
+const assert = require('node:assert/strict');
+const { crc16, crc16modbus, crc16kermit } = require('crc');
+const { PRESETS } = require('../../dist/src/settings/presets');
+const { CHIP } = require('../simulation/world');
+const { textLine } = require('./text-line');
+
+const bytes = (text) => Buffer.from(text, 'latin1');
+const text = (...values) => Buffer.from(values.flat()).toString('latin1');
+const lowFirst = (crc) => text(crc & 0xff, crc >> 8);
+
+function telegram(serial) {
+  const readings = Array.from(
+    { length: 31 },
+    (_, i) => `1-0:${i + 10}.8.1(${String(serial * 7919 + i * 104729).padStart(9, '0')}*kWh)\r\n`,
+  );
+  const body = `/XMX5LGBBFG10\r\n\r\n${readings.join('')}`.padEnd(908, '0-0:96.13.0()\r\n') + '\r\n!';
+  return `${body}${crc16(bytes(body)).toString(16).toUpperCase().padStart(4, '0')}\r\n`;
+}
+
+describe('real devices', () => {
+  it('NMEA: a cut sentence spares the next, and a wrong sum is marked (case 33)', () => {
+    const line = textLine(PRESETS.nmea);
+    line.say('0.0,T*0C\r\n$GPVTG,05$GPHDT,90.0,T*0C\r\n$GPHDT,91.0,T*0D\r\n$GPHDT,92.0,T*0D\r\n');
+    assert.deepEqual(line.heard(), [
+      '$GPVTG,05 partial',
+      '$GPHDT,90.0,T*0C\r\n',
+      '$GPHDT,91.0,T*0D\r\n',
+      '$GPHDT,92.0,T*0D\r\n checksum',
+    ]);
+  });
+
+  describe('a smart meter (case 34)', () => {
+    const telegrams = Array.from({ length: 20 }, (_, i) => telegram(i));
+    const plain = { baud: 115200, start: '/', delimiter: '!', trailer: 6 };
+    function receive(uart, errataNs) {
+      const line = textLine(uart, { errataNs });
+      line.say(...telegrams.flatMap((each) => [each, 30]));
+      const { answers } = line.world.call(CHIP, 'report');
+      line.world.run(10);
+      return { heard: line.heard(), counts: answers[0].value.ports[0].counts };
+    }
+
+    it('has no telegram marked without the erratum', () => {
+      assert.equal(telegrams[0].length, 917);
+      assert.deepEqual(receive(plain, 0).heard, telegrams);
+    });
+
+    it('has every telegram marked that the erratum has changed', () => {
+      const changed = receive(plain, 100).heard.filter((heard, i) => heard !== telegrams[i]);
+      assert.ok(changed.length > 5);
+      assert.deepEqual(
+        changed.filter((heard) => !heard.endsWith(' doubled')),
+        [],
+      );
+    });
+
+    for (const [name, uart] of [
+      ['its checksum', { ...plain, checksum: 'dsmr' }],
+      ['the preset', PRESETS.dsmr],
+    ]) {
+      it(`has them mended by ${name}, and the mends counted`, () => {
+        const { heard, counts } = receive(uart, 100);
+        const unmarked = heard.filter((each) => each.endsWith('\n'));
+        assert.ok(unmarked.length >= 18 && counts.mends > 5, `${unmarked.length} whole, ${counts.mends} mended`);
+        assert.deepEqual(
+          unmarked.filter((each) => !telegrams.includes(each)),
+          [],
+        );
+      });
+    }
+  });
+
+  it('SML: files with padding, after half of one', () => {
+    const file = (body) => {
+      const pad = -body.length & 3;
+      const summed = `\x1b\x1b\x1b\x1b\x01\x01\x01\x01${body}${'\0'.repeat(pad)}\x1b\x1b\x1b\x1b\x1a${text(pad)}`;
+      // X-25 is Kermit's CRC, begun and ended inverted.
+      return summed + lowFirst(crc16kermit(bytes(summed), 0xffff) ^ 0xffff);
+    };
+    const files = ['v\x05\x01\x1b\x1a', 'v\x07\0\0\xff\x1b\x1b\x1b'].map(file);
+    const damaged = files[0].replace('v', 'w');
+    const line = textLine(PRESETS.sml);
+    line.say(files[0].slice(9), ...files, damaged);
+    assert.deepEqual(line.heard(), [...files, `${damaged} checksum`]);
+  });
+
+  it('VE.Direct: any check byte, and a HEX message inside a block', () => {
+    const block = (volts) => {
+      const fields = `\r\nPID\t0xA053\r\nV\t${volts}\r\nH\t${text(0x30 + (volts % 64))}\r\nChecksum\t`;
+      return fields + text(-bytes(fields).reduce((sum, byte) => sum + byte) & 0xff);
+    };
+    const blocks = Array.from({ length: 64 }, (_, i) => block(12000 + 13 * i));
+    blocks[3] = blocks[3].replace('\r\nV', ':A0102000543\n\r\nV');
+    const line = textLine(PRESETS.vedirect);
+    line.say(blocks[0].slice(9), ...blocks);
+    assert.deepEqual(line.heard(), [`${blocks[0].slice(9)} checksum`, ...blocks]);
+  });
+
+  it('M-Bus: a lone acknowledgement, and a long frame that holds its own markers', () => {
+    const data = [0x08, 0x01, 0x72, 0x68, 0x16, 0xe5, 0x10, 0x16];
+    const long = text(0x68, data.length, data.length, 0x68, data, data.reduce((a, b) => a + b) & 0xff, 0x16);
+    const line = textLine(PRESETS.mbus);
+    assert.equal(line.ask('\x10\x40\x01\x41\x16', [20, '\xe5']).told, '\xe5');
+    assert.equal(line.ask('\x10\x5b\x01\x5c\x16', [20, long]).told, long);
+  });
+
+  for (const echoes of [true, false]) {
+    it(`an AT modem with its echo ${echoes ? 'on' : 'off'} (case 36)`, () => {
+      const line = textLine(PRESETS.modem);
+      const ask = (command, answer, options) => {
+        const { frame, told, tookMs } = line.ask(command, [echoes ? command : '', 5, answer], options);
+        assert.ok(tookMs < 50);
+        return [told, frame.replyEnd];
+      };
+      assert.deepEqual(ask('AT+CSQ\r', '\r\n+CSQ: 17,0\r\n\r\nOK\r\n'), ['+CSQ: 17,0\n\nOK', 'OK']);
+      line.say('\r\nRING\r\n');
+      assert.deepEqual(ask('AT+BAD\r', '\r\nERROR\r\n'), ['ERROR', 'ERROR']);
+      assert.deepEqual(ask('AT+CMGS="1"\r', '\r\n> '), ['> ', '>']);
+      assert.deepEqual(ask('ATI\r', '\r\nSIM800\r\n', { replyEnds: ['SIM'] }), ['SIM800', 'SIM']);
+      assert.ok(line.heard().includes('RING'));
+    });
+  }
+
+  it('an AT modem that stops short of its last line gives what came, at the time-out', () => {
+    const reply = textLine(PRESETS.modem).ask('AT\r', ['\r\none\r\ntw']);
+    assert.deepEqual([reply.timedOut, reply.told], [true, 'one\ntw partial']);
+  });
+
+  it('DMX in: a packet between each two breaks (case 35)', () => {
+    const packet = '\0' + '\0\0\xff\0'.repeat(50);
+    const line = textLine(PRESETS.dmxIn);
+    line.say(
+      '\xff\0',
+      ...Array(6)
+        .fill([['break'], packet])
+        .flat(),
+      ['break'],
+    );
+    assert.deepEqual(line.heard(), Array(6).fill(packet));
+  });
+
+  it('SDI-12: a command on one wire, which echoes its break too', () => {
+    const line = textLine(PRESETS.sdi12);
+    assert.equal(line.ask('0I!', [['break'], '0I!', 10, '013ACME\r\n'], {}, { breakMs: 15 }).told, '013ACME');
+  });
+
+  it('a frame of a fixed length is mended by its Modbus CRC, though the copy has pushed its end out', () => {
+    const frames = Array.from({ length: 30 }, (_, i) => {
+      const body = text(Array.from({ length: 198 }, (_, at) => (at * 7 + i) % 251));
+      return body + lowFirst(crc16modbus(bytes(body)));
+    });
+    const line = textLine({ baud: 115200, split: 'length', length: 200, checksum: 'crc16-modbus' }, { errataNs: 1000 });
+    line.say(...frames.flatMap((frame) => [frame, 20]));
+    assert.deepEqual(line.heard(), frames);
+  });
+});
