@@ -37,6 +37,17 @@ function locales(root, name) {
   }));
 }
 
+/** The sidebar is a plugin: a page with no form, and texts of its own. */
+async function sidebarFiles(root, dist) {
+  const entries = ['nodes/sidebar/editor.ts', 'nodes/sidebar/editor/style.css'];
+  const [code, styles] = await bundle(root, entries, { minify: true });
+  const texts = fs.readdirSync(path.join(root, 'nodes/sidebar/locales')).map((language) => {
+    const file = path.join('nodes/sidebar/locales', language, 'sidebar.json');
+    return [path.join(dist, file), read(root, file)];
+  });
+  return [[path.join(dist, 'nodes/sidebar/sidebar.html'), `<style>${styles}</style>\n${script(code)}`], ...texts];
+}
+
 exports.editorFiles = async (root, dist) => {
   const names = fs
     .readdirSync(path.join(root, 'nodes'))
@@ -50,7 +61,7 @@ exports.editorFiles = async (root, dist) => {
     bundle(root, ['nodes/editor/index.ts', 'nodes/editor/styles/index.css'], { minify: true }),
   ]);
 
-  const files = new Map();
+  const files = new Map(await sidebarFiles(root, dist));
   names.forEach((name, index) => {
     const add = (file, contents) => files.set(path.join(dist, 'nodes', name, file), contents);
     const languages = locales(root, name);

@@ -1,5 +1,5 @@
 'use strict';
-// Makes the pictures in docs/images from the flows of `npm start`. It needs `chromium` on the PATH.
+// Makes the pictures in docs/images from the flows of `npm start`. An argument names the one to make. It needs `chromium` on the PATH.
 const fs = require('node:fs');
 const path = require('node:path');
 const { chromium } = require('playwright-core');
@@ -52,6 +52,16 @@ async function uartForm(browser, url) {
   await page.close();
 }
 
+async function monitor(browser, url) {
+  const page = await open(browser, url, 1040, 620);
+  await page.waitForFunction('window.RED?.workspaces.active()');
+  await page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
+  await page.evaluate("RED.sidebar.show('max3109')");
+  await page.waitForTimeout(4000);
+  await page.screenshot({ path: target('monitor') });
+  await page.close();
+}
+
 async function dashboard(browser, url, startedAt) {
   const page = await open(browser, `${url}/dashboard`, 1280, 750);
   await page.locator('.nrdb-ui-switch input').first().click();
@@ -67,7 +77,8 @@ async function main() {
   try {
     red = await startNodeRed({ flows: demoFlows(), packages: ['@flowfuse/node-red-dashboard'] });
     const startedAt = Date.now();
-    for (const take of [uartForm, dashboard, flow]) await take(browser, red.url, startedAt);
+    const takes = [uartForm, monitor, dashboard, flow].filter(({ name }) => name === (process.argv[2] ?? name));
+    for (const take of takes) await take(browser, red.url, startedAt);
   } finally {
     await browser.close();
     await red?.stop();

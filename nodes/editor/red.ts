@@ -52,6 +52,10 @@ export interface HistoryEvent {
   dirty?: boolean;
   nodes?: string[];
   events?: HistoryEvent[];
+  /** Of an edit: the node, the values that it had, and whether it counted as changed. */
+  node?: EditorNode;
+  changes?: Record<string, unknown>;
+  changed?: boolean;
 }
 
 declare global {
@@ -65,14 +69,28 @@ declare global {
       node(id: string): EditorNode | null | undefined;
       workspace(id: string): { disabled?: boolean } | undefined;
       subflow(id: string): { instances?: EditorNode[] } | undefined;
+      filterNodes(filter: { z: string }): EditorNode[];
       eachNode(visit: (node: EditorNode) => void): void;
       eachConfig(visit: (node: EditorNode) => void): void;
     };
     history: { push(event: HistoryEvent): void; peek(): HistoryEvent | undefined };
-    workspaces: { active(): string };
+    workspaces: { active(): string; isLocked(id: string): boolean };
     editor: { validateNode(node: EditorNode): boolean };
-    events: { on(event: string, listener: (subject: { type?: string }) => void): void };
-    view: { redraw(): void };
-    sidebar: { config: { refresh(): void } };
+    events: {
+      on(event: string, listener: (subject: { type?: string }) => void): void;
+      emit(event: string, subject: unknown): void;
+    };
+    view: { redraw(nodesChanged?: boolean): void; reveal(id: string): void; scale(): number };
+    sidebar: {
+      config: { refresh(): void };
+      addTab(tab: { id: string; content: HTMLElement; [option: string]: unknown }): void;
+      removeTab(id: string): void;
+      show(id: string): void;
+    };
+    plugins: {
+      registerPlugin(id: string, definition: { onadd(this: Pick<EditorNode, '_'>): void; onremove(): void }): void;
+    };
+    actions: { add(name: string, run: () => void): void; remove(name: string): void };
+    user: { hasPermission(permission: string): boolean };
   };
 }

@@ -2,6 +2,7 @@ import type { Node, NodeAPI } from 'node-red';
 import { parseUart } from '../../src/settings';
 import type { Port } from '../../src/ports';
 import { defineNode } from '../runtime/define';
+import { listUart } from '../runtime/deployed-uarts';
 import { listen } from '../runtime/listen';
 import { sparing } from '../runtime/log';
 import type { Wish } from '../runtime/record';
@@ -46,4 +47,5 @@ export = (RED: NodeAPI): void =>
       };
     };
     Object.assign(node, { shared: new Shared(RED, node, wish, (port) => logPort(node, port)) });
+    listUart(node, config);
   });

@@ -65,7 +65,7 @@ async function scanUnits(values: Values): Promise<Outcome> {
   ];
   const advice =
     'Check that A and B are not swapped, give --rs485 if RTS turns the transceiver, ' +
-    'and try other --baud and --format, or a longer --timeout-ms.';
+    'and try other --baud and --format, or --timeout-ms 600.';
   const verdict = `${stopped ? 'Stopped. ' : ''}Found ${count(found.length, 'unit')}.`;
   const text = [found.length || stopped ? verdict : `${verdict} ${advice}`, ...table(rows)].join('\n');
   return { ok: found.length > 0, text, data: result };

@@ -10,6 +10,8 @@ import type {
   ListenerOptions,
   ModbusOptions,
   OutputOptions,
+  RateOptions,
+  ScanOptions,
   SlaveOptions,
   TtyOptions,
   UartOptions,
@@ -17,6 +19,7 @@ import type {
 import type { Chip, ChipStatus, Input, Listener, ModbusMaster, Output, Slave, Tty, Uart } from './types';
 import { ServedLines } from './served-lines';
 import { openTty } from './tty';
+import { scanRates, scanUnits } from './scan';
 import { UartStream } from './uart-stream';
 import { whenReady } from './when-ready';
 
@@ -94,6 +97,14 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     orThrow(read.result(read.choice('mode', ['push-pull', 'open-drain'], 'push-pull')));
     const pin = await this.#ready(this.#usable().openPin(this.#accept(parseOutput(raw))));
     return { write: async (level) => void (await pin.write(level)), close: () => pin.close() };
+  }
+
+  scan(options: ScanOptions = {}): ReturnType<Chip['scan']> {
+    return scanUnits((line) => this.#ready(this.#openPort('openUart', line)), options);
+  }
+
+  findRate(options: RateOptions = {}): ReturnType<Chip['findRate']> {
+    return scanRates((line) => this.#ready(this.#openPort('openUart', line)), options);
   }
 
   async status(): Promise<ChipStatus> {

@@ -14,6 +14,7 @@ const LINE = ['uart', ...FORMAT, 'rs485', 'setupBits', 'holdBits', 'echoSuppress
 const FLOW = ['flow', 'flowDirection', 'haltLevel', 'resumeLevel', 'xon', 'xoff'] as const;
 const BUS = ['bus', 'busNumber', 'speed', 'wiring', 'chipSelect', 'address'] as const;
 const CHIP = ['clockSource', 'clockHz', 'pll', 'retryMs', 'irqLine', 'resetLine', 'gpioChip'] as const;
+const SEARCH = ['uart', 'rs485', 'baud', 'format', 'listenMs', 'signal', 'onProgress'] as const;
 
 const KNOWN = {
   openChip: namesOf<Options.ChipOptions>()(...BUS, ...CHIP, 'onWarning'),
@@ -35,6 +36,8 @@ const KNOWN = {
     'scaling',
     'columns',
   ),
+  scan: namesOf<Options.ScanOptions>()(...SEARCH, 'units', 'fc', 'register', 'timeoutMs'),
+  findRate: namesOf<Options.RateOptions>()(...SEARCH),
   control: namesOf<Options.UartChange>()(...FORMAT, 'rts'),
 };
 

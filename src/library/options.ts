@@ -135,3 +135,27 @@ export interface OutputOptions {
   /** [keep: what the chip holds] */
   initial?: 0 | 1 | 'keep';
 }
+
+export interface RateOptions {
+  uart?: 0 | 1;
+  rs485?: boolean;
+  /** The rates to try. */
+  baud?: number | string | readonly number[];
+  /** The formats to try, as in `8N1`. */
+  format?: string | readonly string[];
+  /** How long to listen: at each setting to find a rate [1200], or before a scan [3000]. */
+  listenMs?: number;
+  /** Stops it. It then resolves with what it has found. */
+  signal?: AbortSignal;
+  onProgress?(progress: { done: number; total: number; leftMs: number }): void;
+}
+
+export interface ScanOptions extends RateOptions {
+  /** As in `1-10,247` [1-247]. */
+  units?: number | string | readonly number[];
+  /** The read that each unit is asked [3 and 0]. */
+  fc?: 1 | 2 | 3 | 4;
+  register?: number;
+  /** [100] */
+  timeoutMs?: number;
+}

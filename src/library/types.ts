@@ -10,18 +10,22 @@ import type {
   HeardResult,
   SlaveWrite,
 } from '../modbus/types';
+import type { RateResult, ScanResult } from '../modbus/scan/types';
 import type {
   InputOptions,
   ListenerOptions,
   SlaveOptions,
   ModbusOptions,
   OutputOptions,
+  RateOptions,
+  ScanOptions,
   TtyOptions,
   UartChange,
   UartOptions,
   WordFormat,
 } from './options';
 
+export type { RateResult, ScanResult };
 export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue, HeardResult, SlaveWrite };
 
 /** An open MAX3109. It keeps the program running until it is closed, and recovers from a `fault` by itself. */
@@ -39,6 +43,10 @@ export interface Chip extends EventEmitter<{ fault: [error: Max3109Error]; ready
   openListener(options?: ListenerOptions): Promise<Listener>;
   openInput(options: InputOptions): Promise<Input>;
   openOutput(options: OutputOptions): Promise<Output>;
+  /** Finds the Modbus units on a UART that is not open. It listens first, and only reads. */
+  scan(options?: ScanOptions): Promise<ScanResult>;
+  /** Listens on a UART that is not open at each rate and format, and sends nothing. */
+  findRate(options?: RateOptions): Promise<RateResult>;
   status(): Promise<ChipStatus>;
   /** Closes all that was opened on it. If a UART's `close` rejects, so does this, with everything closed. */
   close(): Promise<void>;

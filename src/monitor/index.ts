@@ -1,7 +1,6 @@
 export { PcapWriter } from './pcap';
 export { PortMonitor } from './port-monitor';
 export { escaped, msText, type Row, rowText, type View } from './row';
-export type { TrafficListener } from './transcriber';
 export { type UnitCount, UnitCounts } from './unit-counts';
-export { type Traffic, Viewer } from './viewer';
+export { type Traffic, type TrafficListener, Viewer } from './viewer';
 export { sendTyped, SPELLINGS, typedBytes } from './typed';

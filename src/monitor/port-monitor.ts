@@ -2,7 +2,8 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Max3109Error } from '../common';
 import type { Port } from '../ports';
 import { skippedRow } from './row';
-import { type TrafficListener, Transcriber } from './transcriber';
+import { Transcriber } from './transcriber';
+import type { TrafficListener } from './viewer';
 
 const TAKE_MS = 50;
 

@@ -3,20 +3,15 @@ import { beginsWithFrame, MAX_RTU_FRAME } from '../modbus/codec';
 import type { TapBatch, TapEntry } from '../ports';
 import { ModbusRows } from './modbus-rows';
 import { type Framing, PlainRows } from './plain-rows';
-import { type Row, skippedRow } from './row';
+import { skippedRow } from './row';
 import { joined, type Remarks, type Span } from './span';
 import type { UnitCount } from './unit-counts';
+import type { TrafficListener } from './viewer';
 
 /** On a line that never pauses, a row is shown once it has gathered for this long. */
 const LONGEST_ROW_MS = 1000;
 /** The two clocks are read a little apart each time, which must not show as jitter in the rows' times. */
 const CLOCK_STEP_MS = 50;
-
-export interface TrafficListener {
-  row(row: Row): void;
-  /** To be added to that unit's counts. */
-  count(count: UnitCount): void;
-}
 
 /**
  * Turns what a port's tap saw into rows, in which every byte appears once. The line is read as Modbus from the first

@@ -1,11 +1,16 @@
 import { count } from '../common';
 import { Queue } from '../common/queue';
 import { type Row, skippedRow } from './row';
-import type { TrafficListener } from './transcriber';
 import { type UnitCount, UnitCounts } from './unit-counts';
 
 /** Rows of one port that may wait for a viewer. Each port has its own limit, so a fast one hides no other. */
 export const WAITING_ROWS = 200;
+
+export interface TrafficListener {
+  row(row: Row): void;
+  /** To be added to that unit's counts. */
+  count(count: UnitCount): void;
+}
 
 export interface Traffic {
   rows: Row[];

@@ -13,3 +13,5 @@ export function wordFormatOf(text: string): Format | undefined {
 
 export const formatName = ({ dataBits, parity, stopBits }: Format): string =>
   `${dataBits}${parity[0].toUpperCase()}${stopBits}`;
+
+export const settingOf = (line: WordFormat) => ({ baud: line.baud, format: formatName(line) });

@@ -1,34 +1,9 @@
 import { Max3109Error } from '../../common';
 import type { RatePlan } from '../../settings/modbus/scan';
+import { settingOf } from '../../settings/word-format';
 import { piecesIn } from './pieces';
 import type { Probed, Prober } from './prober';
-import { type Progress, type Setting, settingOf, type Watch } from './types';
-
-/** Likeliest first: a CRC or readable text vouches for a setting, where a lack of errors can be chance. */
-const KINDS = ['modbus', 'text', 'binary', 'damaged', 'nothing', 'unreachable'] as const;
-
-/** What one setting heard. */
-export interface Sampled extends Setting {
-  kind: (typeof KINDS)[number];
-  bytes: number;
-  /** How many of them had a line error. */
-  errors: number;
-  /** The first of them, in hex. */
-  sample: string;
-}
-
-export interface RateResult {
-  /** The likeliest first. */
-  heard: Sampled[];
-  /** The first, unless all that came was damaged. */
-  best?: Sampled;
-  stopped: boolean;
-}
-
-export interface RateProgress extends Progress {
-  trying: Setting;
-  heard: Sampled[];
-}
+import { KINDS, type RateProgress, type RateResult, type Sampled, type Setting, type Watch } from './types';
 
 const SAMPLE_BYTES = 48;
 /** Fewer are free of errors by chance too often. */

@@ -2,28 +2,10 @@ import { wordBits, type WordFormat } from '../../chip';
 import { count, Max3109Error } from '../../common';
 import type { ScanPlan } from '../../settings/modbus/scan';
 import { encodeRequest, exceptionOf, hex, rtuFrame } from '../codec';
+import { settingOf } from '../../settings/word-format';
 import { piecesIn } from './pieces';
 import type { Prober } from './prober';
-import { type Progress, type Setting, settingOf, type Watch } from './types';
-
-export interface FoundUnit extends Setting {
-  unit: number;
-}
-
-export interface ScanResult {
-  found: FoundUnit[];
-  /** Something answers these, but never intact: as two devices with one unit do, or one with another format. */
-  damaged: FoundUnit[];
-  /** Those of `found` that refused the read, which proves a device as well as a value does. */
-  refused: (FoundUnit & { exception: number })[];
-  stopped: boolean;
-}
-
-export interface ScanProgress extends Progress {
-  phase: 'listening' | 'asking';
-  trying: Setting & { unit?: number };
-  found: FoundUnit[];
-}
+import { type FoundUnit, type ScanProgress, type ScanResult, type Watch } from './types';
 
 /** The flow's own requests get their turn between two such spells of listening. */
 const SPELL_MS = 250;

@@ -1,0 +1,74 @@
+import { Max3109Error, orThrow } from '../../src/common';
+import { findRate, parseRates, parseScan, scanLine, withProber } from '../../src/modbus/scan';
+import type { Prober } from '../../src/modbus/scan/prober';
+import type { Port } from '../../src/ports';
+import type { RawSettings } from '../../src/settings';
+import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
+import type { ScanState } from './protocol';
+
+interface Scan {
+  state: ScanState;
+  run(probe: Prober, signal: AbortSignal): Promise<unknown>;
+}
+
+function unitScan(raw: RawSettings, port: Port): Scan {
+  const plan = orThrow(parseScan(raw, { ...port.config, dataBits: 8 }));
+  const state: ScanState = { kind: 'units', running: true, fc: plan.fc, address: plan.address };
+  const run: Scan['run'] = async (probe, signal) =>
+    (state.result = await scanLine(probe, plan, { signal, onProgress: (progress) => (state.progress = progress) }));
+  return { state, run };
+}
+
+function rateScan(raw: RawSettings): Scan {
+  const plan = orThrow(parseRates(raw));
+  const state: ScanState = { kind: 'rate', running: true };
+  const run: Scan['run'] = async (probe, signal) =>
+    (state.result = await findRate(probe, plan, { signal, onProgress: (progress) => (state.progress = progress) }));
+  return { state, run };
+}
+
+/** Each UART's scan. It goes on when the sidebar is closed, and stops at a deploy. */
+export class Scans {
+  private readonly scans = new Map<string, { state: ScanState; stop: AbortController }>();
+
+  /** Their results stay, but for those of UARTs that an earlier deploy has removed. */
+  stopAll(): void {
+    for (const [id, { stop }] of this.scans) {
+      stop.abort();
+      if (!deployedUarts.has(id)) this.scans.delete(id);
+    }
+  }
+
+  stateOf(id: string): ScanState | undefined {
+    return this.scans.get(id)?.state;
+  }
+
+  /** Throws if it cannot begin. */
+  start({ node }: DeployedUart, raw: RawSettings): void {
+    if (this.stateOf(node.id)?.running) throw new Max3109Error('BUSY', 'A scan runs on this UART. Stop it first.');
+    const lease = node.shared.acquire();
+    try {
+      const scan = raw.kind === 'rate' ? rateScan(raw) : unitScan(raw, lease.value);
+      const stop = new AbortController();
+      this.scans.set(node.id, { state: scan.state, stop });
+      void finish(scan, lease.value, stop.signal).then(() => lease.release());
+    } catch (error) {
+      void lease.release();
+      throw error;
+    }
+  }
+
+  stop({ node }: DeployedUart): void {
+    this.scans.get(node.id)?.stop.abort();
+  }
+}
+
+async function finish(scan: Scan, port: Port, signal: AbortSignal): Promise<void> {
+  try {
+    await port.ready();
+    await withProber(port, signal, (probe) => scan.run(probe, signal));
+  } catch (error) {
+    scan.state.error = (error as Error).message;
+  }
+  scan.state.running = false;
+}

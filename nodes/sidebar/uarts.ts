@@ -1,0 +1,37 @@
+import { describe, Max3109Error } from '../../src/common';
+import type { Port } from '../../src/ports';
+import { formatName } from '../../src/settings/word-format';
+import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
+import type { UartState } from './protocol';
+
+export function uartOf(id: unknown): DeployedUart {
+  const uart = typeof id === 'string' && deployedUarts.get(id);
+  if (uart) return uart;
+  throw new Max3109Error('INVALID', `No UART with the id ${describe(id)} is deployed. Deploy, and choose it again.`);
+}
+
+/** Undefined while it is closed. */
+export function portOf(uart: DeployedUart | undefined): Port | undefined {
+  const port = uart?.node.shared.current;
+  return port?.closing ? undefined : port;
+}
+
+function labelOf({ node, config }: DeployedUart): string {
+  return node.name || `UART${node.shared.current?.config.uart ?? (Number(config.uart) || 0)}`;
+}
+
+function stateOf({ config, condition, name }: Port): UartState['open'] {
+  const fault = condition.error?.message;
+  return { baud: config.baud, format: formatName(config), simulated: name.startsWith('sim'), fault };
+}
+
+export function listUarts(): UartState[] {
+  const all = [...deployedUarts.values()];
+  return all.map((uart) => {
+    const port = portOf(uart);
+    const alike = all.filter((other) => labelOf(other) === labelOf(uart));
+    const byPlace = port && alike.filter((other) => portOf(other)?.name === port.name).length === 1;
+    const suffix = alike.length < 2 ? '' : byPlace ? ` ${port.name.split('/')[0]}` : ` #${alike.indexOf(uart) + 1}`;
+    return { id: uart.node.id, label: labelOf(uart) + suffix, open: port && stateOf(port) };
+  });
+}

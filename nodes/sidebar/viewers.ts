@@ -1,0 +1,99 @@
+import { describe, Max3109Error } from '../../src/common';
+import { PortMonitor, type Traffic, type TrafficListener, Viewer } from '../../src/monitor';
+import type { Port } from '../../src/ports';
+import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
+import type { Deploys } from '../runtime/deploys';
+import type { Lease } from '../runtime/record';
+import { portOf } from './uarts';
+
+/** A browser in the background asks once a second. One that was closed never says so. */
+const LAPSE_MS = 5000;
+const MOST_VIEWERS = 8;
+
+interface Seat {
+  viewer: Viewer;
+  lapse: NodeJS.Timeout;
+  /** The UARTs that it has had opened, by id. */
+  leases: Map<string, Lease<Port>>;
+}
+
+/** The open sidebars. Ports are watched only while there is one. */
+export class Viewers {
+  private readonly seats = new Map<string, Seat>();
+  private readonly monitors = new Map<string, PortMonitor>();
+  private readonly toAll: TrafficListener = {
+    row: (row) => this.seats.forEach(({ viewer }) => viewer.row(row)),
+    count: (more) => this.seats.forEach(({ viewer }) => viewer.count(more)),
+  };
+
+  constructor(private readonly deploys: Deploys) {
+    deploys.on('greet', () => this.follow());
+  }
+
+  /** The next flows may need the UARTs that were opened from here. */
+  releaseAll(): void {
+    this.seats.forEach(release);
+  }
+
+  take(id: unknown): Traffic & { fresh: boolean } {
+    const fresh = !this.seats.has(id as string);
+    return { ...this.seat(id).viewer.take(), fresh };
+  }
+
+  /** Keeps the UART open until the viewer leaves or the next deploy, also if no node uses it. */
+  open(id: unknown, { node }: DeployedUart): Port {
+    const { leases } = this.seat(id);
+    const lease = leases.get(node.id) ?? node.shared.acquire();
+    leases.set(node.id, lease);
+    this.follow();
+    return lease.value;
+  }
+
+  leave(id: unknown): void {
+    const seat = this.seats.get(id as string);
+    if (!seat) return;
+    this.seats.delete(id as string);
+    clearTimeout(seat.lapse);
+    release(seat);
+    this.follow();
+  }
+
+  private seat(id: unknown): Seat {
+    if (typeof id !== 'string' || !/^\w{8,64}$/.test(id)) {
+      throw new Max3109Error('INVALID', `viewer is ${describe(id)}. Give 8 to 64 letters and digits.`);
+    }
+    if (!this.seats.has(id) && this.seats.size >= MOST_VIEWERS) {
+      throw new Max3109Error('BUSY', `${MOST_VIEWERS} editors already have this tab open. Close it in one of them.`);
+    }
+    const seat = this.seats.get(id) ?? {
+      viewer: new Viewer(),
+      lapse: setTimeout(() => this.leave(id), LAPSE_MS).unref(),
+      leases: new Map(),
+    };
+    this.seats.set(id, seat);
+    seat.lapse.refresh();
+    this.follow();
+    return seat;
+  }
+
+  /** Gives each open port a monitor, or none if nobody watches. */
+  private follow(): void {
+    const { monitors, seats } = this;
+    if (seats.size && this.deploys.underWay) return;
+    const wanted = (id: string) => (seats.size ? portOf(deployedUarts.get(id)) : undefined);
+    for (const [id, monitor] of monitors) {
+      if (monitor.port === wanted(id)) continue;
+      monitors.delete(id);
+      void monitor.close();
+    }
+    for (const id of deployedUarts.keys()) {
+      const port = wanted(id);
+      if (port && !monitors.has(id)) monitors.set(id, new PortMonitor(port, id, this.toAll));
+    }
+  }
+}
+
+function release({ leases }: Seat): void {
+  for (const lease of leases.values()) void lease.release();
+  leases.clear();
+}

@@ -1,0 +1,21 @@
+import { orThrow } from '../common';
+import { findRate, parseRates, parseScan, scanLine, withProber } from '../modbus/scan';
+import type { RateResult, ScanResult } from '../modbus/scan/types';
+import type { Port } from '../ports';
+import type { RawSettings } from '../settings';
+import { known } from './known-options';
+import type { RateOptions, ScanOptions } from './options';
+
+type OpenPort = (settings: RawSettings) => Promise<Port>;
+
+export async function scanUnits(open: OpenPort, options: ScanOptions): Promise<ScanResult> {
+  const plan = orThrow(parseScan(known('scan', options)));
+  const port = await open({ ...plan.lines[0], uart: options.uart, rs485: options.rs485 });
+  return withProber(port, options.signal, (probe) => scanLine(probe, plan, options)).finally(() => port.close());
+}
+
+export async function scanRates(open: OpenPort, options: RateOptions): Promise<RateResult> {
+  const plan = orThrow(parseRates(known('findRate', options)));
+  const port = await open({ uart: options.uart, rs485: options.rs485 });
+  return withProber(port, options.signal, (probe) => findRate(probe, plan, options)).finally(() => port.close());
+}
