@@ -40,6 +40,8 @@ const RUNS = [
   `--wire cross --reading ${EVERY_READING} --errata 1000 -- ${CLI}/readings.test.js`,
   `--wire cross -- ${CLI}/spi.test.js ${CLI}/demo.test.js`,
   `--wire cross --bus i2c --i2c-hz 100000 -- ${CLI}/i2c.test.js ${CLI}/demo.test.js`,
+  `--wire rs485 -- ${CLI}/scan.test.js`,
+  `--wire rs485 --bus i2c -- ${CLI}/scan.test.js`,
   `--wire rs485 --crystal 4000000 -- ${CLI}/wrong-crystal.test.js`,
 ];
 

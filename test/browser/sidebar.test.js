@@ -185,6 +185,27 @@ describe('the sidebar', () => {
     await sidebar.row(/unit 3: values 42/).waitFor();
   });
 
+  it('finds a slave node across the wire, gives the new node its own rate, and decodes both ends', async () => {
+    await open(
+      flowOf({
+        near: ['uart', { chip: 'chip', name: 'Near' }],
+        far: ['uart', { chip: 'chip', uart: 1, baud: 19200, parity: 'even', name: 'Far' }],
+        out: ['out', { port: 'near' }],
+        slave: ['slave', { port: 'far', unitid: 7 }],
+      }),
+    );
+    await sidebar.choose('near');
+    await sidebar.scan('units', { units: '6-8', baud: '9600,19200', format: '8E1', listenMs: '100' });
+    await sidebar.says(/Units found: 1\s+Unit 7\s+19200 8E1/);
+    await sidebar.press('Add node');
+    assert.equal((await editor.saved('near')).baud, undefined);
+    await editor.deploy();
+    await sidebar.choose('');
+    await sidebar.tab('Traffic');
+    await sidebar.row(/RX.*Near.*unit 7: (values|exception).*reply in/).waitFor();
+    await sidebar.row(/TX.*Far.*unit 7: (values|exception).*reply in/).waitFor();
+  });
+
   it('refuses to scan a device that talks, finds its rate, and gives that to the UART', async () => {
     await open(oneUart());
     await far('far', 4800, '7E1');
