@@ -71,14 +71,35 @@ async function dashboard(browser, url, startedAt) {
   await page.close();
 }
 
+/** Follows the guide to an energy meter, with its table. It replaces the flows, so it comes last. */
+async function mapForm(browser, url, _startedAt, red) {
+  await red.deploy(require('../examples/14 - Register map.json'));
+  const guide = fs.readFileSync(path.join(__dirname, '../docs/guides/energy-meter.md'), 'utf8');
+  const page = await openEditor(browser, url, 1200, 900);
+  await page.evaluate("RED.editor.editConfig('', 'max3109-map', 'max3109-register-map-map')");
+  await page.getByText('Import a table').click();
+  await page.getByLabel('The table to import').fill(/```csv\n([^`]*)/.exec(guide)[1]);
+  await page.getByLabel('Addresses count').selectOption('modicon');
+  await page.getByRole('button', { name: "Replace the map's fields" }).click();
+  await page.getByLabel('Order of field 3').selectOption('CDAB');
+  await page.getByRole('button', { name: 'Read now' }).click();
+  await page.locator('.max3109-value').nth(2).click();
+  await page.getByText('Click the value that is right').waitFor();
+  await page.mouse.move(0, 0);
+  await page.locator('.red-ui-tray').screenshot({ path: target('map-form') });
+  await page.close();
+}
+
 async function main() {
   const browser = await chromium.launch({ executablePath: chromiumPath() });
   let red;
   try {
     red = await startNodeRed({ flows: demoFlows(), packages: ['@flowfuse/node-red-dashboard'] });
     const startedAt = Date.now();
-    const takes = [uartForm, monitor, dashboard, flow].filter(({ name }) => name === (process.argv[2] ?? name));
-    for (const take of takes) await take(browser, red.url, startedAt);
+    const takes = [uartForm, monitor, dashboard, flow, mapForm].filter(
+      ({ name }) => name === (process.argv[2] ?? name),
+    );
+    for (const take of takes) await take(browser, red.url, startedAt, red);
   } finally {
     await browser.close();
     await red?.stop();

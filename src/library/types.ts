@@ -2,6 +2,7 @@ import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import type { Max3109Error } from '../common/problem';
 import type {
+  FieldValue,
   ModbusFailure,
   ModbusField,
   ModbusRequest,
@@ -26,7 +27,16 @@ import type {
 } from './options';
 
 export type { RateResult, ScanResult };
-export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue, HeardResult, SlaveWrite };
+export type {
+  FieldValue,
+  ModbusFailure,
+  ModbusField,
+  ModbusRequest,
+  ModbusResult,
+  ModbusValue,
+  HeardResult,
+  SlaveWrite,
+};
 
 /** An open MAX3109. It keeps the program running until it is closed, and recovers from a `fault` by itself. */
 export interface Chip extends EventEmitter<{ fault: [error: Max3109Error]; ready: [] }> {
@@ -108,6 +118,10 @@ export type Uart = UartExtras & Duplex;
 
 export interface ModbusMaster {
   /** Rejects with a ModbusError. `signal` withdraws a request that is still waiting for the line. */
+  request(
+    request: ModbusRequest & ({ map: object } | { partial: true }),
+    options?: { signal?: AbortSignal },
+  ): Promise<ModbusResult<Record<string, FieldValue>>>;
   request(request: ModbusRequest, options?: { signal?: AbortSignal }): Promise<ModbusResult>;
   close(): Promise<void>;
 }

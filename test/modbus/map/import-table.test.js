@@ -225,6 +225,8 @@ describe('importing a table', () => {
     assert.equal(imported(many(10_000)).fields.length, 10_000);
     assert.match(importMap(many(10_001), WIRE).problem.message, /over 10000 fields/);
     assert.match(importMap(Buffer.alloc(5 * 2 ** 20 + 1, 'a')).problem.message, /over 5 MiB/);
+    assert.match(importMap('a\n'.repeat(250_001)).problem.message, /over 250000 lines/);
+    assert.match(importMap(`name,address\n${','.repeat(20_001)}`).problem.message, /^Line 2 has over/);
     assert.match(importMap(Buffer.from('PK\x03\x04\x14\0 and so on')).problem.message, /Save a workbook as CSV/);
   });
 

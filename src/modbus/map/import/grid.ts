@@ -1,6 +1,7 @@
 /** Text as rows of cells, with the delimiter and the header found. */
 import Papa from 'papaparse';
 import { headerScore } from './columns';
+import { FileProblem } from './drafts';
 
 export interface GridRow {
   line: number;
@@ -16,6 +17,7 @@ export interface Grid {
 
 const DELIMITERS = ['\t', ';', ',', '|'];
 const HEAD_LINES = 60;
+const MAX_LINE = 20_000;
 /** `textOfFile` lets none through. */
 const NO_QUOTES = '\0';
 
@@ -60,6 +62,11 @@ function headerIn(rows: GridRow[]): { line?: number; score: number } {
 }
 
 export function readGrid(text: string): Grid {
+  const long = text.split('\n').findIndex((line) => line.length > MAX_LINE);
+  if (long >= 0) {
+    const message = `Line ${long + 1} has over ${MAX_LINE} characters, so this is no table of registers. Remove that line.`;
+    throw new FileProblem('TOO_LARGE', 'file', message);
+  }
   const head = new RegExp(`^(?:\\n*[^\\n]*){1,${HEAD_LINES}}`).exec(text.slice(0, 200_000))?.[0] ?? '';
   const [best] = DELIMITERS.map((delimiter) => {
     const rows = rowsOf(head, delimiter);

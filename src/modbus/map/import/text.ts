@@ -3,6 +3,9 @@ import { FileProblem } from './drafts';
 
 export const MAX_BYTES = 5 * 1024 * 1024;
 
+/** Room for 10,000 fields of YAML. More short lines than this would keep a parser busy for long. */
+const MAX_LINES = 250_000;
+
 export const tooLarge = (what: string) =>
   new FileProblem('TOO_LARGE', 'file', `${what} is over 5 MiB. Give only the part that lists the registers.`);
 
@@ -40,10 +43,16 @@ export function textOfFile(file: string | Uint8Array): string {
     throw new FileProblem('INVALID', 'file', message);
   }
   if (!text.trim()) throw new FileProblem('MISSING', 'file', 'The file is empty. Give a table of registers.');
-  return text
+  const plain = text
     .replace(/\r\r?\n?/g, (end) => (end === '\r\r' ? '\n\n' : '\n'))
     .replaceAll('\ufeff', '')
     .replace(/^```\w*$/gm, '')
     .replace(/[\uff0e\uff10-\uff19]/g, (wide) => wide.normalize('NFKC'))
     .replace('\x1a', '');
+  if (plain.split('\n', MAX_LINES + 1).length <= MAX_LINES) return plain;
+  throw new FileProblem(
+    'TOO_LARGE',
+    'file',
+    `The file has over ${MAX_LINES} lines. Give only those that list registers.`,
+  );
 }
