@@ -2,6 +2,7 @@ import type { Node, NodeAPI } from 'node-red';
 import { orThrow } from '../../src/common';
 import { parseBus, parseChip, type RawSettings, variableIn } from '../../src/settings';
 import { chipName, describeHost, detectChip } from '../../src/ports';
+import { selfTest } from './self-test';
 
 /** Node-RED's global variables, then the process's. Only a running node can ask for the first. */
 function variable(RED: NodeAPI, name: string): unknown {
@@ -22,18 +23,28 @@ function resolved(RED: NodeAPI, raw: unknown): RawSettings {
   return properties;
 }
 
-async function detect(RED: NodeAPI, body: { bus?: unknown; chip?: unknown } | undefined) {
+type Body = { bus?: unknown; chip?: unknown } | undefined;
+
+function placeOf(RED: NodeAPI, body: Body) {
+  const bus = orThrow(parseBus(resolved(RED, body?.bus)));
+  return { bus, chip: orThrow(parseChip(resolved(RED, body?.chip), bus.kind)), simulated: bus.kind === 'simulator' };
+}
+
+async function detect(RED: NodeAPI, body: Body) {
   try {
-    const bus = orThrow(parseBus(resolved(RED, body?.bus)));
-    const chip = orThrow(parseChip(resolved(RED, body?.chip), bus.kind));
-    return {
-      found: true,
-      name: chipName(bus, chip),
-      simulated: bus.kind === 'simulator',
-      ...(await detectChip(bus, chip)),
-    };
+    const { bus, chip, simulated } = placeOf(RED, body);
+    return { found: true, name: chipName(bus, chip), simulated, ...(await detectChip(bus, chip)) };
   } catch (error) {
     return { found: false, message: (error as Error).message };
+  }
+}
+
+async function test(RED: NodeAPI, body: Body) {
+  try {
+    const { bus, chip, simulated } = placeOf(RED, body);
+    return { ran: true, simulated, ...(await selfTest(bus, chip)) };
+  } catch (error) {
+    return { ran: false, message: (error as Error).message };
   }
 }
 
@@ -44,8 +55,10 @@ export function addRoutes(RED: NodeAPI): void {
       (error: Error) => response.status(500).json({ message: error.message }),
     );
   });
-  // It puts bytes on a bus, so a read-only user may not.
-  RED.httpAdmin.post('/max3109/detect', RED.auth.needsPermission('max3109.write'), (request, response) => {
-    void detect(RED, request.body as object | undefined).then((result) => response.json(result));
-  });
+  // These put bytes on a bus, so a read-only user may not.
+  for (const [name, answer] of Object.entries({ detect, selftest: test })) {
+    RED.httpAdmin.post(`/max3109/${name}`, RED.auth.needsPermission('max3109.write'), (request, response) => {
+      void answer(RED, request.body as Body).then((result) => response.json(result));
+    });
+  }
 }

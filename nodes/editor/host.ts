@@ -17,6 +17,9 @@ export type Detection =
   | { found: true; name: string; revision: number; running: boolean; simulated: boolean }
   | { found: false; message: string };
 
+export type SelfTest =
+  { ran: true; passed: boolean; report: string; simulated: boolean } | { ran: false; message: string };
+
 export function call<T>(settings: JQuery.AjaxSettings): Promise<T> {
   return new Promise((resolve, reject) => {
     void $.ajax({
@@ -40,11 +43,10 @@ export async function askHost(): Promise<Host | undefined> {
   return latest;
 }
 
-export function detect(bus: RawSettings, chip: RawSettings): Promise<Detection> {
-  return call({
-    url: 'max3109/detect',
-    method: 'POST',
-    contentType: 'application/json',
-    data: JSON.stringify({ bus, chip }),
-  });
-}
+const post = <T>(url: string, body: object, timeout = 20_000) =>
+  call<T>({ url, method: 'POST', contentType: 'application/json', data: JSON.stringify(body), timeout });
+
+export const detect = (bus: RawSettings, chip: RawSettings) => post<Detection>('max3109/detect', { bus, chip });
+
+export const selfTest = (bus: RawSettings, chip: RawSettings) =>
+  post<SelfTest>('max3109/selftest', { bus, chip }, 150_000);

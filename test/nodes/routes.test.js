@@ -6,8 +6,8 @@ const { useRig } = require('../support/rig');
 const ENV = { id: 'env', type: 'global-config', env: [{ name: 'CS', value: '1', type: 'str' }] };
 
 describe("the editor's routes", () => {
-  const detect = (red, chip) =>
-    fetch(`${red.url}/max3109/detect`, {
+  const detect = (red, chip, route = 'detect') =>
+    fetch(`${red.url}/max3109/${route}`, {
       method: 'POST',
       headers: { 'Content-Type': 'application/json' },
       body: JSON.stringify({ bus: { kind: 'simulator' }, chip }),
@@ -31,6 +31,7 @@ describe("the editor's routes", () => {
       assert.equal((await fetch(`${red.url}/max3109/host`)).status, 200);
       assert.equal((await detect(red, {})).status, 401);
       assert.equal((await fetch(`${red.url}/max3109/map/read`, { method: 'POST' })).status, 401);
+      assert.equal((await detect(red, {}, 'selftest')).status, 401);
     } finally {
       await red.stop();
     }

@@ -10,7 +10,7 @@ import { busOf, portsOf, reviewChip } from '../../editor/neighbours';
 import type { NodeForm, OpenForm } from '../../editor/open-form';
 import { certain } from '../../editor/review';
 import { textOf } from '../../editor/values';
-import { detectButton } from './detect';
+import { detectButtons } from './detect';
 import { straps } from './straps';
 
 function showClock(form: OpenForm, raw: RawSettings): void {
@@ -67,7 +67,7 @@ export const chipForm: NodeForm = {
   open(form) {
     void askHost().then(() => form.refresh());
     const showStraps = straps(form);
-    const forgetDetection = detectButton(form);
+    const forgetDetection = detectButtons(form);
     return (raw) => {
       const bus = certain(busOf(raw), 'kind');
       form.facts.kind = raw.bus ? bus?.kind : 'spi';
