@@ -3,6 +3,7 @@ import type { BusSettings } from '../../src/chip';
 import { type Checked, errorOf, Max3109Error } from '../../src/common';
 import type { RegisterMap } from '../../src/modbus/map';
 import type { Chip, Port } from '../../src/ports';
+import { Reader, variableIn } from '../../src/settings';
 import { isClosed } from './define';
 import type { Shared } from './shared';
 
@@ -81,6 +82,8 @@ export function configNode<Key extends keyof ConfigNodes>(
     used.set(node, (used.get(node) ?? new Set<Node>()).add(found));
     return found as ConfigNodes[Key];
   }
+  const read = new Reader({ [setting]: id });
+  if (variableIn(id)) accept(node, read.result(read.text(setting)));
   const message = `${setting === 'routes' ? "A route's port" : setting} is not set, or its node is disabled or gone. Choose a ${TYPES[key]} node.`;
   return accept(node, { ok: false, problems: [{ code: 'MISSING', setting, message }] });
 }

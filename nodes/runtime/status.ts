@@ -1,4 +1,4 @@
-import type { Node, NodeStatus } from 'node-red';
+import type { Node, NodeAPI, NodeStatus } from 'node-red';
 import type { Max3109Error } from '../../src/common';
 import type { Condition } from '../../src/ports';
 import { SettingsError } from './settings';
@@ -23,6 +23,8 @@ const CAUSES: Record<string, string> = {
   MODULE_UNBUILT: 'rebuild module',
 };
 
+export type Status = NodeStatus & { simulated?: true };
+
 export const working = (text: string): NodeStatus => ({ fill: 'green', shape: 'dot', text });
 export const failing = (text: string): NodeStatus => ({ fill: 'red', shape: 'ring', text });
 /** The serial node's own text, which flows with a Status node may test for. */
@@ -30,6 +32,8 @@ export const CONNECTED = working('node-red:common.status.connected');
 export const STARTING: NodeStatus = { fill: 'yellow', shape: 'ring', text: 'starting' };
 
 export function causeOf(error: Pick<Max3109Error, 'code'>): string {
+  const variable = error instanceof SettingsError && error.code === 'ENV_UNSET' && /\$[{(]\S+?[})]/.exec(error.message);
+  if (variable) return `${variable[0]} is not set`;
   if (error instanceof SettingsError) return `${error.code === 'MISSING' ? 'no' : 'bad'} ${error.setting}`;
   return CAUSES[error.code] ?? error.code.toLowerCase().replaceAll('_', ' ');
 }
@@ -43,11 +47,16 @@ export function statusOf({ state, error }: Condition, ready: NodeStatus): NodeSt
 }
 
 /** Shows a status only when it changes: each one is a message to every open editor and Status node. */
-export function statusSetter(node: Node): (status: NodeStatus) => void {
+export function statusSetter({ events }: NodeAPI, node: Node): (status: Status) => void {
   let shown = '';
   return (status) => {
     const key = `${status.fill} ${status.text}`;
-    if (key !== shown) node.status(status);
+    if (key === shown) return;
     shown = key;
+    node.status(status);
+    if (!status.simulated) return;
+    // Flows test a status's text, so the remark goes to the editor alone, by the event that `node.status` sends it.
+    const text = `${status.text === CONNECTED.text ? 'connected' : status.text} (simulated)`;
+    events.emit('node-status', { id: node.id, status: { fill: status.fill, shape: status.shape, text } });
   };
 }

@@ -8,6 +8,7 @@ import { LineUser } from './line-users';
 import { type Lease, OpenRecord, type Wish } from './record';
 import { configNode, takeOutdated } from './settings';
 import { causeOf, CONNECTED, failing, statusOf, statusSetter } from './status';
+import { TrueStatus } from './true-status';
 
 interface Resources {
   chip: Chip;
@@ -51,7 +52,7 @@ function bind<Key extends keyof Resources>(
   key: Key,
   create: (resource: Resources[Key], user: User) => void,
 ): () => Promise<unknown> {
-  const show = statusSetter(node);
+  const show = statusSetter(RED, node);
   const owner = new AbortController();
   const { signal } = owner;
   const closers: (() => Promise<unknown> | void)[] = [() => owner.abort(ended())];
@@ -59,17 +60,18 @@ function bind<Key extends keyof Resources>(
   const unbind = () => Promise.all([...closers.map(async (close) => close()), ...leases.map((each) => each.release())]);
 
   const whenStarted: User['whenStarted'] = (run) => Deploys.of(RED).afterwards(() => signal.aborted || run());
-  const follow: User['follow'] = (source, ready = () => CONNECTED) => {
-    const refresh = () => void (signal.aborted || show(statusOf(source.condition, ready())));
-    source.on('condition', refresh);
-    closers.push(() => void source.off('condition', refresh));
-    // A Status node that starts after this one must see it too.
-    whenStarted(refresh);
-    return refresh;
-  };
   try {
     const parent = configNode(RED, node, key, config[key]).shared.acquire() as Lease<Resources[Key]>;
     leases.push(parent);
+    const truth = new TrueStatus(node, parent.value);
+    const follow: User['follow'] = (source, ready = () => CONNECTED) => {
+      const refresh = () => void (signal.aborted || show(statusOf(source.condition, truth.of(ready()))));
+      source.on('condition', refresh);
+      closers.push(() => void source.off('condition', refresh), truth.watch(refresh));
+      // A Status node that starts after this one must see it too.
+      whenStarted(refresh);
+      return refresh;
+    };
     const keep: User['keep'] = (key, open) => {
       const wish = { key: [node.type, key], parent, holder: owner, open };
       const lease = OpenRecord.of(RED).take({ ...wish, close: (kept) => kept.close() });

@@ -46,6 +46,10 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
     this.admitWaiting();
   }
 
+  get simulated(): boolean {
+    return this.bus.kind === 'simulator';
+  }
+
   /** If the port that it replaces is among `spares`, it carries on that one's stream. */
   openPort(settings: UartSettings, spares: unknown[] = []): Port {
     const port = new Port(this, settings, spares);

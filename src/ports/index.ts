@@ -7,7 +7,7 @@ export { describeHost, detectChip, type HostReport } from './host';
 export { chipName } from './names';
 export type { Owner } from './owners';
 export type { Role } from './role';
-export type { RoleKinds, Sighting, Survey, TapBatch, TapEntry } from '../service/client';
+export type { RoleKinds, Sighting, Survey, TapBatch, TapEntry, Trouble } from '../service/client';
 export type { Pin } from './pin';
 export type { Answer, Port } from './port';
 export type * from './types';

@@ -15,6 +15,7 @@ export interface Claim {
 export interface Membership {
   readonly name: string;
   readonly settings: ChipSettings;
+  readonly simulated: boolean;
   readonly service: ServiceClient;
   readonly target: number;
   /** Tells simulated chips of one name apart. */
@@ -65,6 +66,10 @@ export abstract class Member<More extends Record<keyof More, unknown[]>>
 
   get admitted(): boolean {
     return this.target !== undefined;
+  }
+
+  get simulated(): boolean {
+    return this.chip.simulated;
   }
 
   get closing(): boolean {

@@ -1,6 +1,6 @@
 import { Max3109Error } from '../common';
 import type { RawSettings, UartSettings } from '../settings';
-import type { Calls, Notice, Outgoing, PortConfig, RoleKind, RoleKinds } from '../service/client';
+import type { Calls, Notice, Outgoing, PortConfig, RoleKind, RoleKinds, Trouble } from '../service/client';
 import { Subscribers, type BytesListener, type MessageListener } from './subscribers';
 import { errorFrom } from './condition';
 import { ControlReader, type PortSettings, settingsOf } from './control';
@@ -19,7 +19,7 @@ export const MESSAGE_LIMIT = 65_536;
 /** Warnings quote what messages hold, so there may be no end of different ones. */
 const MOST_WARNINGS = 100;
 
-type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setting: [] };
+type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setting: []; troubles: [] };
 
 export type Answer = Partial<Message> & { status: 'OK' | 'ERR_TIMEOUT' };
 
@@ -27,6 +27,8 @@ export type Answer = Partial<Message> & { status: 'OK' | 'ERR_TIMEOUT' };
 export class Port extends Member<Events> implements RtuLine, RawLine {
   actualBaud?: number;
   queuedBytes = 0;
+  /** Why it does not do its job although it runs, the gravest first. */
+  troubles: Trouble[] = [];
   private queuedMessages = 0;
   private interrupted = false;
   private readonly record: PortRecord;
@@ -179,6 +181,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
 
   override lost(error: Max3109Error): void {
     this.interrupted ||= this.actualBaud !== undefined;
+    this.troubles = [];
     super.lost(error);
     for (const role of this.roles.values()) role.lost(error);
   }
@@ -190,6 +193,9 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
         this.actualBaud = notice.status.actualBaud ?? this.actualBaud;
         this.setCondition(notice.status.state, errorFrom(notice.status.error));
         return void this.emit('setting');
+      case 'troubles':
+        this.troubles = notice.troubles;
+        return void this.emit('troubles');
       case 'warning':
         return this.warn(notice.message);
       case 'frame':

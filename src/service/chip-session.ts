@@ -75,6 +75,14 @@ export class ChipSession {
     return { state, error: failureOf(error), revision, referenceHz, ...host, resets, ports };
   }
 
+  diagnose(): void {
+    const ports = [...this.ports.values()];
+    const wordsPerMs = ports.reduce((sum, port) => sum + (port.uart.running ? 1 / port.wordMs : 0), 0);
+    const busShare = wordsPerMs * (this.driver.byteMs ?? 0);
+    const lacksPriority = this.bus.kind !== 'simulator' && !runsInRealTime();
+    for (const { diagnosis } of ports) diagnosis.review({ busShare, lacksPriority });
+  }
+
   /** Does `work` once the chip is set up as wanted. It fails if the chip does. */
   whenSteady<T>(work: () => T, settle: Settle<T>): void {
     this.chores.push(this.task(() => true, work, settle));

@@ -4,9 +4,10 @@ import type { BusSettings, ChipSettings, PinSettings } from '../chip';
 import type { RawSettings, UartSettings } from '../settings';
 import type { ChipState, Counts, Level, LineEvent, Sighting, Survey, Switches } from '../driver';
 import type { Frame, LineError } from '../framing';
+import type { Trouble } from './diagnosis/trouble';
 import type { RoleKind } from './roles/kinds';
 
-export type { ChipState, Frame, HostReport, Level, LineError, LineEvent, Sighting, Survey };
+export type { ChipState, Frame, HostReport, Level, LineError, LineEvent, Sighting, Survey, Trouble };
 
 export interface Failure {
   code: string;
@@ -186,6 +187,7 @@ export type Notice =
   | Delivery
   | { type: 'reply'; id: number; value?: unknown; error?: Failure }
   | { type: 'chip'; report: ChipReport }
+  | { type: 'troubles'; troubles: Trouble[] }
   | { type: 'port'; status: PortStatus }
   | { type: 'role-status'; role: number; status: unknown }
   | { type: 'pin'; status: PinStatus }

@@ -55,9 +55,12 @@ export class Service {
     for (const { roles } of this.ports.values()) roles.step();
   }
 
-  /** Sends every chip's counters, so that they outlive this process. */
+  /** Sends every chip's counters, so that they outlive this process, and what has changed of its ports' troubles. */
   postReports(): void {
-    for (const [target, chip] of this.chips) this.post(target, { type: 'chip', report: chip.report() });
+    for (const [target, chip] of this.chips) {
+      this.post(target, { type: 'chip', report: chip.report() });
+      chip.diagnose();
+    }
   }
 
   /** The client has gone. Leaves no break or RS-485 driver on. */

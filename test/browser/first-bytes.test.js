@@ -45,6 +45,7 @@ describe('first bytes in one dialog', function () {
     `);
     await editor.deploy();
     assert.match((await editor.red.received('debug'))[0].payload, /^\$G\w{4},.*\*[0-9A-F]{2}$/);
+    await editor.page.locator('.red-ui-flow-node-status-label', { hasText: 'connected (simulated)' }).waitFor();
   });
 
   it("gives a Modbus node Modbus's settings, and later nodes the chip that exists and its free UART", async () => {
@@ -86,6 +87,21 @@ describe('first bytes in one dialog', function () {
     assert.deepEqual(await types(), ['bus', 'chip', 'modbus', 'out', 'request', 'status', 'tab', 'uart', 'uart']);
     assert.deepEqual(some((await all('bus'))[0], 'kind', 'busNumber'), ['spi', '0']);
     assert.deepEqual(await editor.invalid(), []);
+  });
+
+  it("runs Detect and the self-test from the chip's form, and says that a simulated chip proves nothing", async () => {
+    const { editor } = use;
+    await editor.load(flowOf({}));
+    await editor.open('chip');
+    const said = (text) => editor.form.locator('[data-detected]', { hasText: text }).waitFor({ timeout: 120_000 });
+    await editor.field('detect').click();
+    await said('This chip is simulated');
+    await editor.field('selftest').click();
+    await said('A simulated chip passed, so no hardware was tested');
+    await editor.form.getByText('Whole report').click();
+    assert.match(await editor.textOf('.max3109-report'), /pass +formats[^]*failed 0/);
+    await editor.picture('self-test');
+    await editor.cancel();
   });
 
   it('is offered by every node that has a port or a chip, but not taken for one that was saved without', async () => {

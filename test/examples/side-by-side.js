@@ -7,10 +7,12 @@ const { tapInput, withOwnLinks, withPort } = require('./load');
 
 const PATIENCE_MS = 40_000;
 const WIDGETS = ['volts', 'chart', 'energy', 'switch0', 'table', 'fix'].map((key) => `max3109-dashboard-${key}`);
+/** Health has a parity fault on purpose. In Request and reply, a question can fall between the two ends' changes of rate. */
+const MEANT = [/^\[max3109-in:expect odd\] .* parity errors/, /^\[max3109-in:hear on UART1\] .* errors at 115200/];
 const between = (value, low, high) => assert.ok(value >= low && value <= high, `${value} is not in ${low} to ${high}`);
 
 /** Call inside `describe`: runs all the examples in one Node-RED. `checksFor` gives a check for each by its name. */
-function runSideBySide(examples, checksFor) {
+function runSideBySide(examples, checksFor, { unprompted = false } = {}) {
   let red, broker, checks;
 
   before(async function () {
@@ -31,11 +33,25 @@ function runSideBySide(examples, checksFor) {
     broker.close();
   });
 
+  if (unprompted) {
+    it('each show something before any click', async () => {
+      // Fleet overview shows what a broker passes on, which the mock does not do. test/system has it with a real one.
+      for (const [name, flow] of Object.entries(examples).filter(([name]) => name !== 'Fleet overview')) {
+        const outlets = flow.flatMap(({ id, type }) =>
+          type === 'debug' ? id : WIDGETS.includes(id) ? `${id}.in` : [],
+        );
+        await until(() => outlets.some((id) => red.messages(id).length), `output from "${name}"`, PATIENCE_MS);
+      }
+    });
+  }
+
   for (const name of Object.keys(examples)) it(name, () => checks[name]());
 
-  it('log no error, and no warning of their own', () => {
+  it('log no error, and no warning but those of the line errors that they cause', () => {
     const fromNodes = (text) => /^\[[\w -]+:/.test(text);
-    assert.deepEqual([...red.logged('error'), ...red.logged('warn').filter(fromNodes)], []);
+    const isMeant = (text) => MEANT.some((pattern) => pattern.test(text));
+    const warnings = red.logged('warn').filter((text) => fromNodes(text) && !isMeant(text));
+    assert.deepEqual([...red.logged('error'), ...warnings], []);
   });
 }
 

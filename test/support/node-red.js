@@ -45,7 +45,9 @@ class NodeRed {
     const append = (map, id, item) => (map.get(id) ?? map.set(id, []).get(id)).push(item);
     child.on('message', ([kind, id, value, extra]) => {
       if (kind === 'message') append(this.#messages, id, Object.defineProperty(value, 'receivedAt', { value: extra }));
-      if (kind === 'status') append(this.#statuses, id, { ...value, at: process.hrtime.bigint() });
+      // A simulated chip's status comes again, as the editor is to show it.
+      if (kind === 'status' && value?.text?.endsWith(' (simulated)')) this.status(id).inEditor = value.text;
+      else if (kind === 'status') append(this.#statuses, id, { ...value, at: process.hrtime.bigint() });
       if (kind === 'starting') this.startingAt = id;
       if (kind === 'started') this.#starts++;
       if (kind === 'answer') this.#answers.get(id)(value, extra);

@@ -69,6 +69,16 @@ export class Transmitter {
     return !obeysFarEnd(line) && !this.armed && this.progress.stalledMs > 500 + 8 * pacing.wordMs;
   }
 
+  /** For how long the far end has let no word leave. */
+  get heldMs(): number {
+    return obeysFarEnd(this.uart.line) && !this.armed ? this.progress.stalledMs : 0;
+  }
+
+  /** Messages that have not left in full. */
+  get queued(): number {
+    return this.waiting.size + this.leaving.size + Number(this.current !== undefined);
+  }
+
   get wakeAt(): number {
     const { first } = this.leaving;
     const endAt = first ? this.progress.whenFinished(first.end) : Infinity;

@@ -42,6 +42,10 @@ export class JobQueue {
     return Math.max(0, this.requests.size - 1);
   }
 
+  get size(): number {
+    return this.writes.size + this.turns.size;
+  }
+
   get idle(): boolean {
     return !this.writes.size && !this.turns.size && !this.deferred.any;
   }

@@ -35,7 +35,11 @@ export class PortCalls {
 
   request(call: number, message: Outgoing, options: ReplyOptions, settle: Settle<Reply>): void {
     this.port.rtu.asked(message.bytes);
-    const exchange = new PlainRequest(this.port, call, { ...message, call }, options, settle);
+    const resolve = (reply: Reply) => {
+      if (!reply.timedOut) this.port.diagnosis.framed();
+      settle.resolve(reply);
+    };
+    const exchange = new PlainRequest(this.port, call, { ...message, call }, options, { ...settle, resolve });
     this.add({
       call,
       exchange,

@@ -4,6 +4,7 @@ import type { ChipSettings } from '../../chip';
 import { Max3109Error } from '../../common';
 import type { ChipDriver, LineEvent, Received, Transmission, Uart, UartListener } from '../../driver';
 import type { FramerOptions, Question } from '../../framing';
+import { Diagnosis } from '../diagnosis';
 import {
   type Change,
   failureOf,
@@ -29,6 +30,7 @@ const SETTLED_WORDS = 10;
 export class PortSession implements UartListener, ScheduledLine {
   readonly uart: Uart;
   readonly inbox: Inbox;
+  readonly diagnosis: Diagnosis;
   readonly scheduler = new Scheduler(this);
   watchers: readonly LineWatcher[] = [];
   readonly rtu = new RtuMemory();
@@ -52,7 +54,11 @@ export class PortSession implements UartListener, ScheduledLine {
     public config: PortConfig,
     private readonly post: (notice: Notice) => void,
   ) {
-    this.inbox = new Inbox(framingOf(config, 1), post);
+    this.diagnosis = new Diagnosis(this, post);
+    this.inbox = new Inbox(framingOf(config, 1), (delivery) => {
+      if (delivery.type === 'frame' && !delivery.frame.partial) this.diagnosis.framed();
+      post(delivery);
+    });
     this.uart = driver.openUart(lineOf(config), this);
   }
 
@@ -222,6 +228,7 @@ export class PortSession implements UartListener, ScheduledLine {
       soleWatcher.received?.(chunk);
       return void this.scheduler.received(chunk);
     }
+    this.diagnosis.received(chunk);
     for (const watcher of this.watchers) watcher.received?.(chunk);
     this.inbox.bytes(chunk, () => this.scheduler.forOthers);
     const { awaitsRawReply } = this.scheduler;

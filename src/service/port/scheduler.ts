@@ -50,6 +50,11 @@ export class Scheduler {
     return this.jobs.waiting;
   }
 
+  /** Writes and requests that have not begun. */
+  get queued(): number {
+    return this.jobs.size - Number(this.running !== undefined);
+  }
+
   get idle(): boolean {
     return this.jobs.idle;
   }

@@ -36,6 +36,29 @@ describe('max3109-tty', () => {
     await until(() => !fs.readdirSync(place.folder).length, 'the link to go');
   });
 
+  it('passes a stream whole through a full deploy, and echoes nothing', async () => {
+    const program = await opened();
+    await rig.send(0, 'count=6000');
+    await rig.red.deploy(rig.flow(spec()));
+    assert.deepEqual(await readFrom(program, 6000), counting(6000));
+    program.write('a');
+    assert.equal((await rig.sent(0, 1)).toString(), 'a');
+    await shows('open at 57600');
+  });
+
+  it('takes its own path over when a deploy changes its settings or its UART', async () => {
+    await opened();
+    for (const change of [{ timeoutMs: 500 }, { port: 'uart1' }]) {
+      rig.red.forget();
+      await rig.red.deploy(rig.flow({ uarts: [{}, {}], nodes: { tty: ['tty', { path: place.link, ...change }] } }));
+      await shows('no program');
+      assert.deepEqual(rig.red.logged('error'), []);
+    }
+    await rig.control('record');
+    place.program().write('a');
+    assert.equal((await rig.sent(1, 1)).toString(), 'a');
+  });
+
   it('has a new port after a killed service, and hangs up the old one', async () => {
     const old = await opened();
     process.kill(await rig.red.servicePid('chip'), 'SIGKILL');

@@ -1,0 +1,31 @@
+/** In text, by how sure a sign each is. */
+const USUAL = ['\r\n', '\n', '\r', '\x03', '\x04', '\0'].map((text) => Buffer.from(text, 'latin1'));
+const ESCAPES: Partial<Record<number, string>> = { 0x00: '\\0', 0x09: '\\t', 0x0a: '\\n', 0x0d: '\\r', 0x5c: '\\\\' };
+
+const isPrintable = (byte: number) => byte > 0x20 && byte < 0x7f;
+const isWordy = (byte: number) => /[\w .,+-]/.test(String.fromCharCode(byte));
+
+/** As it is typed in the form. */
+export const typed = (bytes: Iterable<number>): string =>
+  Array.from(
+    bytes,
+    (byte) =>
+      ESCAPES[byte] ?? (isPrintable(byte) ? String.fromCharCode(byte) : `\\x${byte.toString(16).padStart(2, '0')}`),
+  ).join('');
+
+/** What seems to end the messages in `sample`. `lastBytes` has the byte before each pause. */
+export function suggestDelimiter(sample: Buffer, lastBytes: number[]): Buffer | undefined {
+  const isUsual = (byte: number) => USUAL.some((usual) => usual.includes(byte));
+  const plain = sample.filter((byte) => isPrintable(byte) || [0x02, 0x09, 0x20].includes(byte) || isUsual(byte));
+  const isText = plain.length >= 0.9 * sample.length && sample.filter(isPrintable).length >= sample.length / 3;
+  const usual = isText && USUAL.find((candidate) => sample.includes(candidate));
+  if (usual) return usual;
+  const [last] = lastBytes;
+  if (!lastBytes.length || lastBytes.some((byte) => byte !== last)) return undefined;
+  // Equal messages end alike too, so one counts only if it is a mark in text, or the messages differ.
+  if (isText) return isWordy(last) ? undefined : Buffer.of(last);
+  const first = sample.subarray(0, sample.indexOf(last) + 1);
+  const repeats = Buffer.alloc(sample.length, first).equals(sample);
+  const onlyAtEnds = sample.filter((byte) => byte === last).length === lastBytes.length;
+  return lastBytes.length > 1 && onlyAtEnds && !repeats ? Buffer.of(last) : undefined;
+}
