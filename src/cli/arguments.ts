@@ -40,9 +40,18 @@ const OPTIONS = {
   baud: { ...CLOCK, format: text },
   map: { ...IMPORT, csv: flag },
   scan: { ...LINE, units: text, fc: text, register: text, 'timeout-ms': text, 'listen-ms': text, 'find-rate': flag },
+  tty: { ...LINE, flow: text, path: text, group: text },
   monitor: { ...LINE, seconds: text, pcap: text, view: text, send: text },
 };
-const ALL = { ...GENERAL, ...OPTIONS.selftest, ...OPTIONS.baud, ...OPTIONS.map, ...OPTIONS.scan, ...OPTIONS.monitor };
+const ALL = {
+  ...GENERAL,
+  ...OPTIONS.selftest,
+  ...OPTIONS.baud,
+  ...OPTIONS.map,
+  ...OPTIONS.scan,
+  ...OPTIONS.monitor,
+  ...OPTIONS.tty,
+};
 
 function parse(args: string[]) {
   try {

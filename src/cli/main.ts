@@ -9,10 +9,11 @@ import type { Outcome } from './outcome';
 import { probe } from './probe';
 import { scan } from './scan';
 import { selftest } from './selftest';
+import { tty } from './tty';
 import { USAGE } from './usage';
 import { VERSION } from './version';
 
-const COMMANDS = { probe, selftest, baud, map, scan, monitor };
+const COMMANDS = { probe, selftest, baud, map, scan, monitor, tty };
 
 async function run({ command, values, positionals }: Arguments): Promise<Outcome> {
   if (values.version) return { ok: true, text: VERSION, data: { version: VERSION } };

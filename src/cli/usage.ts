@@ -7,8 +7,9 @@ Commands
   map FILE           Imports a register table, and lists its fields and the rows that it cannot use
   scan               Finds the Modbus units on a line, with their rate and format
   monitor            Shows a line's traffic, with Modbus decoded
+  tty                Makes a serial port for other programs, until Ctrl-C
 
-Where the chip is (probe, selftest, scan, monitor)
+Where the chip is (probe, selftest, scan, monitor, tty)
   --bus spi|i2c
   --simulator        A simulated chip, in place of --bus
   --bus-number N     Default 0 on SPI, 1 on I2C
@@ -16,7 +17,7 @@ Where the chip is (probe, selftest, scan, monitor)
   --speed HZ         The SPI clock. Default 10000000
   --address ADDRESS  UART0's on I2C. Default 0x6C
 
-Its clock (selftest, baud, scan, monitor)
+Its clock (selftest, baud, scan, monitor, tty)
   --clock-hz HZ      Default 3686400
   --clock-source crystal|external
   --pll auto|off
@@ -40,7 +41,7 @@ map
                      Where the file leaves these open
   --csv              Prints the map as CSV
 
-scan, monitor
+scan, monitor, tty
   --uart 0|1
   --rs485            RTS turns an RS-485 transceiver
   --irq-line, --gpio-chip  As for selftest
@@ -61,6 +62,13 @@ monitor
   --pcap FILE        Writes a capture for Wireshark
   --view auto|hex|text
   --send text|crlf|lf|cr|hex|modbus  Sends each line of stdin. modbus is hex, and adds the CRC
+
+tty
+  --path PATH        The link to make, such as /tmp/ttyMAX0
+  --group GROUP      Who else may open it
+  --baud 9600        The rate until a program sets its own
+  --format 8N1       A program can change the stop bits only
+  --flow none|rtscts|xonxoff
 
 Always
   --json             Prints the result as JSON
