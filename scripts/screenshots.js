@@ -62,6 +62,21 @@ async function monitor(browser, url) {
   await page.close();
 }
 
+async function firstBytes(browser, url) {
+  const page = await openEditor(browser, url, 1080, 820);
+  await page.evaluate(`
+    RED.view.importNodes([{ id: 'new', type: 'max3109-in', port: '', x: 200, y: 40, wires: [[]] }], { touchImport: true });
+    RED.editor.edit(RED.nodes.node('new'));
+  `);
+  await page.getByLabel(/^Set up a/).check();
+  await page.locator('[data-answer="where"]').selectOption('spi');
+  await page.addStyleTag({ content: '#red-ui-notifications { display: none }' });
+  await page.mouse.move(0, 0);
+  await page.waitForTimeout(1000);
+  await page.locator('.red-ui-tray').screenshot({ path: target('first-bytes') });
+  await page.close();
+}
+
 async function dashboard(browser, url, startedAt) {
   const page = await open(browser, `${url}/dashboard`, 1280, 750);
   await page.locator('.nrdb-ui-switch input').first().click();
@@ -96,7 +111,7 @@ async function main() {
   try {
     red = await startNodeRed({ flows: demoFlows(), packages: ['@flowfuse/node-red-dashboard'] });
     const startedAt = Date.now();
-    const takes = [uartForm, monitor, dashboard, flow, mapForm].filter(
+    const takes = [uartForm, firstBytes, monitor, dashboard, flow, mapForm].filter(
       ({ name }) => name === (process.argv[2] ?? name),
     );
     for (const take of takes) await take(browser, red.url, startedAt, red);
