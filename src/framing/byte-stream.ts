@@ -6,7 +6,6 @@ import type { Chunk, Frame } from './types';
 /** How long the end of an earlier frame waits for a reply behind it, before it is taken for the reply itself. */
 const TAIL_WAIT_MS = 2000;
 /** Blank bytes, as a line's turnaround or half a CR LF leaves them, or a prompt. */
-// eslint-disable-next-line no-control-regex -- a NUL is what a glitch on the line reads as
 const NO_FRAME = /^[\s\0\xff]+$|[>#$%?] ?$|: $/;
 
 /**

@@ -18,7 +18,7 @@ const SEARCH = ['uart', 'rs485', 'baud', 'format', 'listenMs', 'signal', 'onProg
 
 const KNOWN = {
   openChip: namesOf<Options.ChipOptions>()(...BUS, ...CHIP, 'onWarning'),
-  openUart: namesOf<Options.UartOptions>()(...LINE, ...FLOW, 'irda', 'loopback'),
+  openUart: namesOf<Options.UartOptions>()(...LINE, ...FLOW, 'irda', 'loopback', 'markMs'),
   openModbus: namesOf<Options.ModbusOptions>()(...LINE, 'pauseMs', 'guardMs', 'lateMs', 'broadcastMs', 'maxQueue'),
   openSlave: namesOf<Options.SlaveOptions>()(...LINE, 'unitid', 'map', 'staleMs', 'withinMs'),
   openListener: namesOf<Options.ListenerOptions>()(...LINE, 'unitid', 'map', 'timeoutMs'),
@@ -38,7 +38,7 @@ const KNOWN = {
   ),
   scan: namesOf<Options.ScanOptions>()(...SEARCH, 'units', 'fc', 'register', 'timeoutMs'),
   findRate: namesOf<Options.RateOptions>()(...SEARCH),
-  control: namesOf<Options.UartChange>()(...FORMAT, 'rts'),
+  control: namesOf<Options.UartChange>()(...FORMAT, 'rts', 'actualBaud', 'cts'),
 };
 
 /** Refuses a name that `method` does not take: a `baudRate` that was ignored would leave the line at 9600. */

@@ -74,9 +74,11 @@ export interface UartOptions extends LineOptions {
   irda?: 'off' | 'sir' | 'mir';
   /** Joins TX to RX inside the chip [false]. */
   loopback?: boolean;
+  /** How long the line is high after a break that is sent [two bits]. */
+  markMs?: number;
 }
 
-export interface TtyOptions extends UartOptions {
+export interface TtyOptions extends Omit<UartOptions, 'markMs'> {
   /** Of the link to make, such as /tmp/ttyMAX0. */
   path: string;
   /** Who may open the port beside this account [nobody]. */
@@ -86,6 +88,9 @@ export interface TtyOptions extends UartOptions {
 export interface UartChange extends WordFormat {
   /** True is asserted: the pin is low. */
   rts?: boolean;
+  /** These two are only read. They are taken so that what `control` gave can be given back. */
+  actualBaud?: number | null;
+  cts?: boolean;
 }
 
 export interface ModbusOptions extends LineOptions {

@@ -106,6 +106,8 @@ interface UartExtras {
   readonly name: string;
   /** Makes the change after what has been written, and gives the settings in force. Without one it asks at once. */
   control(change?: UartChange): Promise<UartSettings>;
+  /** Holds the line low for `ms`, after what has been written. One that is received is a 0x00 with a `break` error. */
+  sendBreak(ms: number): Promise<void>;
   /** Sends what has been written, frees the UART and ends the stream. `destroy` does not wait for the line. */
   close(): Promise<void>;
   /** Comes before the bytes that it describes can be read. */
@@ -116,13 +118,23 @@ interface UartExtras {
 /** A UART as a stream of bytes. A write is complete when its last stop bit has left. */
 export type Uart = UartExtras & Duplex;
 
+type With<Key extends keyof ModbusRequest> = ModbusRequest & { [Each in Key]: NonNullable<ModbusRequest[Each]> };
+type Asking = { signal?: AbortSignal };
+
 export interface ModbusMaster {
   /** Rejects with a ModbusError. `signal` withdraws a request that is still waiting for the line. */
+  request(request: With<'fc' | 'data'>, options?: Asking): Promise<ModbusResult<Buffer>>;
   request(
-    request: ModbusRequest & ({ map: object } | { partial: true }),
-    options?: { signal?: AbortSignal },
+    request: With<'map'> | (With<'fields'> & { partial: true }),
+    options?: Asking,
   ): Promise<ModbusResult<Record<string, FieldValue>>>;
-  request(request: ModbusRequest, options?: { signal?: AbortSignal }): Promise<ModbusResult>;
+  request(request: With<'fields'>, options?: Asking): Promise<ModbusResult<Record<string, ModbusValue>>>;
+  request(request: ModbusRequest & { fc: 43 }, options?: Asking): Promise<ModbusResult<Record<string, string>>>;
+  request(
+    request: ModbusRequest & { fields?: undefined; map?: undefined },
+    options?: Asking,
+  ): Promise<ModbusResult<ModbusValue[]>>;
+  request(request: ModbusRequest, options?: Asking): Promise<ModbusResult>;
   close(): Promise<void>;
 }
 

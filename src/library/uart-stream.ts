@@ -1,9 +1,11 @@
-import { Duplex } from 'node:stream';
+import { Duplex, type Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { Max3109Error } from '../common';
+import { Max3109Error, orThrow } from '../common';
+import { Reader } from '../settings';
 import { wordBits } from '../chip';
 import type { Port, RawListening } from '../ports';
 import { known } from './known-options';
+import { LineErrors } from './line-errors';
 import type { UartChange } from './options';
 import type { LineError, UartSettings } from './types';
 
@@ -15,6 +17,8 @@ const PIECE_BYTES = 1024 * 1024;
 const GRACE_MS = 2000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+const READINGS = ['actualBaud', 'cts'];
+
 /** A port as a Duplex. A reader that falls behind pauses the port, which with flow control stops the far end. */
 export class UartStream extends Duplex {
   readonly name: string;
@@ -23,6 +27,11 @@ export class UartStream extends Duplex {
   readonly #onReleased: () => void;
   /** Changes, by the count of written bytes that each must wait for. */
   readonly #changes: { after: number; make(): Promise<unknown> }[] = [];
+  readonly #errors = new LineErrors(this);
+  readonly #sources = new Set<Readable>();
+  /** The lowest rate that a change has asked for since the line was last idle. */
+  #slowest = Infinity;
+  #breakMs = 0;
   #offset = 0;
   /** Written bytes that the stream no longer counts as waiting. */
   #completed = 0;
@@ -35,10 +44,14 @@ export class UartStream extends Duplex {
     this.#port = port;
     this.#onReleased = onReleased;
     this.#listening = port.listen((bytes, errors) => this.#receive(bytes, errors as LineError['errors']));
+    this.on('pipe', (source) => this.#sources.add(source)).on('unpipe', (source) => this.#sources.delete(source));
   }
 
   async control(change: UartChange = {}): Promise<UartSettings> {
-    const raw = known('control', change);
+    // What it gave may come back, changed or not.
+    const raw = Object.fromEntries(Object.entries(known('control', change)).filter(([key]) => !READINGS.includes(key)));
+    if (!this.writableLength) this.#slowest = Infinity;
+    this.#slowest = Math.min(this.#slowest, Number(raw.baud) || Infinity);
     const make = () => this.#port.control(raw);
     const waits = Object.keys(raw).length > 0 && this.writableLength > 0 && !this.destroyed;
     const { baud, actualBaud, dataBits, parity, stopBits, cts } = await (waits ? this.#afterWrites(make) : make());
@@ -47,6 +60,24 @@ export class UartStream extends Duplex {
 
   close(): Promise<void> {
     return (this.#closed ??= this.#close());
+  }
+
+  /** Holds the line low for `ms`, after what has been written. What is written next follows at once. */
+  async sendBreak(ms: number): Promise<void> {
+    const read = new Reader({ ms });
+    const message = orThrow(read.result({ break: read.number('ms', { min: 0.001, max: 60_000, unit: 'ms' }) }));
+    this.#breakMs += message.break;
+    const make = () => this.#port.write(message);
+    try {
+      await (this.writableLength > 0 && !this.destroyed ? this.#afterWrites(make) : make());
+    } finally {
+      this.#breakMs -= message.break;
+    }
+  }
+
+  override read(size?: number): unknown {
+    this.#errors.flush();
+    return super.read(size);
   }
 
   override _read(): void {
@@ -69,7 +100,9 @@ export class UartStream extends Duplex {
 
   #receive(bytes: Buffer, errors?: LineError['errors']): void {
     if (this.destroyed) return;
-    if (errors) this.emit('lineError', { errors, offset: this.#offset, length: bytes.length } satisfies LineError);
+    if (errors)
+      this.#errors.add({ errors, offset: this.#offset, length: bytes.length }, this.#offset - this.readableLength);
+    else this.#errors.flush();
     this.#offset += bytes.length;
     // A copy, since the bytes may be a view of a whole batch.
     if (bytes.length && !this.push(Buffer.from(bytes)) && !this.#released) this.#listening.pause();
@@ -100,11 +133,15 @@ export class UartStream extends Duplex {
     if (this.destroyed) return this.#release();
     const unsent = this.writableLength;
     const { config } = this.#port;
-    const limitMs = Math.min(GRACE_MS + (1500 * unsent * wordBits(config)) / config.baud, LONGEST_TIMER_MS);
+    const sendMs = (1000 * unsent * wordBits(config)) / Math.min(config.baud, this.#slowest);
+    const limitMs = Math.min(GRACE_MS + this.#breakMs + 1.75 * sendMs, LONGEST_TIMER_MS);
     const signal = AbortSignal.timeout(Math.ceil(limitMs));
+    // A source that went on would write after the end, which destroys the stream with all that is unsent.
+    for (const source of this.#sources) source.unpipe(this);
     if (!this.writableEnded) this.end();
     try {
       await finished(this, { readable: false, signal });
+      if (this.#breakMs) await this.#port.send(Buffer.alloc(0), { signal });
     } catch (error) {
       if (this.destroyed && !this.errored) return;
       this.destroy();
@@ -117,12 +154,16 @@ export class UartStream extends Duplex {
       await this.#release();
     }
     this.push(null);
+    // 'close' follows 'end', which waits for a reader. Bytes that nobody has asked for yet stay readable.
+    if (!this.readableLength) this.read(0);
+    else if (!this.listenerCount('data') && !this.listenerCount('readable')) this.emit('close');
   }
 
   #release(): Promise<void> {
     const release = async () => {
       // It fails only if the chip has, which has then discarded them too.
-      if (this.#port.queuedBytes) await this.#port.control({ flush: true }).catch(() => undefined);
+      if (this.#port.queuedBytes) this.#port.control({ flush: true }).catch(() => undefined);
+      // Without a wait before it, so that the UART can be opened again at once.
       await this.#port.close();
       // This passes on what a pause had held back.
       this.#listening.resume();

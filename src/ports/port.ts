@@ -56,7 +56,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
     const predecessor = spares.find((spare): spare is Port => spare instanceof Port && this.replaces(spare));
     if (!predecessor) return;
     predecessor.successor ??= this;
-    this.interrupted = predecessor.actualBaud !== undefined;
+    this.interrupted = predecessor.interrupted || predecessor.actualBaud !== undefined;
   }
 
   /** As in force, with what was changed at run time. */

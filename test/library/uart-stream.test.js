@@ -7,7 +7,7 @@ const { pipeline } = require('node:stream/promises');
 const { ReadlineParser } = require('@serialport/parser-readline');
 const { counting } = require('../support/flows');
 const { until } = require('../support/until');
-const { take, useChips } = require('./rig');
+const { program, take, useChips } = require('./rig');
 
 describe('a UART as a stream', () => {
   const open = useChips();
@@ -22,6 +22,62 @@ describe('a UART as a stream', () => {
     await ends.b.control({ rts: false });
     return ends;
   }
+
+  it('costs the other UART no byte when a listener throws', async () => {
+    const code = `
+      const chip = await require('PACKAGE').openChip({ bus: 'simulator' });
+      const [a, b] = [await chip.openUart({ uart: 0, baud: 57600 }), await chip.openUart({ uart: 1, baud: 57600 })];
+      let [thrown, count] = [0, 0];
+      process.on('uncaughtException', () => thrown++);
+      a.on('data', () => { throw new Error('mine'); });
+      b.on('data', (bytes) => (count += bytes.length) === 2000 && chip.close().then(() => console.log(count, thrown > 0)));
+      for (const uart of [b, a]) uart.write(Buffer.alloc(2000, 1));`;
+    assert.equal(await program('commonjs', `(async () => {${code}})()`), '2000 true');
+  });
+
+  it("sends all that was written before close, though a pipe goes on and a slower rate waits, and emits 'close'", async () => {
+    const { a, b } = await pair({ baud: 115200 });
+    const source = new Readable({ read: () => undefined });
+    source.pipe(a);
+    source.push(counting(300));
+    await take(b, 1);
+    b.write('unread');
+    await until(() => a.readableLength);
+    a.write(counting(300));
+    const changed = a.control({ baud: 600 });
+    a.write(counting(140));
+    const closed = Promise.all([once(a, 'close'), a.close(), changed]);
+    source.push('too late');
+    await closed;
+    assert.equal(await text(a), 'unread');
+  });
+
+  it("emits 'close' after close with nothing to read, and can be opened at once after destroy", async () => {
+    const { chip, a, b } = await pair({});
+    a.write(counting(5000));
+    a.destroy();
+    const again = await chip.openUart({ uart: 0 });
+    b.resume();
+    await Promise.all([once(again, 'close'), again.close()]);
+    assert.equal(again.destroyed, true);
+  });
+
+  it('keeps the errors of bytes that came before the first listener, and sends breaks in their place', async () => {
+    const { a, b } = await pair({});
+    a.write('A');
+    await Promise.all([a.sendBreak(5), a.write('B')]);
+    await until(() => b.readableLength === 3);
+    const seen = [];
+    b.on('data', (bytes) => seen.push(String(bytes))).on('lineError', (error) => seen.push(error));
+    await once(b, 'data');
+    assert.deepEqual([seen[0], seen.slice(1).join('')[0]], [{ errors: ['break'], offset: 1, length: 1 }, 'A']);
+    await assert.rejects(a.sendBreak(-1), /ms is -1/);
+  });
+
+  it('takes back what control gave', async () => {
+    const { a } = await pair({});
+    assert.equal((await a.control({ ...(await a.control()), baud: 19200 })).actualBaud, 19200);
+  });
 
   it('is a Duplex that carries bytes both ways', async () => {
     const { a, b } = await pair({ baud: 115200 });

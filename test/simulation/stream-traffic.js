@@ -80,6 +80,7 @@ class StreamTraffic {
   /** The wire holds each message in turn: whole if it was reported sent, and else any start of it, or nearly all. */
   #checkSent() {
     const events = this.world.chip.log().filter(({ uart, kind }) => uart === 0 && kind === 'T');
+    const { dropped } = this.world.chip.state().ports[0];
     let places = new Set([0]);
     for (const { args, answers } of this.writes) {
       const [{ bytes }] = args;
@@ -87,8 +88,13 @@ class StreamTraffic {
       const next = new Set(error ? places : []);
       for (const place of places) {
         if (error?.code === 'BYTE_LOST') for (const lost of [1, 2, 3]) next.add(place + bytes.length - lost);
-        for (let i = 0; i < bytes.length && events[place + i]?.value === bytes[i]; i++) {
+        let i = 0;
+        for (; i < bytes.length && events[place + i]?.value === bytes[i]; i++) {
           if (error || (i === bytes.length - 1 && events[place + i].at <= at)) next.add(place + i + 1);
+        }
+        // A fault may end a message from which the chip has dropped words, so that it fails for that reason.
+        for (let lost = 1; error && lost <= dropped; lost++) {
+          for (; i + lost < bytes.length && events[place + i]?.value === bytes[i + lost]; i++) next.add(place + i + 1);
         }
       }
       assert(next.size, `a write of ${bytes.length} bytes was reported sent at ${at} ms, but had not left whole`);

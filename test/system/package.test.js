@@ -19,7 +19,11 @@ export async function use(): Promise<void> {
   await pipeline(process.stdin, uart, process.stdout);
   (await chip.openInput({ pin: 4 })).on('change', (level) => level satisfies 0 | 1);
   try {
-    await (await chip.openModbus({ uart: 1 })).request({ fc: 4, dataType: 'float32' });
+    const master = await chip.openModbus({ uart: 1 });
+    (await master.request({ fc: 4, dataType: 'float32' })).payload.map(Number);
+    Number((await master.request({ fields: [{ name: 'volts', address: 0 }] })).payload.volts);
+    (await master.request({ fc: 0x42, data: Buffer.alloc(0) })).payload.readUInt8();
+    await uart.control({ ...(await uart.control()), baud: 300 });
   } catch (error) {
     if (error instanceof ModbusError) error.modbus.exception satisfies number | undefined;
     else if (error instanceof Max3109Error) error.code satisfies string;

@@ -7,8 +7,10 @@ import { pattern, TestLine } from './test-line';
 
 /** The difference between two lengths is timed, so that what a message costs besides cancels out. */
 const LENGTHS = [4, 60];
-/** At this rate the difference takes nearly a second; `silenceMs` makes the driver look every millisecond. */
-const LINE = { baud: 600, split: 'silence', silenceMs: 4 };
+/** The bus's time for the further bytes is the same at any rate, so a faster one takes that out too. */
+const RATES = [600, 4800];
+/** `silenceMs` makes the driver look every millisecond, and `break` makes it read in the same way at both rates. */
+const LINE = { baud: RATES[0], split: 'break', silenceMs: 4 };
 const AGREE_MS = 4;
 const FEWEST_FOR_BAD_NEWS = 5;
 const MOST_ROUNDS = 12;
@@ -23,17 +25,21 @@ function confirmed(times: number[]): number | undefined {
 
 /** The real clock over the configured one. */
 async function measure(line: TestLine): Promise<number> {
-  const { config, actualBaud = config.baud } = line.port;
-  const expectedMs = (1000 * (LENGTHS[1] - LENGTHS[0]) * wordBits(config)) / actualBaud;
-  const times: number[][] = LENGTHS.map(() => []);
+  const { port } = line;
+  const times: number[][] = RATES.flatMap(() => LENGTHS.map(() => []));
   for (let round = 1; ; round++) {
-    for (const [i, length] of LENGTHS.entries()) {
-      const start = performance.now();
-      await line.echo(pattern(length), 'Check the crystal or the clock on XIN.');
-      times[i].push(line.heardAt - start);
+    const wordMs = [];
+    for (const [rate, baud] of RATES.entries()) {
+      const { actualBaud } = await port.control({ baud });
+      wordMs.push((1000 * wordBits(port.config)) / (actualBaud ?? baud));
+      for (const [i, length] of LENGTHS.entries()) {
+        const start = performance.now();
+        await line.echo(pattern(length), 'Check the crystal or the clock on XIN.');
+        times[2 * rate + i].push(line.heardAt - start);
+      }
     }
-    const [short, long] = times.map((some) => confirmed(some) ?? Math.min(...some));
-    const ratio = expectedMs / (long - short);
+    const [short, long, fastShort, fastLong] = times.map((some) => confirmed(some) ?? Math.min(...some));
+    const ratio = ((LENGTHS[1] - LENGTHS[0]) * (wordMs[0] - wordMs[1])) / (long - short - (fastLong - fastShort));
     const agrees = Math.abs(ratio - 1) <= TOLERANCE && times.every((some) => confirmed(some) !== undefined);
     // Bad news takes more evidence, so that a busy host is not taken for a wrong crystal.
     const certain = round >= FEWEST_FOR_BAD_NEWS && times.every((some) => confirmed(some) === Math.min(...some));

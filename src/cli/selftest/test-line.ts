@@ -1,7 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { hex, orThrow } from '../../common';
+import { hex, Max3109Error, orThrow } from '../../common';
 import { parseUart, type RawSettings } from '../../settings';
 import { wordBits } from '../../chip';
+import { FIFO_WORDS } from '../../chip/registers';
 import { whenReady } from '../../library/when-ready';
 import type { Chip, Port } from '../../ports';
 import { failure } from './check';
@@ -9,6 +10,7 @@ import { failure } from './check';
 /** On top of the time that bytes should take, several times over: the clock may be wrong and the host late. */
 export const PATIENCE_MS = 3000;
 const SLOWEST = 8;
+const SETTLE_MS = 100;
 
 /** Runs through every value that fits the word, with neighbours far apart. */
 export const pattern = (length: number, dataBits = 8): Buffer =>
@@ -70,7 +72,17 @@ export class TestLine {
 
   async echo(bytes: Buffer, remedy: string): Promise<void> {
     this.send(bytes);
-    await this.expect(bytes, remedy);
+    try {
+      await this.expect(bytes, remedy);
+    } catch (error) {
+      if (!(error instanceof Max3109Error) || error.code !== 'BYTE_LOST') throw error;
+      // A healthy chip may do this once, and the driver has now learnt how to load it.
+      await delay(SETTLE_MS + (1000 * FIFO_WORDS * wordBits(this.port.config)) / this.port.config.baud);
+      this.sendFailure = undefined;
+      this.heard = Buffer.alloc(0);
+      this.send(bytes);
+      await this.expect(bytes, remedy);
+    }
   }
 
   private difference(sent: Buffer): string | undefined {

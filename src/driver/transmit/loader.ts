@@ -90,9 +90,10 @@ export class Loader {
     return !confirmed || this.uart.link.bus.batchesReads;
   }
 
+  /** A gap would spoil a checked frame for certain, and a lost word does so only now and then. */
   private waitsForIdle(message: Transmission): boolean {
     const { registers } = this.uart;
-    return !registers.canHold || (registers.findings.losesAtWordEnd && this.counts(message));
+    return !registers.canHold || (registers.findings.losesAtWordEnd && !message.confirmed);
   }
 
   private piece(message: Transmission): number {

@@ -1,6 +1,6 @@
 import { guarded, Max3109Error } from '../../common';
 import type { Addressed, Calls, Command, Notice } from '../protocol';
-import { ServiceProcess } from './service-process';
+import { type ProcessListener, ServiceProcess } from './service-process';
 
 /** A chip, port or pin on this side of the channel. */
 export interface Endpoint {
@@ -17,6 +17,8 @@ export const MOST_CALLS = 200_000;
 const RESTART_MS = [50, 250, 1000];
 const PROVEN_MS = 5000;
 
+type Launched = Pick<ServiceProcess, 'pid' | 'send' | 'stop'>;
+
 interface Pending {
   resolve(value: never): void;
   reject(error: Max3109Error): void;
@@ -24,13 +26,15 @@ interface Pending {
 
 /** The way to one bus's service. It starts the process for its first user, replaces it if it dies, and ends it. */
 export class ServiceClient {
+  /** Starts a service. The seeded simulation puts one here that runs in virtual time. */
+  static launch = (name: string, listener: ProcessListener): Launched => new ServiceProcess(name, listener);
   private static readonly byBus = new Map<string, ServiceClient>();
 
   /** Services that had to be replaced. */
   restarts = 0;
   private readonly endpoints = new Map<number, Endpoint>();
   private readonly pending = new Map<number, Pending>();
-  private process?: ServiceProcess;
+  private process?: Launched;
   private outage?: Max3109Error;
   private restartTimer?: NodeJS.Timeout;
   /** Set once the last user has gone: called when the process has too. */
@@ -114,7 +118,7 @@ export class ServiceClient {
   private start(): void {
     const startedAt = performance.now();
     this.outage = undefined;
-    this.process = new ServiceProcess(this.name, {
+    this.process = ServiceClient.launch(this.name, {
       notices: (batch) => this.route(batch),
       ended: (cause) => this.ended(cause, performance.now() - startedAt),
     });
