@@ -51,7 +51,7 @@ scan
   --baud 9600,19200  The rates to try
   --format 8N1,8E1   The formats to try
   --fc 3 --register 0  The read that each unit is asked
-  --timeout-ms 100   How long each unit is waited for
+  --timeout-ms 100   How long each unit is waited for. 600 for ten units or fewer
   --listen-ms 3000   How long it first listens for another master
   --find-rate        Only listens, for 1200 ms at each usual rate and format
 

@@ -161,6 +161,6 @@ export interface ScanOptions extends RateOptions {
   /** The read that each unit is asked [3 and 0]. */
   fc?: 1 | 2 | 3 | 4;
   register?: number;
-  /** [100] */
+  /** [100, or 600 for ten units or fewer] */
   timeoutMs?: number;
 }

@@ -23,7 +23,8 @@ function probed(uart, rules, { restMs = 0, ...options } = {}) {
   return {
     ...line,
     probe,
-    scan: (raw, watch) => scanLine(probe, orThrow(parseScan({ listenMs: 300, ...raw })), { now, ...watch }),
+    scan: (raw, watch) =>
+      scanLine(probe, orThrow(parseScan({ listenMs: 300, timeoutMs: 100, ...raw })), { now, ...watch }),
     findRate: (raw) => findRate(probe, orThrow(parseRates(raw))),
   };
 }

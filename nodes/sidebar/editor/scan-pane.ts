@@ -12,7 +12,7 @@ type RateScan = Extract<ScanState, { kind: 'rate' }>;
 
 /** The settings that each kind of scan takes. An empty one has the value that its hint shows. */
 const FIELDS = {
-  units: { units: '1-247', baud: '', format: '', timeoutMs: '100', fc: '3', register: '0', listenMs: '3000' },
+  units: { units: '1-247', baud: '', format: '', timeoutMs: '100 or 600', fc: '3', register: '0', listenMs: '3000' },
   rate: { baud: '1200,2400,4800,9600,19200,38400,57600,115200', format: '8N1,8E1,8O1,7E1', listenMs: '1200' },
 };
 type Kind = keyof typeof FIELDS;

@@ -21,6 +21,10 @@ export interface ScanPlan extends RatePlan {
 
 const MAX_ITEMS = 255;
 const MAX_SETTINGS = 16;
+const QUICK_MS = 100;
+/** After a request to another unit, libmodbus takes the next 500 ms for its reply. A short list has time for that. */
+const PATIENT_MS = 600;
+const SHORT_LIST = 10;
 
 function itemsOf(reader: Reader, raw: RawSettings, name: string, fallback: string, most: number): string[] {
   const value = raw[name];
@@ -74,12 +78,14 @@ export function parseScan(raw: RawSettings, port?: WordFormat): Checked<ScanPlan
     const message = `format holds ${formatName(narrow)}, but Modbus RTU has 8 data bits. Give one such as 8N1 or 8E1.`;
     reader.refuse('format', 'INVALID', message);
   }
+  const units = readUnits(reader, raw);
+  const fallback = units.length > SHORT_LIST ? QUICK_MS : PATIENT_MS;
   return reader.result({
     lines,
-    units: readUnits(reader, raw),
+    units,
     fc: reader.choice('fc', [1, 2, 3, 4], 3),
     address: reader.integer('register', { min: 0, max: 0xffff, fallback: 0 }),
-    timeoutMs: reader.number('timeoutMs', { min: 1, max: 60_000, fallback: 100, unit: 'ms' }),
+    timeoutMs: reader.number('timeoutMs', { min: 1, max: 60_000, fallback, unit: 'ms' }),
     listenMs: readListenMs(reader, 0, 3000),
   });
 }

@@ -34,10 +34,8 @@ describe('scan and monitor, with a libmodbus slave at 19200 baud', () => {
   });
 
   // Last, since this slave ends at the first garbled request. It takes what follows another unit's for the reply to that.
-  it('finds it at its rate alone, with a time-out longer than its wait for that reply', async () => {
-    const { json } = await cli(
-      `scan ${line} --units 2,1,3 --baud 19200,9600 --format 8N1 --listen-ms 300 --timeout-ms 600`,
-    );
+  it('finds it at its rate alone, since a short list is asked slowly', async () => {
+    const { json } = await cli(`scan ${line} --units 2,1,3 --baud 19200,9600 --format 8N1 --listen-ms 300`);
     assert.deepEqual(json.found, [{ unit: 1, baud: 19200, format: '8N1' }]);
   });
 });
