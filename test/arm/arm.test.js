@@ -14,6 +14,7 @@ const SEEN_BY_THE_KERNEL = [
   { code: 'B9600', baud: 9600, stopBits: 1, raw: 1 },
   { code: 'B115200', baud: 115200, stopBits: 1, raw: 1 },
   { code: 'BOTHER', baud: 31250, stopBits: 2, raw: 1 },
+  { code: 'B9600', baud: 9600, stopBits: 1, raw: 1 },
 ];
 
 async function makesItsSystemCalls({ nodeOnMockKernel }, root) {

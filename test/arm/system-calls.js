@@ -51,3 +51,10 @@ requestReset(device, 24).drive(false);
 const { makeRaw, readFormat } = linux('termios');
 assert.deepEqual(readFormat(fd), { baud: 250000, twoStopBits: true });
 for (const baud of [9600, 115200, 31250]) makeRaw(fd, { baud, twoStopBits: baud === 31250 });
+
+// A pseudo-terminal's own calls reach the real kernel.
+const pty = new (linux('pty').Pty)({ baud: 9600, twoStopBits: false });
+assert.equal(pty.look().open, false);
+fs.writeSync(fs.openSync(pty.device, fs.constants.O_RDWR | fs.constants.O_NOCTTY), 'a');
+assert.deepEqual(pty.look(), { open: true, visited: true, readable: true, flushed: false });
+assert.deepEqual([pty.read().toString(), pty.tidy(), pty.read()], ['a', true, 'flush']);
