@@ -56,7 +56,8 @@ describe("the map's form", function () {
     assert.match((await values()).join('|'), /^2[23]\d\.\d+ V\|\d\.\d+ A\|[\d.]+ W\|2\d(\.\d)? °C$/);
     assert.equal(await editor.page.locator('img[src="x"]').count(), 0);
     await editor.save();
-    assert.equal(await editor.field('fc').isVisible(), false);
+    // Node-RED tells of the new choice a moment after the tray has closed.
+    await editor.field('fc').waitFor({ state: 'hidden' });
     await editor.picture('modbus-with-map');
     await editor.save();
     await editor.deploy();
