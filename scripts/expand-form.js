@@ -51,18 +51,21 @@ exports.expandForm = (html, { name: node, isConfig, texts }) => {
     },
     check: (field) =>
       `<label class="max3109-check">${opening('input', field, ' type="checkbox"')}` +
-      `<span data-i18n="${textsOf(field.name).key}.label"></span></label>`,
+      `<span data-key="${field.name}" data-i18n="${textsOf(field.name).key}.label"></span></label>`,
     // Node-RED replaces this input with its own list and buttons.
     config: ({ name }) => `<input id="${idOf(name)}" type="text" style="width: 100%">`,
   };
 
   function row({ name, when, for: target = name }, content, { labelled = true, kind = 'row' } = {}) {
-    const { key, hint } = textsOf(name);
+    const { key, hint, label } = textsOf(name);
     const inside = [...content.matchAll(/data-property="(\w+)"/g)].map((match) => match[1]);
+    // The log and the manual name a setting by its property, so the form shows that too.
+    const keys = (kind === 'group' ? inside : [name]).join(' ');
+    const shown = keys && keys !== label.toLowerCase() ? ` data-key="${keys}"` : '';
     return (
       `<div class="max3109-row max3109-${kind}-row" data-row="${[...new Set([name, ...inside])].join(' ')}"` +
       `${when ? ` data-when="${when}"` : ''}>` +
-      (labelled ? `<label for="${idOf(target)}" data-i18n="${key}.label"></label>` : '') +
+      (labelled ? `<label for="${idOf(target)}"${shown} data-i18n="${key}.label"></label>` : '') +
       `<div class="max3109-control">${content}</div>` +
       `<div class="max3109-notes" id="max3109-${node}-${name}-notes"><div class="max3109-findings" aria-live="polite"></div>` +
       `${hint ? `<div class="max3109-hint" data-i18n="${key}.hint"></div>` : ''}</div></div>`

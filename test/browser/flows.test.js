@@ -121,6 +121,17 @@ describe('the editor, with whole flows', function () {
   it('changes nothing by opening and saving nodes that have only the properties they need', () =>
     resave(flowOf(EVERY_TYPE), IDS));
 
+  it("changes nothing in any node of the first release's examples", async function () {
+    this.timeout(300_000);
+    const folder = path.join(__dirname, '../promises/0.1.0/flows');
+    const files = fs.readdirSync(folder).filter((file) => !/Dashboard|Fleet/.test(file));
+    const flow = files.flatMap((file) => require(path.join(folder, file)));
+    await resave(
+      flow,
+      flow.filter(({ type }) => type.startsWith('max3109-')).map(({ id }) => id),
+    );
+  });
+
   it('changes nothing in other spellings, byte lists and environment variables', () => {
     const uart = {
       baud: ' 115,200',

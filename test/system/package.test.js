@@ -66,12 +66,13 @@ describe('the packed package', function () {
 
   it('holds only what users need', () => {
     const needed =
-      /^(package\.json|README\.md|LICENSE|native\/(build\.js|stand-in\.c)|dist\/.*\.(js|html|json|svg)|types\/.*\.d\.ts|examples\/.*\.json|docs\/.*\.(md|svg))$/;
+      /^(package\.json|README\.md|LICENSE|native\/(build\.js|stand-in\.c)|dist\/.*\.(js|html|json|svg)|types\/.*\.d\.ts|examples\/.*\.json|docs\/.*\.(md|svg|png))$/;
     assert.deepEqual(
       files.filter((file) => !needed.test(file) || file.includes('.test.')),
       [],
     );
-    const bytes = files.reduce((sum, file) => sum + fs.statSync(path.join(folder, file)).size, 0);
+    const withoutPictures = files.filter((file) => !file.endsWith('.png'));
+    const bytes = withoutPictures.reduce((sum, file) => sum + fs.statSync(path.join(folder, file)).size, 0);
     assert.ok(bytes < 2e6, `${bytes} bytes`);
   });
 
@@ -85,6 +86,35 @@ describe('the packed package', function () {
       files.filter((file) => file.endsWith('.d.ts') && !used.includes(`${NAME}/${file}`)),
       [],
     );
+  });
+
+  it('holds every picture that its manual shows', () => {
+    for (const page of files.filter((file) => file.endsWith('.md'))) {
+      for (const [picture] of read(page).matchAll(/[\w./-]*images\/[\w.-]+/g)) {
+        assert.ok(files.includes(path.join(path.dirname(page), picture)), `${page} shows ${picture}`);
+      }
+    }
+  });
+
+  it("has types that the first release's programs compile against", () => {
+    const programs = path.join(root, 'test/promises/0.1.0/programs');
+    const copies = path.join(plainInstall(), 'programs');
+    fs.cpSync(programs, copies, { recursive: true });
+    fs.cpSync(path.join(root, 'node_modules/@serialport'), path.join(copies, 'node_modules/@serialport'), {
+      recursive: true,
+      dereference: true,
+    });
+    const tsc = [
+      process.execPath,
+      require.resolve('typescript/bin/tsc'),
+      '--noEmit',
+      '--strict',
+      '--checkJs',
+      '--module',
+      'node16',
+    ];
+    const types = ['--types', 'node', '--typeRoots', path.join(root, 'node_modules/@types')];
+    run([...tsc, ...types, ...fs.readdirSync(programs)], { cwd: copies });
   });
 
   it('was locked without naming a registry', () => {
