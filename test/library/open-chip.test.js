@@ -7,12 +7,12 @@ const { program, take, useChips } = require('./rig');
 describe('the library', () => {
   const open = useChips();
 
-  it('exports three names, to require and to import alike', async () => {
+  it('exports its names, to require and to import alike', async () => {
     const print = 'console.log(typeof openChip, Max3109Error.name, ModbusError.name)';
     const imported = await program('module', `import { openChip, Max3109Error, ModbusError } from 'PACKAGE'; ${print}`);
     assert.equal(imported, 'function Max3109Error ModbusError');
     const required = await program('commonjs', `console.log(Object.keys(require('PACKAGE')).sort().join())`);
-    assert.equal(required, 'Max3109Error,ModbusError,openChip');
+    assert.equal(required, 'Max3109Error,ModbusError,exportMap,importMap,openChip');
   });
 
   it('hides the rest', () =>

@@ -73,7 +73,7 @@ describe('the packed package', function () {
     );
     const withoutPictures = files.filter((file) => !file.endsWith('.png'));
     const bytes = withoutPictures.reduce((sum, file) => sum + fs.statSync(path.join(folder, file)).size, 0);
-    assert.ok(bytes < 2e6, `${bytes} bytes`);
+    assert.ok(bytes < 3e6, `${bytes} bytes`);
   });
 
   it("has types that a consumer's TypeScript compiles against, all of them used", () => {

@@ -1,12 +1,12 @@
 import { count } from '../../common';
-import type { PortSession } from '../port/port-session';
+import type { DiagnosedLine } from './line';
 import type { Trouble } from './trouble';
 
 /** A healthy device holds its sender back for a moment now and then. */
 const LONG_MS = 3000;
 
 /** Whether the far end has stopped the transmitter for long. */
-export function held({ uart, config, scheduler, wordMs }: PortSession): Trouble | undefined {
+export function held({ uart, config, scheduler, wordMs }: DiagnosedLine): Trouble | undefined {
   if (uart.transmitter.heldMs < LONG_MS + 2 * wordMs) return undefined;
   const waiting = count(uart.transmitter.queued + scheduler.queued, 'message');
   const [by, remedy] =

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Received } from '../../driver';
 import { holdsFarEnd } from '../../driver/poll/pacing';
-import type { PortSession } from '../port/port-session';
+import type { DiagnosedLine } from './line';
 import type { Notice } from '../protocol';
 import { held } from './held';
 import { LineErrors } from './line-errors';
@@ -17,7 +17,7 @@ export class Diagnosis {
   private announced: Trouble[] = [];
 
   constructor(
-    private readonly port: PortSession,
+    private readonly port: DiagnosedLine,
     private readonly post: (notice: Notice) => void,
   ) {}
 
