@@ -23,6 +23,12 @@ export async function tty(values: Values): Promise<Outcome> {
 
   await onLine(place, async (port, { signal }) => {
     const link = new Tty(port, settings);
+    // The link is there before the UART is ready, and a program may open it at once.
+    link.on('event', (event) => {
+      if (event.event === 'open') totals.opened++;
+      if (event.event === 'dropped') totals.droppedBytes += event.bytes;
+      console.error(textOf(event));
+    });
     await link.ready();
     let said: string | undefined;
     const tell = () => {
@@ -32,11 +38,7 @@ export async function tty(values: Values): Promise<Outcome> {
       said = news;
     };
     port.on('troubles', tell);
-    link.on('condition', tell).on('event', (event) => {
-      if (event.event === 'open') totals.opened++;
-      if (event.event === 'dropped') totals.droppedBytes += event.bytes;
-      console.error(textOf(event));
-    });
+    link.on('condition', tell);
     console.error(`${settings.path} leads to ${port.name}. Ctrl-C ends it.`);
     tell();
     if (!signal.aborted) await once(signal, 'abort');
