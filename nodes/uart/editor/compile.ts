@@ -1,6 +1,7 @@
 /** Runs the runtime's compiler on a port, among its neighbours on the chip. */
 import {
   checkBusLoad,
+  checkDoubling,
   checkRate,
   checkSharing,
   type ChipSettings,
@@ -42,10 +43,10 @@ function sharing(node: EditorNode, chipNode: EditorNode, chip: ChipSettings, own
   return isOpened(node) ? { problems: [...problems, ...clash] } : { problems, warnings: clash };
 }
 
-function busWarnings(chipNode: EditorNode, lines: UartSettings[]): Problem[] {
+function busWarnings(chipNode: EditorNode, own: UartSettings, lines: UartSettings[]): Problem[] {
   const bus = certain(busOf(chipNode), 'kind', 'speed');
   const i2cHz = knownHost()?.i2c.find(({ busNumber }) => busNumber === bus?.busNumber)?.clockHz;
-  return bus ? checkBusLoad(bus, lines, i2cHz) : [];
+  return bus ? [...checkBusLoad(bus, lines, i2cHz), ...checkDoubling(bus, own, i2cHz)] : [];
 }
 
 /** The properties that decide the real baud rate. */
@@ -78,7 +79,7 @@ export function reviewPort(raw: RawSettings, node: EditorNode): PortReview {
   const { chip, lines, shared, each } = clock;
   const rate = checkRate(chip, each[0].referenceHz, line);
   const running = lines.filter((_, index) => each[index] === shared);
-  const all = merged(findings, findingsOf(rate), { warnings: rate.ok ? busWarnings(chipNode, running) : [] });
+  const all = merged(findings, findingsOf(rate), { warnings: rate.ok ? busWarnings(chipNode, line, running) : [] });
   if (!rate.ok) return { ...all, compiled: 'bad' };
   const assumed = [...own.variables, ...chipReview.variables.filter((name) => name === 'clockOnRts')];
   return { ...all, compiled: { chip, line, plan: shared, divisor: rate.value, sibling: running[1], assumed } };
