@@ -1,5 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
+const { open: openListener } = require('../../dist/src/service/roles/listen/listen');
 const { randomRequest, seeded } = require('../modbus/traffic');
 const { hex, show } = require('../modbus/wire');
 const { frame, readOf, requestsOn } = require('../support/rtu');
@@ -212,6 +213,42 @@ describe('the Modbus listener in the service', () => {
       ]);
     });
   }
+
+  const GAPS = {
+    'a scan has listened': [
+      (line) => {
+        line.open('probe', null);
+        line.call({ line: { baud: 19200, dataBits: 8, parity: 'none', stopBits: 1 }, waitMs: 60 }, 2);
+      },
+    ],
+    'the receiver was off': [false, true].map(
+      (enabled) => (line) => line.world.call(line.port, 'control', { switches: { enabled } }),
+    ),
+  };
+  for (const [name, [begin, end]] of Object.entries(GAPS)) {
+    it(`pairs no reply with a request from before ${name}`, () => {
+      const line = slaveLine();
+      line.open('listen', { timeoutMs: 1000 });
+      line.ask(readOf(1, 100));
+      begin(line);
+      line.ask(`gap=10000 ${frame('01 03 02 00 64')} gap=5000 ${readOf(1, 200)}`, 80);
+      end?.(line);
+      line.ask(`gap=10000 ${frame('01 03 02 00 C8')} gap=5000 ${readOf(1, 0)} gap=5000 ${ZERO}`, 80);
+      assert.deepEqual(heard(line), [
+        [1, '03 00 64 00 01', 'damaged'],
+        [1, '03 00 00 00 01', '03 02 00 00'],
+      ]);
+    });
+  }
+
+  it('pairs nothing across an overrun in the middle of a chunk', () => {
+    const outcomes = [];
+    const context = { port: { wordMs: 1 }, announce() {}, emit: ({ outcome }) => outcomes.push(outcome) };
+    const bytes = hex(`${readOf(1, 100)} ${frame('01 03 02 00 C8')} ${readOf(1, 0)} ${ZERO}`);
+    const marks = [{ from: 8, to: 9, error: 'overrun' }];
+    openListener(context, { timeoutMs: 1000 }).received({ bytes, marks, firstAt: 0, lastAt: 29 });
+    assert.deepEqual(outcomes, ['damaged', 'answered']);
+  });
 
   it('says when the line runs at another rate', () => {
     const line = slaveLine();

@@ -163,6 +163,23 @@ describe('a pseudo-terminal on a port', () => {
     assert.match(dropped.message, /does not fit 7 data bits/);
   });
 
+  it('reports the bytes that a scan has kept from the program', () => {
+    const { world, port, events } = rig.line();
+    const program = rig.program();
+    world.tell(port, 'openRole', 2, 'probe', null);
+    world.call(port, 'callRole', 2, { line: { baud: 9600, dataBits: 8, parity: 'none', stopBits: 1 }, waitMs: 50 });
+    world.run(10);
+    world.chip.send(0, '41 42 43 gap=100000 44');
+    world.run(1200);
+    assert.equal(show(program.read()), '44');
+    const dropped = events().filter(({ event }) => event === 'dropped');
+    assert.equal(
+      dropped.reduce((sum, { bytes }) => sum + bytes, 0),
+      3,
+    );
+    assert.match(dropped[0].message, /a scan/);
+  });
+
   it('takes turns with a Modbus node, each at its own rate and with its own reply', () => {
     const rules = [holds(1, 0, 0x1111, { afterMs: 30 }), holds(1, 1, 0x2222, { afterMs: 30 })];
     const { world, ask, finish, uart } = rig.line({ rs485: true }, rules);

@@ -152,6 +152,13 @@ export class PortSession implements UartListener, ScheduledLine {
   interrupted(): void {
     this.gapAt = this.now();
     this.inbox.stream.interrupt('cut');
+    this.interruptWatchers();
+  }
+
+  /** A watcher that is `alone` has taken bytes that were meant for the port's users, who must learn of it. */
+  withhold(chunk: Received): void {
+    this.inbox.missed();
+    for (const watcher of this.watchers) watcher.withheld?.(chunk);
   }
 
   trace(note: string): void {
@@ -202,6 +209,8 @@ export class PortSession implements UartListener, ScheduledLine {
   use(format: LineFormat | undefined): void {
     this.driver.change(this.uart, lineOf({ ...this.config, ...format }));
     this.format = format;
+    // At another rate, whole frames can pass unseen.
+    this.interruptWatchers();
   }
 
   /** Whether the next message held for a trigger wants this one, and has yet to reach the FIFO. */
@@ -215,6 +224,7 @@ export class PortSession implements UartListener, ScheduledLine {
     this.scheduler.drop(reason, (job) => 'message' in job);
     this.driver.flush(this.uart, reason);
     this.inbox.stream.interrupt('flush');
+    this.interruptWatchers();
   }
 
   received(chunk: Received): void {
@@ -225,6 +235,7 @@ export class PortSession implements UartListener, ScheduledLine {
     }
     const { soleWatcher } = this;
     if (soleWatcher) {
+      this.interruptWatchers();
       soleWatcher.received?.(chunk);
       return void this.scheduler.received(chunk);
     }
@@ -271,6 +282,8 @@ export class PortSession implements UartListener, ScheduledLine {
     if (framing && !isDeepStrictEqual(framing, this.framedBy)) this.inbox.stream.reshape((this.framedBy = framing));
     const deaf = uart.running ? !uart.line.receive || uart.line.sleep : this.deaf;
     if (deaf && !this.deaf) this.inbox.stream.interrupt('missed');
+    // Nothing is heard while the UART stands still, as for a change of its clock.
+    if (failure || deaf || !uart.running) this.interruptWatchers();
     if (this.deaf && !deaf) this.inbox.stream.resumed(this.now());
     this.deaf = deaf;
     const { status } = this;
@@ -280,6 +293,10 @@ export class PortSession implements UartListener, ScheduledLine {
 
   private get soleWatcher(): LineWatcher | undefined {
     return this.watchers.find(({ alone }) => alone);
+  }
+
+  private interruptWatchers(): void {
+    for (const watcher of this.watchers) watcher.interrupted?.();
   }
 
   private after(change: Change, config = this.config): PortConfig {

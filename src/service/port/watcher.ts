@@ -17,6 +17,10 @@ export interface LineWatcher {
   readonly alone?: boolean;
   /** All that arrives, replies to requests too. The chunk is shared, and must not be changed. */
   received?(chunk: Received): void;
+  /** It does not get this chunk, which came unasked while another watcher was `alone`. */
+  withheld?(chunk: Received): void;
+  /** Bytes may be missing here, so what follows need not belong to what came before. */
+  interrupted?(): void;
   /** Everything that had arrived by `time` has been passed on. */
   heard?(time: number): void;
   /** Anybody's message has left, with its last stop bit by `endAt`. */

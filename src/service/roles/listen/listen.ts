@@ -39,8 +39,16 @@ class Listen implements Role<ListenRole> {
     if (firstAt > this.echoOverAt) this.takeOwn();
     this.own = undefined;
     this.receivedAt = lastAt;
-    if (marks.some(({ error }) => error === 'overrun')) this.take(decoder.interrupt());
-    this.take(decoder.push(bytes, firstAt, lastAt));
+    // A loss lies before one of the bytes that it marks.
+    const gaps = marks.flatMap(({ error, from, to }) => (error === 'overrun' ? [from, to - 1] : []));
+    const timeOf = (at: number) => firstAt + ((lastAt - firstAt) * at) / Math.max(1, bytes.length - 1);
+    let from = 0;
+    for (const gap of gaps.sort((a, b) => a - b)) {
+      if (gap > from) this.take(decoder.push(bytes.subarray(from, gap), timeOf(from), timeOf(gap - 1)));
+      this.interrupted();
+      from = gap;
+    }
+    this.take(decoder.push(bytes.subarray(from), timeOf(from), lastAt));
   }
 
   sent({ bytes }: Outgoing, endAt: number): void {
@@ -53,8 +61,8 @@ class Listen implements Role<ListenRole> {
     this.take(this.decoder.heard(time));
   }
 
-  changed(): void {
-    if (this.context.port.failure) this.take(this.decoder.interrupt());
+  interrupted(): void {
+    this.take(this.decoder.interrupt());
   }
 
   private get echoOverAt(): number {

@@ -20,10 +20,10 @@ class Prober implements Role<ProbeData> {
   }
 
   /** What comes unasked was meant for the flow, which must learn that it has missed it. */
-  received({ bytes }: Received): void {
+  received(chunk: Received): void {
     if (!this.alone) return;
-    if (!this.look?.running) this.between += bytes.length;
-    if (!this.look?.probe.request) this.context.port.inbox.missed();
+    if (!this.look?.running) this.between += chunk.bytes.length;
+    if (!this.look?.probe.request) this.context.port.withhold(chunk);
   }
 
   call(probe: Probe, settle: Settle<Probed>): void {

@@ -44,6 +44,10 @@ class Tty implements Role<TtyData> {
     this.terminal?.received(chunk);
   }
 
+  withheld(chunk: Received): void {
+    this.terminal?.withheld(chunk);
+  }
+
   changed(): void {
     this.terminal?.changed();
   }

@@ -51,6 +51,10 @@ export class Terminal {
     for (const { error } of marks) this.losses.damaged(error);
   }
 
+  withheld({ bytes }: Received): void {
+    if (this.open) this.losses.notPassedOn(bytes.length);
+  }
+
   changed(): void {
     if (!this.program && !sameFormat(this.initial, terminalFormat(this.context.port))) this.resetAt = 0;
   }
