@@ -45,9 +45,9 @@ export class Forwarder {
     if (refusal !== undefined) return exceptionPdu(pdu[0], refusal);
     try {
       if (this.isBroadcast(unit, pdu)) return void (await this.broadcast(pdu, signal));
-      const reply = await this.transact(unit, pdu, signal);
+      const { reply, cached } = await this.transact(unit, pdu, signal);
       // An answer that nobody gets must not end the trouble that this is a sign of.
-      if (!signal.aborted) tally.replied(unit, reply);
+      if (!signal.aborted) tally.replied(unit, reply, cached);
       return reply;
     } catch (error) {
       // A client that gives up sooner than we do has still found a silent unit.
@@ -88,7 +88,7 @@ export class Forwarder {
     );
   }
 
-  private transact(asked: number, pdu: Uint8Array, owner: AbortSignal): Promise<Buffer> {
+  private async transact(asked: number, pdu: Uint8Array, owner: AbortSignal) {
     const { timeoutMs, retries, cacheMs, waitMs, deadMs } = this.settings;
     const { to: unit = asked, port } = this.routeOf(asked) ?? {};
     const line = port === undefined ? this.lines.own : this.lines.routed.get(port);
@@ -98,11 +98,12 @@ export class Forwarder {
     let cached = false;
     const onReply = (source: { cached?: true }) => void (cached = source.cached === true);
     const options = { timeoutMs, retries, cacheMs, waitMs: waitMs || undefined, onReply };
-    return dead.ask(
+    const reply = await dead.ask(
       unit,
       owner,
       (signal) => line.transact(unit, pdu, { ...options, signal }),
       () => cached,
     );
+    return { reply, cached };
   }
 }

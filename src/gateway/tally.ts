@@ -15,8 +15,8 @@ export class Tally extends EventEmitter<TallyEvents> {
     blocked: 0,
   };
 
-  replied(unit: number, pdu: Uint8Array): void {
-    this.emit('reply', unit, pdu);
+  replied(unit: number, pdu: Uint8Array, cached: boolean): void {
+    this.emit('reply', unit, pdu, cached);
   }
 
   refuse(message: string): void {

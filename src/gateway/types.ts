@@ -48,7 +48,7 @@ export interface GatewayEvents {
 
 /** `unit` is the id that the client gave. */
 export interface TallyEvents {
-  reply: [unit: number, pdu: Uint8Array];
+  reply: [unit: number, pdu: Uint8Array, cached: boolean];
   failure: [GatewayFailure, unit: number | undefined];
   /** Why the gateway's own settings kept a request off the line. */
   refusal: [message: string];

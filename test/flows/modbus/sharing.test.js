@@ -30,6 +30,17 @@ describe('a line that is shared through a gateway', () => {
     assert.deepEqual(await rig.asked(), [readOf(1, 0), WRITE, readOf(1, 0)]);
   });
 
+  it('does not take a reply from the cache for a sign that a silent unit is back', async () => {
+    await rig.startLine(gateway({ cacheMs: 60_000, timeoutMs: rig.board ? 600 : 200 }), [holds(1, 0, 1, { times: 1 })]);
+    const client = await connect();
+    assert.equal(await exchange(client, read(1, 0), 11), value(1, 1));
+    assert.equal(await exchange(client, read(1, 1), 9), tcp(1, '83 0B'));
+    assert.equal(await exchange(client, read(1, 0), 11), value(1, 1));
+    await connect();
+    await until(() => /2 clients/.test(rig.red.status('gateway').text), 'the second client');
+    assert.match(rig.red.status('gateway').text, /unit 1: no reply$/);
+  });
+
   it("never gives one client another's late reply, and is not green meanwhile (case 43)", async () => {
     const timeoutMs = rig.board ? 600 : 200;
     await rig.startLine(gateway({ timeoutMs }), [holds(1, 100, 100, { afterMs: timeoutMs + 400 }), holds(1, 200, 200)]);
@@ -124,6 +135,18 @@ describe('a line that is shared through a gateway', () => {
       await delay(100);
       assert.equal(rig.red.status('gateway').text, 'serving, unit 1: answer too late');
       assert.equal((await rig.sent(1)).length, 0);
+    });
+
+    it('is not green while that master speaks at another rate', async () => {
+      await rig.startLine(serial(), [holds(1, 0, 10)], {}, uart1());
+      await rig.control('far', 1, 4800);
+      await rig.send(1, readOf(1, 0));
+      await rig.red.shows('yellow', 'gateway');
+      assert.match(rig.red.status('gateway').text, /wrong baud rate/);
+      assert.equal(rig.red.logged('warn').filter((text) => /uart1: Bytes arrive with/.test(text)).length, 1);
+      await rig.control('far', 1, 9600);
+      await rig.send(1, readOf(1, 0));
+      await rig.red.shows('green', 'gateway');
     });
 
     it('is refused where a node of the flow sends on that UART', async () => {
