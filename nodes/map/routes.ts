@@ -6,7 +6,7 @@ import { readNow } from '../../src/modbus/master/read-now';
 import type { Reading } from '../../src/modbus/types';
 import type { RawSettings } from '../../src/settings';
 import { Deploys } from '../runtime/deploys';
-import { followerOn } from '../runtime/line-users';
+import { checkNoOtherMaster } from '../runtime/line-users';
 import type { ConfigNodes } from '../runtime/settings';
 
 const LONGEST_MS = 120_000;
@@ -35,11 +35,7 @@ async function read(RED: NodeAPI, body: RawSettings, owner: AbortController): Pr
     LONGEST_MS,
   );
   try {
-    const follower = followerOn(lease.value);
-    if (follower) {
-      const message = `Nothing was sent: ${follower} follows another master on that UART, and a Modbus line has one master.`;
-      throw new Max3109Error('CONFLICT', `${message} Choose another UART.`);
-    }
+    checkNoOtherMaster(lease.value);
     return await readNow(lease.value, body.unitid as string, map, owner.signal);
   } catch (error) {
     throw owner.signal.aborted ? owner.signal.reason : error;

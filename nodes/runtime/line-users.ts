@@ -1,7 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { describe, Max3109Error } from '../../src/common';
 import type { Port } from '../../src/ports';
-import { type Neighbour, type PortUse, refusalOf } from '../../src/settings/line-use';
+import { type LineUse, type Neighbour, type PortUse, refusalOf } from '../../src/settings/line-use';
 import { Deploys } from './deploys';
 
 interface Entry extends Neighbour {
@@ -10,9 +10,17 @@ interface Entry extends Neighbour {
 
 const ENTRIES = new WeakMap<Port, Set<Entry>>();
 
-/** A node that follows another master on this UART, so that a request from here could collide with that master's. */
-export function followerOn(port: Port): string | undefined {
-  return [...(ENTRIES.get(port) ?? [])].find(({ use }) => use.kind === 'slave' || use.kind === 'listener')?.name;
+/** The name of a node that uses this UART in one of these ways. */
+export function userOf(port: Port, ...kinds: LineUse['kind'][]): string | undefined {
+  return [...(ENTRIES.get(port) ?? [])].find(({ use }) => kinds.includes(use.kind))?.name;
+}
+
+/** Throws if a node follows another master on this UART, since a request from here could collide with that master's. */
+export function checkNoOtherMaster(port: Port): void {
+  const follower = userOf(port, 'slave', 'listener');
+  if (!follower) return;
+  const message = `Nothing was sent: ${follower} follows another master on that UART, and a Modbus line has one master.`;
+  throw new Max3109Error('CONFLICT', `${message} Choose another UART, or disable that node.`);
 }
 
 /** One node's place among the users of a UART. */

@@ -4,6 +4,7 @@ import type { Prober } from '../../src/modbus/scan/prober';
 import type { Port } from '../../src/ports';
 import type { RawSettings } from '../../src/settings';
 import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
+import { checkNoOtherMaster, userOf } from '../runtime/line-users';
 import type { ScanState } from './protocol';
 
 interface Scan {
@@ -12,6 +13,8 @@ interface Scan {
 }
 
 function unitScan(raw: RawSettings, port: Port): Scan {
+  // The scan's own listening misses a master that polls seldom.
+  checkNoOtherMaster(port);
   const plan = orThrow(parseScan(raw, { ...port.config, dataBits: 8 }));
   const state: ScanState = { kind: 'units', running: true, fc: plan.fc, address: plan.address };
   const run: Scan['run'] = async (probe, signal) =>
@@ -19,7 +22,12 @@ function unitScan(raw: RawSettings, port: Port): Scan {
   return { state, run };
 }
 
-function rateScan(raw: RawSettings): Scan {
+function rateScan(raw: RawSettings, port: Port): Scan {
+  const slave = userOf(port, 'slave');
+  if (slave) {
+    const message = `While the rates are tried, ${slave} could not answer its master. Disable that node first.`;
+    throw new Max3109Error('CONFLICT', message);
+  }
   const plan = orThrow(parseRates(raw));
   const state: ScanState = { kind: 'rate', running: true };
   const run: Scan['run'] = async (probe, signal) =>
@@ -48,7 +56,7 @@ export class Scans {
     if (this.stateOf(node.id)?.running) throw new Max3109Error('BUSY', 'A scan runs on this UART. Stop it first.');
     const lease = node.shared.acquire();
     try {
-      const scan = raw.kind === 'rate' ? rateScan(raw) : unitScan(raw, lease.value);
+      const scan = raw.kind === 'rate' ? rateScan(raw, lease.value) : unitScan(raw, lease.value);
       const stop = new AbortController();
       this.scans.set(node.id, { state: scan.state, stop });
       void finish(scan, lease.value, stop.signal).then(() => lease.release());

@@ -65,6 +65,16 @@ describe("the sidebar's routes", () => {
     assert.deepEqual(await rig.payloads('in', 1), ['A\n']);
   });
 
+  it("keep a scan off another master's line, and do not let one silence a slave", async () => {
+    await rig.start({ uarts: [{}, {}], nodes: { slave: ['slave'], listen: ['listen', { port: 'uart1' }] } });
+    const refusal = async (uart, kind) => (await post('scan', { uart, kind })).message ?? 'none';
+    assert.match(await refusal('uart0', 'units'), /max3109-slave node "slave" follows another master/);
+    assert.match(await refusal('uart1', 'units'), /max3109-listen node "listen" follows another master/);
+    assert.match(await refusal('uart0', 'rate'), /max3109-slave node "slave" could not answer/);
+    assert.equal(await refusal('uart1', 'rate'), 'none');
+    await post('stop-scan', { uart: 'uart1' });
+  });
+
   it('take eight viewers, and say what is wrong with a request', async () => {
     await rig.start({ uarts: [{}], nodes: { in: ['in'] } });
     const viewers = Array.from({ length: 8 }, (_, at) => ({ viewer: `viewer_${at}` }));
