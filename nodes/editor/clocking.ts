@@ -3,8 +3,8 @@ import { type ChipSettings, deployClocks } from '../../src/chip';
 import type { UartSettings } from '../../src/settings';
 import { certain, type Review } from './review';
 
-export const CLOCK_PROPERTIES = ['clockHz', 'clockSource', 'pll'];
-export const RATE_PROPERTIES = ['baud', 'irda'];
+const CLOCK_PROPERTIES = ['clockHz', 'clockSource', 'pll'];
+const RATE_PROPERTIES = ['baud', 'irda'];
 
 /** Undefined if a setting that bears on the clock is bad, or comes from the environment. */
 export function clocking(chipReview: Review<ChipSettings> | undefined, ports: Review<UartSettings>[]) {

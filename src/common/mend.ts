@@ -15,7 +15,7 @@ export interface Mended {
 }
 
 /** A wrong try passes a checksum once in 2^bits, so these keep a false mend below 1 in 128 and 1 in 64. */
-export const MOST_TRIES = { 16: 512, 8: 4 } as const;
+const MOST_TRIES = { 16: 512, 8: 4 } as const;
 /** Bytes to check in all tries together, so that a mend cannot starve the FIFO. */
 const MOST_WORK = 256 * 1024;
 

@@ -146,8 +146,8 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     return port.on('warning', (message) => this.#warn(`${port.name}: ${message}`));
   }
 
-  #ready<T extends Port | Pin>(member: T): Promise<T> {
-    const opening = whenReady(member).finally(() => this.#opening.delete(opening));
+  #ready<T extends Port | Pin>(resource: T): Promise<T> {
+    const opening = whenReady(resource).finally(() => this.#opening.delete(opening));
     this.#opening.add(opening);
     return opening;
   }

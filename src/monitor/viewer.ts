@@ -4,7 +4,7 @@ import { type Row, skippedRow } from './row';
 import { type UnitCount, UnitCounts } from './unit-counts';
 
 /** Rows of one port that may wait for a viewer. Each port has its own limit, so a fast one hides no other. */
-export const WAITING_ROWS = 200;
+const WAITING_ROWS = 200;
 
 export interface TrafficListener {
   row(row: Row): void;

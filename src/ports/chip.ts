@@ -5,14 +5,14 @@ import { type ChipReport, type Endpoint, type Notice, ServiceClient, type Survey
 import { admit } from './admission';
 import { closedError, errorFrom, Supervised } from './condition';
 import { type ChipHealth, Health } from './health';
-import type { Claimant, Membership } from './member';
+import type { Resource, ParentChip } from './resource';
 import { busKey, busName, chipName } from './names';
 import { Pin } from './pin';
 import { Port } from './port';
 import type { PortEvent } from './types';
 
-/** One MAX3109, open from construction until `close`. With its members it is the record that a new service is brought to. */
-export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint, Membership {
+/** One MAX3109, open from construction until `close`. With its ports and pins it is what a new service is brought to. */
+export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint, ParentChip {
   /** Chips that are closing may hold the bus or the host's lines that a new one needs. */
   private static readonly leaving = new Set<Promise<void>>();
 
@@ -20,10 +20,10 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   readonly place: string;
   readonly service: ServiceClient;
   readonly target: number;
-  shutDownBy?: Claimant;
-  private readonly members = new Set<Claimant>();
+  shutDownBy?: Resource;
+  private readonly resources = new Set<Resource>();
   private readonly health = new Health();
-  /** While it is on hold: what lets each member go on. */
+  /** While it is on hold: what lets each resource go on. */
   private held?: (() => void)[];
   private opened = false;
   private shutDown = false;
@@ -64,7 +64,7 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
 
   /** Until the returned function is called, all that arrives is kept, and what is opened waits for what is closed. */
   hold(): () => void {
-    const held = (this.held = [...this.members].map((member) => member.hold()));
+    const held = (this.held = [...this.resources].map((resource) => resource.hold()));
     return () => {
       this.held = undefined;
       for (const resume of held) resume();
@@ -82,7 +82,9 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   }
 
   lastReport(): ChipHealth {
-    const ports = [...this.members].filter((member): member is Port => member instanceof Port && member.admitted);
+    const ports = [...this.resources].filter(
+      (resource): resource is Port => resource instanceof Port && resource.admitted,
+    );
     return this.health.describe(this.condition, this.service.restarts, ports);
   }
 
@@ -108,7 +110,7 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
     if (this.opened) this.service.tell(this.target, 'openChip', this.bus, this.settings, this.shutDown);
   }
 
-  endShutdown(by: Claimant): void {
+  endShutdown(by: Resource): void {
     if (by !== this.shutDownBy || this.closed) return;
     this.shutDownBy = undefined;
     this.shutDown = false;
@@ -125,9 +127,9 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
     this.setCondition('fault', error);
   }
 
-  left(member: Claimant): void {
-    this.members.delete(member);
-    this.endShutdown(member);
+  left(resource: Resource): void {
+    this.resources.delete(resource);
+    this.endShutdown(resource);
     this.admitWaiting();
   }
 
@@ -139,12 +141,12 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
     this.setCondition(report.state, errorFrom(report.error));
   }
 
-  private join<T extends Claimant>(member: T): T {
+  private join<T extends Resource>(resource: T): T {
     if (this.closed) throw closedError(this.name);
-    this.members.add(member);
-    this.held?.push(member.hold());
+    this.resources.add(resource);
+    this.held?.push(resource.hold());
     this.admitWaiting();
-    return member;
+    return resource;
   }
 
   private admitWaiting(): void {
@@ -154,11 +156,11 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
       this.opened = true;
       this.replay();
     }
-    admit(this.settings, [...this.members]);
+    admit(this.settings, [...this.resources]);
   }
 
   private async leave(): Promise<void> {
-    await Promise.all([...this.members].map((member) => member.close()));
+    await Promise.all([...this.resources].map((resource) => resource.close()));
     this.unwatch?.();
     // It can only fail with the service, which has then taken this along.
     if (this.opened) await this.service.call(this.target, 'closeChip').catch(() => undefined);

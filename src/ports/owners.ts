@@ -8,7 +8,7 @@ export interface Owner {
   readonly lasting?: AbortSignal;
 }
 
-export function reasonOf(signal: AbortSignal): Max3109Error {
+function reasonOf(signal: AbortSignal): Max3109Error {
   const reason: unknown = signal.reason;
   if (reason instanceof Max3109Error) return reason;
   return new Max3109Error('ABORTED', 'The request was withdrawn before its turn.');

@@ -3,7 +3,7 @@ import { parseLevel, parseOutput, Reader } from '../settings';
 import type { PinSettings } from '../chip';
 import type { Level, Notice } from '../service/client';
 import { errorFrom } from './condition';
-import { Member, type Membership } from './member';
+import { ChipResource, type ParentChip } from './resource';
 
 const isSwitched = ({ mode }: PinSettings) => mode === 'push-pull' || mode === 'open-drain';
 
@@ -11,7 +11,7 @@ const isSwitched = ({ mode }: PinSettings) => mode === 'push-pull' || mode === '
 const MOST_EDGES = 10_000;
 
 /** One GPIO. `change` is an input's new level, after debouncing; `setting` follows whatever it shows. */
-export class Pin extends Member<{ change: [Level]; setting: [] }> {
+export class Pin extends ChipResource<{ change: [Level]; setting: [] }> {
   /** Undefined until the chip has been read. */
   level?: Level;
   /** Of a timer or clock output. */
@@ -21,7 +21,7 @@ export class Pin extends Member<{ change: [Level]; setting: [] }> {
   private predecessor?: Pin;
 
   constructor(
-    chip: Membership,
+    chip: ParentChip,
     readonly settings: PinSettings,
     spares: unknown[],
   ) {

@@ -5,7 +5,7 @@ import { Subscribers, type BytesListener, type MessageListener } from './subscri
 import { errorFrom } from './condition';
 import { ControlReader, type PortSettings, settingsOf } from './control';
 import { FrameDecoder } from './frame-decoder';
-import { Member, type Membership } from './member';
+import { ChipResource, type ParentChip } from './resource';
 import { readOutgoing, readReplyOptions, withoutEffect } from './outgoing';
 import { type Owner, Owners } from './owners';
 import { PortRecord } from './port-record';
@@ -13,8 +13,8 @@ import { Role, type RolePort } from './role';
 import type { Message, PortEvent, RawLine, RawListening, RawOptions, RtuLine, RtuOptions } from './types';
 
 /** Bytes, and messages, that may wait to be sent. */
-export const SEND_LIMIT = 8 * 1024 * 1024;
-export const MESSAGE_LIMIT = 65_536;
+const SEND_LIMIT = 8 * 1024 * 1024;
+const MESSAGE_LIMIT = 65_536;
 
 /** Warnings quote what messages hold, so there may be no end of different ones. */
 const MOST_WARNINGS = 100;
@@ -24,7 +24,7 @@ type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setti
 export type Answer = Partial<Message> & { status: 'OK' | 'ERR_TIMEOUT' };
 
 /** One UART. Every call ends once, with its result or a Max3109Error, and is never repeated behind the caller's back. */
-export class Port extends Member<Events> implements RtuLine, RawLine {
+export class Port extends ChipResource<Events> implements RtuLine, RawLine {
   actualBaud?: number;
   queuedBytes = 0;
   /** Why it does not do its job although it runs, the gravest first. */
@@ -50,7 +50,7 @@ export class Port extends Member<Events> implements RtuLine, RawLine {
   private lastRole = 0;
   private holds = 0;
 
-  constructor(chip: Membership, settings: UartSettings, spares: unknown[]) {
+  constructor(chip: ParentChip, settings: UartSettings, spares: unknown[]) {
     super(chip, `${chip.name}/uart${settings.uart}`, { line: settings }, 'closePort');
     this.record = new PortRecord(settings);
     const predecessor = spares.find((spare): spare is Port => spare instanceof Port && this.replaces(spare));

@@ -70,7 +70,7 @@ export function clashOf(use: LineUse, other: Neighbour): string | undefined {
 }
 
 /** Why a UART so set cannot carry the Modbus RTU of a slave or a listener. */
-export function unfitForRtu(line: UartSettings): string | undefined {
+function unfitForRtu(line: UartSettings): string | undefined {
   const remedy = 'in the settings of the UART.';
   if (line.dataBits !== 8)
     return `Modbus RTU has 8 data bits, not ${line.dataBits}. Set Data bits (dataBits) to 8 ${remedy}`;

@@ -37,7 +37,7 @@ export async function selftest(values: Values): Promise<Outcome> {
 }
 
 /** Ends in a report that is fit to paste into a bug report. */
-export async function testChip(place: Place, crossWired: boolean, starting: (name: string) => void): Promise<Outcome> {
+async function testChip(place: Place, crossWired: boolean, starting: (name: string) => void): Promise<Outcome> {
   const warnings: string[] = [];
   let survey: Survey | undefined;
   const checks = await test(place, { crossWired, warnings, starting, surveyed: (found) => (survey = found) });

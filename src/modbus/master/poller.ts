@@ -17,7 +17,7 @@ export interface PollOptions {
 }
 
 /** The longest rest of a dead unit, unless the interval itself is longer. */
-export const MAX_BACKOFF_MS = 30_000;
+const MAX_BACKOFF_MS = 30_000;
 
 const REAL_TIMERS: PollTimers = {
   now: () => performance.now(),

@@ -12,7 +12,7 @@ export interface Endpoint {
 }
 
 /** Calls that may wait for an answer at one time, on a whole bus. */
-export const MOST_CALLS = 200_000;
+const MOST_CALLS = 200_000;
 /** The pause before a new service: short at first, longer if it keeps failing. */
 const RESTART_MS = [50, 250, 1000];
 const PROVEN_MS = 5000;

@@ -3,7 +3,7 @@ import { ByteStream, type Frame, type FramerOptions, type LineError, type Questi
 import { costOf, type Delivery } from '../protocol';
 
 /** Bytes that may wait for the flow. Past it they are dropped, and the next message says `overflow`. */
-export const BACKLOG_LIMIT = 4 * 1024 * 1024;
+const BACKLOG_LIMIT = 4 * 1024 * 1024;
 /** With flow control the far end is stopped at this much. */
 const BEHIND = 64 * 1024;
 

@@ -20,7 +20,7 @@ export type Action = { action: () => void; settle: Settle<void> };
 
 export type Queued = Job & { order: number };
 
-export const UNHEARD: Settle<void> = { resolve: () => undefined, reject: () => undefined };
+const UNHEARD: Settle<void> = { resolve: () => undefined, reject: () => undefined };
 
 /** The jobs of one port, in the order asked. Plain writes wait apart from the turns, which are all other jobs. */
 export class JobQueue {

@@ -87,7 +87,7 @@ export function checkTogether(entries: readonly CheckedField[]): CheckedField[] 
 }
 
 /** Hands `reader` the problems of the first bad field, or else one warning for each kind. */
-export function reportFields(reader: Reader, entries: readonly CheckedField[]): Field[] {
+function reportFields(reader: Reader, entries: readonly CheckedField[]): Field[] {
   const warned = new Set<string>();
   for (const [index, { problems, warnings }] of entries.entries()) {
     for (const { code, message } of problems) reader.refuse('fields', code, `Field ${index + 1}: ${message}`);

@@ -66,7 +66,7 @@ export function readLimits(reader: Reader, fallback = WIDEST): ReadLimits {
   return { maxGap, maxRegisters: Math.min(most, fallback.maxRegisters) };
 }
 
-export const NO_FIELDS = 'The map has no fields. Import a table, or add a field.';
+const NO_FIELDS = 'The map has no fields. Import a table, or add a field.';
 
 /** The properties of a `max3109-map` node. */
 export function parseMap(raw: RawSettings, check: (item: unknown) => CheckedField = checkField): Checked<RegisterMap> {

@@ -11,8 +11,8 @@ export interface Claim {
   pin?: PinSettings;
 }
 
-/** A member's view of its chip. */
-export interface Membership {
+/** A port's or a pin's view of its chip. */
+export interface ParentChip {
   readonly name: string;
   readonly settings: ChipSettings;
   readonly simulated: boolean;
@@ -21,14 +21,14 @@ export interface Membership {
   /** Tells simulated chips of one name apart. */
   readonly place: string;
   readonly condition: Condition;
-  /** The member that last asked for a shutdown, which ends when that member does. */
-  shutDownBy?: Claimant;
-  endShutdown(by: Claimant): void;
-  left(member: Claimant): void;
+  /** The resource that last asked for a shutdown, which ends when that resource does. */
+  shutDownBy?: Resource;
+  endShutdown(by: Resource): void;
+  left(resource: Resource): void;
 }
 
-/** A chip's view of its members. */
-export interface Claimant {
+/** A chip's view of its ports and pins. */
+export interface Resource {
   readonly claim: Claim;
   readonly admitted: boolean;
   readonly closing: boolean;
@@ -41,9 +41,9 @@ export interface Claimant {
 }
 
 /** A port or a pin. It reaches the service only once its chip has found that it collides with no other. */
-export abstract class Member<More extends Record<keyof More, unknown[]>>
+export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
   extends Supervised<More>
-  implements Claimant, Endpoint
+  implements Resource, Endpoint
 {
   protected target?: number;
   private refusal?: Max3109Error;
@@ -52,7 +52,7 @@ export abstract class Member<More extends Record<keyof More, unknown[]>>
   private closed?: Promise<void>;
 
   constructor(
-    protected readonly chip: Membership,
+    protected readonly chip: ParentChip,
     readonly name: string,
     readonly claim: Claim,
     private readonly closeCall: 'closePort' | 'closePin',
@@ -106,7 +106,7 @@ export abstract class Member<More extends Record<keyof More, unknown[]>>
   }
 
   /** Whether both stand for the same part of the same chip, whatever their settings. */
-  protected replaces(other: Member<More>): boolean {
+  protected replaces(other: ChipResource<More>): boolean {
     return other.name === this.name && other.chip.place === this.chip.place;
   }
 

@@ -11,7 +11,7 @@ const MOST_BYTES = 2048;
 const OF_THIS_SIDE = ['overrun', 'doubled'];
 
 /** A probe on the line. It judges nothing: all that comes in its time goes to the client. */
-export class Look implements Exchange {
+export class ProbeExchange implements Exchange {
   running = false;
   over = false;
   readonly restMs = 0;
