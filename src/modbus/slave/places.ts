@@ -3,7 +3,7 @@ import { parseRun } from '../../settings/modbus/slave';
 import { fromJson, isRecord } from '../../settings/modbus/value';
 import { ALL_BITS, type FieldPlace, type RegisterBank, type Run, toWords } from '../bank';
 import { CodecError, reorder } from '../codec';
-import { encodeFields, type Field, type RegisterMap, type WordsOf } from '../map';
+import { decodeField, decodeFields, encodeFields, type Field, type RegisterMap, type WordsOf } from '../map';
 
 /** A field's bits in each of its registers. */
 function masksOf(field: Field): number[] {
@@ -30,6 +30,18 @@ export const wordsIn =
       ? bank.read(field.table, field.address, field.quantity)
       : undefined;
 
+/** The earlier values whose scale factor these change. Left in their registers, they would read as ten times more or less. */
+function rescaled(values: Record<string, unknown>, map: RegisterMap, wordsOf: WordsOf): Record<string, unknown> {
+  const changes = (factor: Field | undefined) =>
+    factor && Object.hasOwn(values, factor.name) && values[factor.name] !== null
+      ? Number(values[factor.name]) !== decodeField(map, factor, wordsOf)
+      : false;
+  const fields = map.fields.filter(({ name, scaleBy }) => changes(map.field(scaleBy)) && !Object.hasOwn(values, name));
+  const earlier = Object.entries(decodeFields(map, fields, wordsOf));
+  // Labels and `invalid` patterns are not scaled.
+  return Object.fromEntries(earlier.filter(([, value]) => value !== null && Number.isFinite(Number(value))));
+}
+
 /** What one message's values change. Throws if any of them is wrong. */
 export function runsOf(payload: unknown, map: RegisterMap | undefined, bank: RegisterBank): Run[] {
   const values = fromJson(payload);
@@ -42,7 +54,9 @@ export function runsOf(payload: unknown, map: RegisterMap | undefined, bank: Reg
     );
   }
   try {
-    return encodeFields(map, values, { wordsOf: wordsIn(bank), nearest: true }).flatMap(({ field, words, masks }) =>
+    const wordsOf = wordsIn(bank);
+    const all = { ...values, ...rescaled(values, map, wordsOf) };
+    return encodeFields(map, all, { wordsOf, nearest: true }).flatMap(({ field, words, masks }) =>
       words.map((word, i) => ({ table: field.table, address: field.address + i, values: [word], mask: masks[i] })),
     );
   } catch (error) {
