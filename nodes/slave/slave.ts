@@ -21,6 +21,7 @@ export = (RED: NodeAPI): void =>
       if (refusal) return failing(causeOf(refusal));
       if (!status) return STARTING;
       if (status.stale) return { fill: 'yellow', shape: 'ring', text: `${unit}: silent, values stale` };
+      if (empty && status.asked) return { fill: 'yellow', shape: 'ring', text: `${unit}: no values yet` };
       return working(empty ? `${unit}: no values yet` : status.asked ? unit : `${unit}: not asked yet`);
     });
     slave.on('status', refresh);

@@ -76,7 +76,7 @@ function unfitForRtu(line: UartSettings): string | undefined {
     return `Modbus RTU has 8 data bits, not ${line.dataBits}. Set Data bits (dataBits) to 8 ${remedy}`;
   if (line.multidrop) return `Modbus RTU has no ninth bit. Turn off 9-bit multidrop (multidrop) ${remedy}`;
   if (line.flow === 'xonxoff')
-    return `XON/XOFF would take its characters out of Modbus frames. Set Flow control (flow) to none ${remedy}`;
+    return `XON/XOFF would take its characters out of Modbus frames. Set the flow control's Method (flow) to none ${remedy}`;
   return undefined;
 }
 

@@ -1,23 +1,15 @@
 'use strict';
 // Each preset, on bytes that are built from its protocol's rules.
 const assert = require('node:assert/strict');
-const { crc16, crc16modbus, crc16kermit } = require('crc');
+const { crc16modbus, crc16kermit } = require('crc');
 const { PRESETS } = require('../../dist/src/settings/presets');
 const { CHIP } = require('../simulation/world');
+const { TELEGRAMS, TELEGRAM_FRAMING } = require('../support/telegrams');
 const { textLine } = require('./text-line');
 
 const bytes = (text) => Buffer.from(text, 'latin1');
 const text = (...values) => Buffer.from(values.flat()).toString('latin1');
 const lowFirst = (crc) => text(crc & 0xff, crc >> 8);
-
-function telegram(serial) {
-  const readings = Array.from(
-    { length: 31 },
-    (_, i) => `1-0:${i + 10}.8.1(${String(serial * 7919 + i * 104729).padStart(9, '0')}*kWh)\r\n`,
-  );
-  const body = `/XMX5LGBBFG10\r\n\r\n${readings.join('')}`.padEnd(908, '0-0:96.13.0()\r\n') + '\r\n!';
-  return `${body}${crc16(bytes(body)).toString(16).toUpperCase().padStart(4, '0')}\r\n`;
-}
 
 describe('real devices', () => {
   it('NMEA: a cut sentence spares the next, and a wrong sum is marked (case 33)', () => {
@@ -32,8 +24,7 @@ describe('real devices', () => {
   });
 
   describe('a smart meter (case 34)', () => {
-    const telegrams = Array.from({ length: 20 }, (_, i) => telegram(i));
-    const plain = { baud: 115200, start: '/', delimiter: '!', trailer: 6 };
+    const [telegrams, plain] = [TELEGRAMS, TELEGRAM_FRAMING];
     function receive(uart, errataNs) {
       const line = textLine(uart, { errataNs });
       line.say(...telegrams.flatMap((each) => [each, 30]));

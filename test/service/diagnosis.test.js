@@ -1,5 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
+const { LineErrors } = require('../../dist/src/service/diagnosis/line-errors');
 const { Lost } = require('../../dist/src/service/diagnosis/lost');
 const { rule } = require('../support/rtu');
 const { World } = require('../simulation/world');
@@ -46,6 +47,15 @@ describe('the diagnosis of a line', () => {
       assert.deepEqual(after(1, reading('\r\n')), []);
     });
   }
+
+  it('blames the rate for one message that I2C could mark only as a whole, but not for the first byte after a fault', () => {
+    const verdict = (to) => {
+      const errors = new LineErrors();
+      errors.received({ bytes: Buffer.alloc(13), marks: [{ error: 'line', from: 0, to }], lastAt: 0 });
+      return errors.review(500, { baud: 9600, dataBits: 8, parity: 'none', stopBits: 1 }, false)?.text;
+    };
+    assert.deepEqual([13, 1].map(verdict), ['line errors: wrong baud rate or format?', undefined]);
+  });
 
   it('blames the format for parity errors, and forgets them after a silent minute', () => {
     const { world, after } = line({ parity: 'even' });

@@ -66,7 +66,7 @@ describe('the packed package', function () {
 
   it('holds only what users need', () => {
     const needed =
-      /^(package\.json|README\.md|LICENSE|native\/(build\.js|stand-in\.c)|dist\/.*\.(js|html|json|svg)|types\/.*\.d\.ts|examples\/.*\.json|docs\/.*\.(md|svg|png))$/;
+      /^(package\.json|(README|CONTRIBUTING)\.md|LICENSE|native\/(build\.js|stand-in\.c)|dist\/.*\.(js|html|json|svg)|types\/.*\.d\.ts|examples\/.*\.json|docs\/.*\.(md|svg|png))$/;
     assert.deepEqual(
       files.filter((file) => !needed.test(file) || file.includes('.test.')),
       [],

@@ -7,7 +7,7 @@ const SHARE = 0.01;
 /** The evidence is summed over this long, and clean bytes end the trouble this long after the last error. */
 const WINDOW_MS = 2000;
 
-const none = () => ({ bytes: 0, framing: 0, parity: 0, line: 0, break: 0 });
+const none = () => ({ bytes: 0, framing: 0, parity: 0, line: 0, doubted: 0, break: 0 });
 const nameOf = ({ baud, dataBits, parity, stopBits }: WordFormat) =>
   `${baud} ${dataBits}${parity[0].toUpperCase()}${stopBits}`;
 
@@ -29,6 +29,7 @@ export class LineErrors {
       if (error !== 'framing' && error !== 'parity' && error !== 'line' && error !== 'break') continue;
       // The chip may say no more than that one of a burst's words was bad.
       seen[error] += error === 'line' ? 1 : to - from;
+      if (error === 'line' && to - from > 1) seen.doubted += to - from;
       clean = false;
     }
     if (clean) this.cleanAt = lastAt;
@@ -37,7 +38,7 @@ export class LineErrors {
 
   /** `overruns`: the FIFO has lately been full, which also leaves errors that the chip cannot name. */
   review(now: number, line: WordFormat, overruns: boolean): Trouble | undefined {
-    if (overruns) this.seen.line = 0;
+    if (overruns) this.seen.line = this.seen.doubted = 0;
     const format = nameOf(line);
     if (this.format && this.format !== format) this.reset();
     this.format = format;
@@ -56,12 +57,13 @@ export class LineErrors {
   }
 
   private get cause(): 'framing' | 'parity' | 'line' | undefined {
-    const { bytes, framing, parity, line, break: breaks } = this.seen;
+    const { bytes, framing, parity, line, doubted, break: breaks } = this.seen;
     const many = (count: number) => count > 0 && count >= SHARE * bytes;
-    // Each bit of a much slower sender is a break. One `line` also marks the first byte after a fault.
+    // Each bit of a much slower sender is a break.
     if (many(framing) || (breaks >= 3 && 2 * breaks > bytes)) return 'framing';
     if (many(parity)) return 'parity';
-    return line > 1 && many(2 * line) ? 'line' : undefined;
+    // One `line` also marks the first byte after a fault, so alone it counts only if its burst is most of what came.
+    return (line > 1 || 2 * doubted > bytes) && many(2 * line) ? 'line' : undefined;
   }
 }
 

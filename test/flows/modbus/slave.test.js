@@ -60,8 +60,10 @@ describe('the Modbus slave and listen nodes', () => {
   it('serves and hears by name, and warns once of fields without a value', async () => {
     await rig.startLine({ slave: ['slave', { map: 'map' }], listen: ['listen', { map: 'map' }] }, [], {}, [MAP]);
     assert.equal(await ask(ASK_VOLTS, 5), frame('01 84 04'));
+    await rig.red.shows('yellow', 'slave');
     await rig.fails('slave', { payload: { amps: 1, Volts: 1 } }, /No field is named "Volts"/);
     await rig.completes('slave', { payload: { volts: 230.5 } });
+    await rig.red.shows('green', 'slave');
     for (let i = 0; i < 2; i++) {
       assert.equal(await ask(frame('01 04 00 00 00 04'), 13), frame('01 04 08 43 66 80 00 00 00 00 00'));
     }
