@@ -28,7 +28,7 @@ export interface Switches {
 export interface LineConfig extends LineSettings, Switches {
   /** The shortest time on the line that the listener must tell apart; 0 if it does not care. */
   resolutionMs: number;
-  /** The listener needs the place of each break, so every word is read with its flags. */
+  /** The listener needs the place of each break, so the words around it are read with their flags. */
   exactErrors?: boolean;
   /** How long the line is high after a break, if longer than two bits. */
   markMs: number;

@@ -6,9 +6,12 @@ import { failure } from './check';
 import { pattern, TestLine } from './test-line';
 
 /** The difference between two lengths is timed, so that what a message costs besides cancels out. */
-const LENGTHS = [4, 60];
-/** The bus's time for the further bytes is the same at any rate, so a faster one takes that out too. */
-const RATES = [600, 4800];
+const LENGTHS = [1, 16];
+/**
+ * The bus's time for the further bytes is the same at any rate, so a faster one takes that out too.
+ * It varies on a slow bus, so the words are few and long.
+ */
+const RATES = [150, 2400];
 /** `silenceMs` makes the driver look every millisecond, and `break` makes it read in the same way at both rates. */
 const LINE = { baud: RATES[0], split: 'break', silenceMs: 4 };
 const AGREE_MS = 4;

@@ -2,6 +2,9 @@ import { FIFO_WORDS, LSR, RHR, RxFIFOLvl } from '../../chip/registers';
 import type { CountedWords, UartIndex } from '../../chip';
 import type { Link } from '../types';
 
+export const DAMAGE = LSR.RxNoise | LSR.RxBreak | LSR.FrameErr | LSR.RxParityErr;
+/** While one of these is set, the chip may not signal another (U1). */
+export const FLAGS = DAMAGE | LSR.RxOverrun | LSR.RTimeout;
 const NOT_COUNTED = -1;
 
 /** Words that are read one after the other, between two readings of the level. Places are offsets in the bus's data. */
@@ -34,6 +37,19 @@ export class FifoRead {
   singly = false;
   length = 0;
   readonly bursts = Array.from({ length: FIFO_WORDS }, () => new Burst());
+
+  /** Whether a word that was read singly has an error, and the one before it had no flag at all. */
+  heldFreshError(data: Buffer, lsrBefore: number): boolean {
+    let sound = !(lsrBefore & FLAGS);
+    for (let i = 0; i < this.length; i++) {
+      const { words, count } = this.bursts[i];
+      for (let at = words + 1; at < words + 2 * count; at += 2) {
+        if (sound && data[at] & DAMAGE && !(data[at] & FLAGS & ~DAMAGE)) return true;
+        sound = !(data[at] & FLAGS);
+      }
+    }
+    return false;
+  }
 
   queue(link: Link, uart: UartIndex, count: number, singly: boolean, counted: CountedWords, wordMs: number): void {
     const { bus, clock } = link;

@@ -1,6 +1,7 @@
 import { FIFO_WORDS, GPIOData, ISR, LSR, SpclCharInt } from '../../chip/registers';
 import { Collector } from './collector';
-import { FifoRead } from './fifo-read';
+import { ErrorSignal } from './error-signal';
+import { DAMAGE, FifoRead, FLAGS } from './fifo-read';
 import { checkSentinel } from '../lifecycle/faults';
 import type { Pacing } from '../poll/pacing';
 import type { StatusSnapshot } from '../poll/status-snapshot';
@@ -8,7 +9,6 @@ import type { Counts, LineConfig, Link, Received, WordError } from '../types';
 
 /** ISR, the sentinel and LSR lie side by side. */
 const CHECK_SPAN = LSR.address - ISR.address + 1;
-const DAMAGE = LSR.RxNoise | LSR.RxBreak | LSR.FrameErr | LSR.RxParityErr;
 /** Each word that erratum E2 doubles shifts those behind it, so a place in a moving FIFO is known only this well. */
 const SLIP_WORDS = 32;
 
@@ -43,6 +43,7 @@ export class FifoReader {
   doubtUntil = 0;
   readonly collector: Collector;
   private doubtPending = false;
+  private readonly signal = new ErrorSignal();
   private gaps: Gap[] = [];
   /** On one reading of the datasheet, an error flag left in LSR keeps an overrun from reaching ISR. */
   private flagLeft = false;
@@ -68,6 +69,8 @@ export class FifoReader {
     this.flagLeft = (lsr & DAMAGE) !== 0;
     // The datasheet can be read to signal an error as its word arrives, or as it is read. This covers the first.
     const signalled = snapshot.isr & ISR.LSRErrInt || snapshot.special & SpclCharInt.BREAKInt;
+    if (snapshot.isr & ISR.SpCharInt && snapshot.special & SpclCharInt.BREAKInt && !(lsr & FLAGS))
+      this.signal.breakArrived(this.doubtPending || (snapshot.isr & ISR.LSRErrInt) !== 0);
     if (this.doubtPending || signalled) this.doubtUntil = end + SLIP_WORDS;
     if (!snapshot.rxHigh) this.doubtUntil = this.position;
     this.doubtPending = this.justRead = false;
@@ -114,7 +117,11 @@ export class FifoReader {
     if (checkBefore >= 0 && data[checkBefore + 2] & LSR.RxOverrun) this.overran();
     snapshot.carried |= (isrBefore | isrAfter) & ~ISR.LSRErrInt;
     const signalled = ((isrBefore | isrAfter) & ISR.LSRErrInt) !== 0;
-    this.doubtPending = signalled;
+    if (line.exactErrors && read.singly && checkBefore >= 0 && read.heldFreshError(data, data[checkBefore + 2]))
+      this.signal.badWordRead(signalled);
+    // Breaks are common on such a line, and doubting both sides of each would leave no time to read it.
+    const comes = line.exactErrors ? this.signal.comes : undefined;
+    this.doubtPending = signalled && !(comes === 'on reading' && read.singly && !(isrBefore & ISR.LSRErrInt));
     this.justRead = true;
     if (surplus !== undefined && (isrAfter & ISR.LSRErrInt || this.flagLeft)) {
       this.markGap(this.position + FIFO_WORDS, Math.min(surplus, count), 'line');
@@ -125,7 +132,7 @@ export class FifoReader {
       this.collector.readdress(this.pins < 0 ? line.station : (line.station & 0xf0) | (data[this.pins] >> 4), false);
     }
     const mask = (1 << line.dataBits) - 1;
-    const doubted = signalled ? count : Math.min(count, this.doubtUntil - this.position);
+    const doubted = signalled && comes !== 'on arrival' ? count : Math.min(count, this.doubtUntil - this.position);
     if (doubted > 0 && !read.singly) {
       collector.mark('line', 0, doubted);
       this.counts.lineErrors++;

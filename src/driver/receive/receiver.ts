@@ -146,7 +146,9 @@ export class Receiver {
     const { flaggedWordMs, byteMs } = link.cost;
     // A word left in the FIFO spares a stream the interrupt of each first word.
     let count = this.whole ? this.level : this.level - 1;
-    const singly = this.readsSingly(count, flaggedWordMs);
+    const exactly = this.wordsToPlace(count, link, snapshot);
+    const singly = exactly > 0 || this.readsSingly(count, flaggedWordMs);
+    count = exactly || count;
     if (singly && !this.draining) count = Math.min(count, Math.max(16, Math.floor(SINGLY_BUDGET_MS / flaggedWordMs)));
     this.queued.count = count;
     this.queued.ms = count * (singly ? flaggedWordMs : byteMs);
@@ -227,6 +229,19 @@ export class Receiver {
     return this.listener.behind && holdsFarEnd(this.uart.line);
   }
 
+  /**
+   * How many of the next words must be read singly, where each break needs its place. That can be slower than the
+   * line, as with DMX. A break is signalled as it arrives, so then only the words around it are read so.
+   */
+  private wordsToPlace(count: number, { bus, cost }: Link, { before, after }: StatusSnapshot): number {
+    const { line, pacing } = this.uart;
+    if (!line.exactErrors || this.listener.expected) return 0;
+    const ampleTime = this.state === 'quiet' || this.draining || 3 * cost.flaggedWordMs < pacing.wordMs;
+    // A break that came between the snapshot's flags and its level must be the one word that is left in the FIFO.
+    const unsure = !bus.batchesReads || after - before > pacing.readMs + pacing.wordMs;
+    return ampleTime || unsure ? count : Math.min(count, Math.max(0, this.reader.doubtUntil - this.reader.position));
+  }
+
   /** Word by word, with each word's flags: where that costs little, and where it is needed and loses nothing. */
   private readsSingly(count: number, flaggedWordMs: number): boolean {
     const { line, pacing } = this.uart;
@@ -235,7 +250,7 @@ export class Receiver {
     if (line.multidrop || almostFree) return true;
     // A reply's own checksum finds its errors.
     if (this.listener.expected) return false;
-    if (line.exactErrors || (quiet && count * flaggedWordMs <= UNNOTICED_MS)) return true;
+    if (quiet && count * flaggedWordMs <= UNNOTICED_MS) return true;
     const errorsLikely = line.parity !== 'none' || this.reader.doubtUntil > this.reader.position;
     const ampleTime = quiet || holdsFarEnd(line) || 4 * flaggedWordMs < pacing.wordMs;
     const keepingUp = !pacing.spins && flaggedWordMs < pacing.wordMs && this.level < this.highWater + 24;

@@ -17,6 +17,6 @@ describe("the command line on I2C, at a stock Pi's 100 kHz", function () {
   it('selftest passes with the IRQ line and the cables', async () => {
     const { code, stdout } = await cli('selftest --bus i2c --irq-line 17 --cross-wired');
     assert.equal(code, 0, stdout);
-    assert.match(stdout, /Passed 10, failed 0, skipped 0/);
+    assert.match(stdout, /Passed 12, failed 0, skipped 0/);
   });
 });

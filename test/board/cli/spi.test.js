@@ -33,7 +33,7 @@ describe('the command line on SPI', function () {
   it('selftest passes with the IRQ line and the cables', async () => {
     const { code, stdout } = await cli('selftest --bus spi --irq-line 17 --cross-wired');
     assert.equal(code, 0, stdout);
-    assert.match(stdout, /Passed 10, failed 0, skipped 0/);
+    assert.match(stdout, /Passed 12, failed 0, skipped 0/);
   });
 
   it('selftest finds a cut IRQ wire', async () => {

@@ -27,6 +27,6 @@ describe('selftest with a 4 MHz crystal and RS-485 transceivers', function () {
   it('passes once it is told', async () => {
     const { code, stdout } = await cli('selftest --bus spi --clock-hz 4000000');
     assert.equal(code, 0, stdout);
-    assert.match(stdout, /Passed 6, failed 0, skipped 4/);
+    assert.match(stdout, /Passed 7, failed 0, skipped 5/);
   });
 });
