@@ -19,10 +19,10 @@ const BUSY_NODES = [
   },
 ];
 
-/** Does `work` beside `count` processes that spin. They end with this one, however it ends. */
+/** Does `work` beside `count` processes that spin, each in a session of its own. They end with this one. */
 async function besideSpinners(count, work) {
   const spin = ['--pdeathsig', 'KILL', 'sh', '-c', 'while :; do :; done'];
-  const spinners = Array.from({ length: count }, () => spawn('setpriv', spin, { stdio: 'ignore' }));
+  const spinners = Array.from({ length: count }, () => spawn('setpriv', spin, { stdio: 'ignore', detached: true }));
   try {
     return await work();
   } finally {
@@ -34,6 +34,7 @@ async function besideSpinners(count, work) {
 function takeSliceFrom(pid) {
   const attributes = Buffer.alloc(48); // struct sched_attr
   attributes.writeUInt32LE(attributes.length, 0);
+  attributes.writeUInt32LE(1, 8); // Only a privileged process may clear SCHED_FLAG_RESET_ON_FORK.
   const syscall = koffi.load(null).func('long syscall(long, int, void *, int)');
   if (syscall(SCHED_SETATTR[process.arch], pid, attributes, 0)) throw new Error(`sched_setattr: ${koffi.errno()}`);
 }

@@ -36,6 +36,9 @@ export function countedWords(wordMs: number, readMs: number, byteMs: number, bat
   return keepsUp && burst >= SHORTEST_BURST ? { burst, singly } : { burst: 0, singly: 0 };
 }
 
+/** A register's time inside an SPI call. What the host spends on it before the call lets no word in between two levels. */
+export const spiReadMs = (byteMs: number): number => 1000 * SPI_SELECT_S + 2 * byteMs;
+
 const I2C_CALL_MS = 0.015;
 /** Two addresses, the register and the value, with their acknowledgements and STARTs. */
 const I2C_READ_BITS = 38;
@@ -46,7 +49,7 @@ export function seesDoubledBytes(bus: BusSettings, line: LineSettings, i2cHz = S
   const [readMs, byteMs] =
     bus.kind === 'i2c'
       ? [I2C_CALL_MS + (1000 * I2C_READ_BITS) / i2cHz, 9000 / i2cHz]
-      : [1000 * SPI_SELECT_S + 16_000 / bus.speed, 8000 / bus.speed];
+      : [spiReadMs(8000 / bus.speed), 8000 / bus.speed];
   return countedWords(wordMs, readMs, byteMs, bus.kind !== 'i2c').burst > 0;
 }
 

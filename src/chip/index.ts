@@ -10,7 +10,7 @@ export { specialCharacters } from './compile/characters';
 export { type ClockRegisters, compileChip, compileClock, type CompiledChip, deployClocks } from './compile/chip';
 export { compileDivisor, compileLine, type LineRegisters } from './compile/line';
 export { type DecodedField, decodeRegister, type RegisterName } from './decode';
-export { checkDoubling, type CountedWords, countedWords, seesDoubledBytes } from './doubling';
+export { checkDoubling, type CountedWords, countedWords, seesDoubledBytes, spiReadMs } from './doubling';
 export type * from './types';
 export { checkSharing, rtsOwner, uartOfPin } from './sharing';
 export { wordBits } from './word';

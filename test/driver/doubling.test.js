@@ -3,6 +3,7 @@
 const assert = require('node:assert/strict');
 const { checkDoubling, seesDoubledBytes } = require('../../dist/src/chip');
 const { orThrow } = require('../../dist/src/common');
+const { pace } = require('../../dist/src/driver/poll/pacing');
 const { parseBus, parseUart } = require('../../dist/src/settings');
 const { randomFrom } = require('../simulation/random');
 const { Lines } = require('./lines');
@@ -59,6 +60,11 @@ describe('a byte that the chip doubles', () => {
     const lines = new Lines({ bus: { kind: 'spi' } }, { baud: 115200 });
     lines.chip.slow(2);
     assert.deepEqual(lines.receive(repetitive(4000, 1))[0].marks, []);
+  });
+
+  it('is still looked for on a host that is slow to prepare each SPI transfer', () => {
+    const cost = { byteMs: 0.0008, accessMs: 0.05, callMs: 0.1, flaggedWordMs: 0.11 };
+    assert.equal(pace(orThrow(parseUart({ baud: 115200 })), 115200, cost, true).counted.burst, 32);
   });
 
   it('is not guessed at where the bus is too slow to count', () => {

@@ -11,8 +11,8 @@ export interface Libc {
   write(fd: number, bytes: Buffer, length: number): number;
   /** A descriptor that never blocks, and gives the inotify events of `mask` on `path`. -1 if none is to be had. */
   inotify(path: string, mask: number): number;
-  /** `fds` holds struct pollfd. Returns early on a signal. */
-  ppoll(fds: Buffer, count: number, timeoutMs: number): void;
+  /** `fds` holds struct pollfd. Returns false if a signal has ended the wait. */
+  ppoll(fds: Buffer, count: number, timeoutMs: number): boolean;
   /** Asks the kernel not to round this thread's wake-ups, which it does by 50 µs. */
   tightenTimers(): void;
   /** sched_setattr for this thread. Returns whether the kernel took it. */
@@ -82,7 +82,7 @@ function bind({ declare, address, errno, pointerBytes }: Ffi): Libc {
     ppoll(fds, count, timeoutMs) {
       timeout.writeUInt32LE(Math.floor(timeoutMs / 1000), 0);
       timeout.writeUInt32LE(Math.floor((timeoutMs % 1000) * 1e6), pointerBytes);
-      ppoll(fds, count, timeout, null);
+      return ppoll(fds, count, timeout, null) >= 0;
     },
     tightenTimers: () => void prctl(PR_SET_TIMERSLACK, 'unsigned long', 1000),
     schedule(attributes) {

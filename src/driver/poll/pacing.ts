@@ -1,5 +1,5 @@
 import type { BusCost } from '../../bus/register-bus';
-import { type CountedWords, countedWords, wordBits } from '../../chip';
+import { type CountedWords, countedWords, spiReadMs, wordBits } from '../../chip';
 import { FIFO_WORDS } from '../../chip/registers';
 import type { LineConfig } from '../types';
 
@@ -18,6 +18,8 @@ export interface Pacing {
   /** Between polls of a FIFO that is filling, and of one that has been filling for a while. */
   watchMs: number;
   streamMs: number;
+  /** How long the words of an unbroken stream may wait to be passed on together, which costs as much as reading them. */
+  gatherMs: number;
   /** Between polls of an empty FIFO, without and with a working IRQ line. */
   pollMs: number;
   safetyMs: number;
@@ -41,7 +43,7 @@ const LOWEST_WATER = 32;
 /** At this level both UARTs' streams take 45 SPI calls for each KiB. */
 const EARLIEST_READ = 24;
 /** Room is kept for a wake-up this many times as late as the worst of late. */
-const LATE_MARGIN = 4;
+const LATE_MARGIN = 3;
 /** Modbus RTU's limit for a gap inside a frame. */
 const GAP_WORDS = 1.5;
 const GAP_FLOOR_MS = 0.75;
@@ -73,10 +75,11 @@ export function pace(line: LineConfig, baud: number, cost: BusCost, batchesReads
     lowWater: holdsFarEnd(line)
       ? highWater
       : Math.min(highWater, Math.max(EARLIEST_READ, Math.ceil((8 * snapshotMs) / wordMs))),
-    counted: countedWords(wordMs, registerMs, cost.byteMs, batchesReads),
+    counted: countedWords(wordMs, batchesReads ? spiReadMs(cost.byteMs) : registerMs, cost.byteMs, batchesReads),
     readMs,
     watchMs: Math.min(clamp(2 * wordMs, Math.max(0.4, 3 * snapshotMs), 20), finestMs),
     streamMs: Math.min(20, finestMs),
+    gatherMs: line.resolutionMs ? 4 : clamp(2 * FIFO_WORDS * wordMs, 4, 20),
     pollMs: Math.min(clamp(LOWEST_WATER * wordMs, holdsFarEnd(line) ? 2 : 0.25, 10), finestMs),
     // In time for a FIFO that fills behind a cut IRQ wire, where that does not cost a quiet port too many wake-ups.
     safetyMs: fullMs > SAFETY_MS / 2 ? Math.min(fullMs, SAFETY_MS) : SAFETY_MS,

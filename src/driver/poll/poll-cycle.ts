@@ -137,6 +137,7 @@ export class PollCycle {
     for (const { snapshot, running } of channels) {
       if (!snapshot.wanted || !running) continue;
       const { receiver } = running;
+      snapshot.besideStream = channels[1 - snapshot.index].running?.receiver.arrives ?? false;
       if (receiver.mustRead || (receiver.mayRead && link.bus.batchesReads)) receiver.queueRead(link, snapshot);
     }
     link.bus.run();

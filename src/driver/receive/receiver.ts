@@ -7,8 +7,6 @@ import type { Counts, LineConfig, Link, Received, UartListener } from '../types'
 
 /** After this many reads at the high-water mark the line is taken to stream, and is polled less often. */
 const STREAM_READS = 2;
-/** How long the words of a stream may wait to be passed on together. */
-const GATHER_MS = 4;
 /** The longest that reading word by word may keep the bus from other work, and the longest that goes unnoticed. */
 const SINGLY_BUDGET_MS = 4;
 const UNNOTICED_MS = 0.3;
@@ -66,6 +64,11 @@ export class Receiver {
 
   get flowing(): boolean {
     return this.level > 0;
+  }
+
+  /** Words are still coming. */
+  get arrives(): boolean {
+    return this.level > 0 && this.state !== 'quiet';
   }
 
   /** The FIFO has been emptied without being read. */
@@ -147,7 +150,7 @@ export class Receiver {
     // A word left in the FIFO spares a stream the interrupt of each first word.
     let count = this.whole ? this.level : this.level - 1;
     const exactly = this.wordsToPlace(count, link, snapshot);
-    const singly = exactly > 0 || this.readsSingly(count, flaggedWordMs);
+    const singly = exactly > 0 || this.readsSingly(count, flaggedWordMs, snapshot.besideStream);
     count = exactly || count;
     if (singly && !this.draining) count = Math.min(count, Math.max(16, Math.floor(SINGLY_BUDGET_MS / flaggedWordMs)));
     this.queued.count = count;
@@ -171,7 +174,8 @@ export class Receiver {
     this.state = this.arriving;
     const doubled = this.reader.collect(data, snapshot, timing);
     if (whole && (this.level || doubled)) this.polledAt = -Infinity;
-    const gathering = this.state === 'streaming' && !this.listener.expected && !collector.isDue(GATHER_MS);
+    const gathering =
+      this.state === 'streaming' && !this.listener.expected && !collector.isDue(this.uart.pacing.gatherMs);
     if (gathering || (collector.awaitsOriginal && !this.draining)) return;
     const wordsRemain = this.level > 0 || doubled || snapshot.rxHigh > snapshot.rxLow;
     this.passOn(wordsRemain ? timing.lastAt : snapshot.before);
@@ -243,7 +247,7 @@ export class Receiver {
   }
 
   /** Word by word, with each word's flags: where that costs little, and where it is needed and loses nothing. */
-  private readsSingly(count: number, flaggedWordMs: number): boolean {
+  private readsSingly(count: number, flaggedWordMs: number, besideStream: boolean): boolean {
     const { line, pacing } = this.uart;
     const quiet = this.state === 'quiet';
     const almostFree = count === 1 || 32 * flaggedWordMs < pacing.wordMs;
@@ -251,9 +255,11 @@ export class Receiver {
     // A reply's own checksum finds its errors.
     if (this.listener.expected) return false;
     if (quiet && count * flaggedWordMs <= UNNOTICED_MS) return true;
-    const errorsLikely = line.parity !== 'none' || this.reader.doubtUntil > this.reader.position;
-    const ampleTime = quiet || holdsFarEnd(line) || 4 * flaggedWordMs < pacing.wordMs;
-    const keepingUp = !pacing.spins && flaggedWordMs < pacing.wordMs && this.level < this.highWater + 24;
-    return errorsLikely && (ampleTime || keepingUp);
+    const doubted = this.reader.doubtUntil > this.reader.position;
+    if (!doubted && line.parity === 'none') return false;
+    if (quiet || holdsFarEnd(line) || 4 * flaggedWordMs < pacing.wordMs) return true;
+    // There is time to read one stream so, but not two.
+    if (besideStream && !doubted) return false;
+    return !pacing.spins && flaggedWordMs < pacing.wordMs && this.level < this.highWater + 24;
   }
 }

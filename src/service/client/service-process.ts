@@ -36,6 +36,8 @@ export class ServiceProcess {
   ) {
     try {
       this.child = fork(join(__dirname, '../process/main.js'), [name], {
+        // With a session of its own, Linux may give it a share of the processor apart from Node-RED's.
+        detached: process.platform === 'linux',
         env: serviceEnvironment(),
         execArgv: NODE_FLAGS,
         stdio: ['ignore', 'ignore', 'pipe', 'ipc'],

@@ -8,6 +8,7 @@ import type { Runner } from './runner';
 const POLLIN = 1;
 const POLLOUT = 4;
 const POLLFD_BYTES = 8;
+const RETURNED_EVENTS = 6;
 const MOST_FDS = 64;
 /** Too short for a core to fall into a sleep that it is slow to wake from. */
 const NAP_MS = 0.1;
@@ -24,7 +25,7 @@ export class HardwareRunner implements Runner {
     service.step();
   }
 
-  wait(service: Service, longestMs: number, channelBlocked: boolean): number {
+  wait(service: Service, longestMs: number, channelBlocked: boolean): number | undefined {
     const now = performance.now();
     const until = Math.min(service.wakeAt, now + longestMs);
     const system = libcIfLoaded();
@@ -43,8 +44,8 @@ export class HardwareRunner implements Runner {
     this.watch(this.channel, channelBlocked ? POLLIN | POLLOUT : POLLIN);
     service.forEachIrqLine(this.watchLine);
     service.forEachFd(this.watch);
-    system.ppoll(this.fds, this.count, until - now);
-    return 0;
+    const signalled = !system.ppoll(this.fds, this.count, until - now);
+    return signalled || channelBlocked || this.fds.readUInt16LE(RETURNED_EVENTS) ? 0 : undefined;
   }
 
   private readonly watchLine = ({ fd }: IrqLine): void => {

@@ -29,16 +29,21 @@ export function serveWith(runner: Runner): void {
   function work(): void {
     timer = undefined;
     commanded = false;
-    // A send reports back only in the next turn of the event loop, and until then the channel looks blocked.
-    if (serve()) setImmediate(wait);
-    else wait();
+    wait(serve());
   }
 
-  function wait(): void {
-    const longestMs = Math.max(0, beatAt + BEAT_SLACK_MS - performance.now());
-    const ms = commanded ? 0 : runner.wait(service, longestMs, outbox.blocked);
-    if (ms > 0) timer = setTimeout(work, ms);
-    else setImmediate(work);
+  function wait(sent = false): void {
+    // A turn of the event loop costs as much as a poll of the chip, so it is taken only when it has something to do.
+    for (; !sent; sent = serve()) {
+      const longestMs = Math.max(0, beatAt + BEAT_SLACK_MS - performance.now());
+      const ms = commanded ? 0 : runner.wait(service, longestMs, outbox.blocked);
+      if (ms === undefined) continue;
+      if (ms > 0) timer = setTimeout(work, ms);
+      else setImmediate(work);
+      return;
+    }
+    // A send reports back only in the next turn of the event loop, and until then the channel looks blocked.
+    setImmediate(wait);
   }
 
   process.on('message', (message) => {
