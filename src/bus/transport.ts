@@ -7,8 +7,8 @@ export interface Clock {
 
 /** One chip-select period. `send` and `receive` hold at least `length` bytes. */
 export interface SpiFrame {
-  send: Buffer;
-  receive: Buffer;
+  readonly send: Buffer;
+  readonly receive: Buffer;
   length: number;
 }
 

@@ -8,6 +8,8 @@ const { armMachine, run, writeScript } = require('./machine');
 const SEEN_BY_THE_KERNEL = [
   { i2c: 0x6c, flags: 0, bytes: '0902' },
   { i2c: 0x6c, flags: 0, bytes: '00deadff' },
+  { spi: 10_000_000, deselect: 1, plain: 1, bytes: '8902' },
+  { spi: 10_000_000, deselect: 0, plain: 1, bytes: '00dead' },
   { line: 17, of: 1, for: 'max3109', as: 'irq', high: 0 },
   { line: 24, of: 1, for: 'max3109', as: 'output', high: 1 },
   { drive: 0, mask: 1 },

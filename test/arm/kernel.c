@@ -9,7 +9,9 @@
 #include <linux/gpio.h>
 #include <linux/i2c-dev.h>
 #include <linux/i2c.h>
+#include <linux/spi/spidev.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/syscall.h>
@@ -25,6 +27,19 @@ static int transfer(const struct i2c_rdwr_ioctl_data *data) {
     SAY("\"}\n");
   }
   return data->nmsgs;
+}
+
+/* The chip answers each byte with its complement. */
+static int exchange(const struct spi_ioc_transfer *transfers, int count) {
+  for (const struct spi_ioc_transfer *x = transfers; x < transfers + count; x++) {
+    const __u8 *out = (__u8 *)(uintptr_t)x->tx_buf;
+    __u8 *in = (__u8 *)(uintptr_t)x->rx_buf;
+    int plain = x->tx_buf == (uintptr_t)out && !x->delay_usecs && !x->bits_per_word && !x->tx_nbits && !x->rx_nbits;
+    SAY("{\"spi\":%u,\"deselect\":%u,\"plain\":%d,\"bytes\":\"", x->speed_hz, x->cs_change, plain);
+    for (unsigned at = 0; at < x->len; at++) in[at] = ~out[at], SAY("%02x", out[at]);
+    SAY("\"}\n");
+  }
+  return 0;
 }
 
 static int request_line(int fd, struct gpio_v2_line_request *request) {
@@ -63,6 +78,8 @@ int ioctl(int fd, unsigned long request, ...) {
       return (unsigned long)argument == 0x6c ? -1 : 0;
     case I2C_RDWR:
       return transfer(argument);
+    case SPI_IOC_MESSAGE(2):
+      return exchange(argument, 2);
     case GPIO_GET_CHIPINFO_IOCTL:
       strcpy(((struct gpiochip_info *)argument)->label, "pinctrl-bcm2835");
       return 0;

@@ -37,6 +37,17 @@ linux('i2c').batchWriter(fd)([
   { address: 0x6c, bytes: Buffer.of(0x00, 0xde, 0xad, 0xff) },
 ]);
 
+const frames = [Buffer.of(0x89, 0x02), Buffer.of(0x00, 0xde, 0xad)].map((send) => ({
+  send,
+  receive: Buffer.alloc(send.length),
+  length: send.length,
+}));
+linux('spi').transferrer(fd, 10_000_000)(frames, 2);
+assert.deepEqual(
+  frames.map(({ receive }) => receive.toString('hex')),
+  ['76fd', 'ff2152'],
+);
+
 // The listing of /dev and the file that it names are the only parts that are made up.
 const { findGpioChip } = linux('gpio');
 mock.method(fs, 'readdirSync', () => ['gpiochip4']);

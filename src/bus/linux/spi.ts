@@ -1,25 +1,21 @@
 import { closeSync } from 'node:fs';
 import { explainOpenFailure } from '../device-errors';
-import type { SpiTransport } from '../transport';
+import { SPI_CALL_BYTES, SPI_FRAME_ALIGN, type SpiTransport } from '../transport';
+import { libc } from './libc';
 import { openLocked } from './lock';
 import { loadNative } from './native';
 
-interface Transfer {
-  sendBuffer: Buffer;
-  receiveBuffer: Buffer;
-  byteLength: number;
-  speedHz: number;
-  chipSelectChange: boolean;
-}
-
 interface SpiDevice {
-  transferSync(message: Transfer[]): void;
   closeSync(): void;
 }
 
 interface SpiModule {
   openSync(bus: number, chipSelect: number, options: { mode: number; maxSpeedHz: number }): SpiDevice;
 }
+
+const SPI_IOC_MESSAGE = 0x40006b00;
+/** struct spi_ioc_transfer, which is the same on 32 and 64 bits. */
+const Transfer = { bytes: 32, send: 0, receive: 8, length: 16, speedHz: 20, changeSelect: 27 };
 
 export const spiPath = (busNumber: number, chipSelect: number): string => `/dev/spidev${busNumber}.${chipSelect}`;
 
@@ -34,27 +30,9 @@ export function openSpi(busNumber: number, chipSelect: number, speedHz: number):
     closeSync(lock);
     throw explainOpenFailure(path, error);
   }
-
-  // One message for each number of frames, reused, so that a call allocates nothing.
-  const messages: Transfer[][] = [];
   return {
     speedHz,
-    transfer(frames, count) {
-      const message = (messages[count] ??= frames.slice(0, count).map((frame, i) => ({
-        sendBuffer: frame.send,
-        receiveBuffer: frame.receive,
-        byteLength: 0,
-        speedHz,
-        // On the last transfer the flag means the opposite: stay selected.
-        chipSelectChange: i < count - 1,
-      })));
-      for (let i = 0; i < count; i++) {
-        message[i].sendBuffer = frames[i].send;
-        message[i].receiveBuffer = frames[i].receive;
-        message[i].byteLength = frames[i].length;
-      }
-      device.transferSync(message);
-    },
+    transfer: transferrer(lock, speedHz),
     close() {
       try {
         device.closeSync();
@@ -62,5 +40,29 @@ export function openSpi(busNumber: number, chipSelect: number, speedHz: number):
         closeSync(lock);
       }
     },
+  };
+}
+
+/** spi-device sets the device up. Its own transfer looks up seven properties a frame, which adds a third to a stream's cost. */
+export function transferrer(fd: number, speedHz: number): SpiTransport['transfer'] {
+  const system = libc();
+  const table = Buffer.alloc((SPI_CALL_BYTES / SPI_FRAME_ALIGN) * Transfer.bytes);
+  /** The frames whose addresses are in the table. */
+  const entered: unknown[] = [];
+  return (frames, count) => {
+    for (let i = 0, at = 0; i < count; i++, at += Transfer.bytes) {
+      const frame = frames[i];
+      if (entered[i] !== frame) {
+        system.writePointer(table, at + Transfer.send, frame.send);
+        system.writePointer(table, at + Transfer.receive, frame.receive);
+        table.writeUInt32LE(speedHz, at + Transfer.speedHz);
+        entered[i] = frame;
+      }
+      table[at + Transfer.length] = frame.length;
+      table[at + Transfer.length + 1] = frame.length >> 8;
+      // On the last transfer the flag means the opposite: stay selected.
+      table[at + Transfer.changeSelect] = i < count - 1 ? 1 : 0;
+    }
+    system.ioctl(fd, SPI_IOC_MESSAGE | ((count * Transfer.bytes) << 16), table);
   };
 }
