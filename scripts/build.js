@@ -7,6 +7,10 @@ const path = require('node:path');
 const root = path.join(__dirname, '..');
 const dist = path.join(root, 'dist');
 
+/** esbuild makes each export a getter, which costs the service two calls for each constant that it reads. */
+const PLAIN_EXPORTS =
+  "if (module.exports.__esModule) module.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true });";
+
 function filesUnder(folder) {
   if (!fs.existsSync(folder)) return [];
   return fs
@@ -29,6 +33,7 @@ async function runtimeFiles() {
     platform: 'node',
     format: 'cjs',
     target: 'node20',
+    footer: { js: PLAIN_EXPORTS },
     write: false,
   });
   return new Map(outputFiles.map((file) => [file.path, file.contents]));

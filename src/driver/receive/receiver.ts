@@ -88,14 +88,15 @@ export class Receiver {
     const { pacing } = this.uart;
     if (this.heldBack) return this.polledAt + pacing.safetyMs;
     if (this.state === 'confirming-silence') return this.confirmAt;
-    const { deadline, expected } = this.listener;
+    const { expected } = this.listener;
     let wait = this.pollMs(interrupts);
     if (expected) {
       const soonestMs = this.level ? pacing.wordMs / 4 : REPLY_POLL_MS;
       wait = Math.min(wait, Math.max(this.reply.wholeAt - this.polledAt, soonestMs));
     }
     // A deadline that has passed while words keep coming waits for their read.
-    return Math.min(this.polledAt + wait, deadline > this.heardAt && !this.level ? deadline : Infinity);
+    const deadline = this.level ? Infinity : this.listener.deadline;
+    return Math.min(this.polledAt + wait, deadline > this.heardAt ? deadline : Infinity);
   }
 
   observe(snapshot: StatusSnapshot): void {
