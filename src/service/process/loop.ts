@@ -48,7 +48,7 @@ export function serveWith(runner: Runner): void {
 
   process.on('message', (message) => {
     // Many batches can come in one turn of the event loop, and neither the FIFOs nor the beat can wait for them all.
-    serve();
+    if (commanded) serve();
     for (const command of unpacker.take(message)) service.handle(command);
     commanded = true;
     if (!timer) return;
@@ -66,7 +66,7 @@ export function serveWith(runner: Runner): void {
       process.kill(process.pid, signal);
     });
   }
-  // Ctrl-C reaches the whole process group. The client closes the ports in order, and then the channel.
+  // Ctrl-C may reach this process too. The client closes the ports in order, and then the channel.
   process.on('SIGINT', () => undefined);
   work();
 }
