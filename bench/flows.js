@@ -11,21 +11,18 @@ const CHIPS = [
 
 /**
  * The far end counts modulo 251, from `first`. A gap in the count is silent unless its message carries `errors`.
- * The totals outlive a full deploy, which closes the port, but the place in the count does not.
+ * All of it is kept in the global context, which outlives a full deploy.
  */
 const counter = (first) => `
 const seen = global.get(node.id) ?? { bytes: 0, silentGaps: 0, doubled: 0 };
 global.set(node.id, msg.topic ? undefined : seen);
-if (msg.topic) {
-  context.set('next', undefined);
-  return { payload: seen };
-}
-let next = context.get('next') ?? ${first};
+if (msg.topic) return { payload: seen };
+let next = seen.next ?? ${first};
 for (const byte of msg.payload) {
   if (byte !== next && !msg.errors) seen.silentGaps++;
   next = (byte + 1) % 251;
 }
-context.set('next', next);
+seen.next = next;
 if (msg.errors?.includes('doubled')) seen.doubled++;
 seen.bytes += msg.payload.length;`;
 
