@@ -44,7 +44,7 @@ describe('first bytes in one dialog', function () {
       RED.nodes.addLink({ source: RED.nodes.node('${id}'), sourcePort: 0, target: RED.nodes.node('debug') });
     `);
     await editor.deploy();
-    assert.match((await editor.red.received('debug'))[0].payload, /^\$G\w{4},.*\*[0-9A-F]{2}$/);
+    assert.match((await editor.red.received('debug'))[0].payload, /^\$G\w{4},.*\*[0-9A-F]{2}\r\n$/);
     await editor.page.locator('.red-ui-flow-node-status-label', { hasText: 'connected (simulated)' }).waitFor();
   });
 

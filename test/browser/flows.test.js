@@ -72,7 +72,7 @@ describe('the editor, with whole flows', function () {
       RED.sidebar.show('debug');
     `);
     await page.locator('#red-ui-header-button-deploy').click();
-    assert.match((await red.received('debug'))[0].payload, /^\$G\w{4},.*\*[0-9A-F]{2}$/);
+    assert.match((await red.received('debug'))[0].payload, /^\$G\w{4},.*\*[0-9A-F]{2}\r\n$/);
     await page.locator('.red-ui-debug-msg-payload', { hasText: '$G' }).first().waitFor();
   });
 

@@ -12,6 +12,7 @@ const PALETTE_FLAGS = ['--save', '--save-prefix=~', '--omit=dev', '--engine-stri
 /** A host without a compiler. */
 const NO_COMPILER = { CC: 'false', CXX: 'false' };
 
+const OWN_HOME = path.join(process.execPath, '../..');
 const made = new Map();
 const shared = (key, make) => made.get(key) ?? made.set(key, make()).get(key);
 
@@ -62,8 +63,8 @@ const tool = (name, version) =>
 
 /** This Node.js if it is of that version and has its headers, else conda-forge's build. */
 function homeOfNodeJs(major) {
-  const own = path.join(process.execPath, '../..');
-  if (parseInt(process.versions.node) === major && fs.existsSync(path.join(own, 'include/node/node.h'))) return own;
+  if (parseInt(process.versions.node) === major && fs.existsSync(path.join(OWN_HOME, 'include/node/node.h')))
+    return OWN_HOME;
   const home = path.join(emptyFolder(), 'node');
   run(['micromamba', 'create', '-yq', '-p', home, '--override-channels', '-c', 'conda-forge', `nodejs=${major}`]);
   return home;
@@ -73,7 +74,9 @@ function homeOfNodeJs(major) {
 function nodeJs(major) {
   const home = shared(`node@${major}`, () => homeOfNodeJs(major));
   const PATH = path.join(home, 'bin') + path.delimiter + environment().PATH;
-  return { execPath: path.join(home, 'bin/node'), env: { PATH, npm_config_nodedir: home } };
+  // conda-forge keeps libuv's headers beside those of Node.js, not among them.
+  const CPATH = home === OWN_HOME ? '' : path.join(home, 'include');
+  return { execPath: path.join(home, 'bin/node'), env: { PATH, CPATH, npm_config_nodedir: home } };
 }
 
 const tarball = () =>

@@ -7,8 +7,9 @@ const { cli } = require('../../cli/run');
 const { useRig } = require('../../support/rig');
 
 const SCHED_FIFO = '1';
-/** The policy is field 41 of the kernel's line, and the name in brackets is field 2. */
-const policyOf = (pid) => fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ')[38];
+/** The kernel's line from its field 3. The session is field 6, and the policy field 41. */
+const fieldsOf = (pid) => fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
+const policyOf = (pid) => fieldsOf(pid)[38];
 
 describe('real-time priority', () => {
   const rig = useRig('open');
@@ -19,6 +20,12 @@ describe('real-time priority', () => {
     const { payload } = await rig.completes('status', {});
     const policy = policyOf(await rig.red.servicePid('chip'));
     assert.deepEqual([payload.realTime, policy === SCHED_FIFO], [allowed, allowed]);
+  });
+
+  it('is made up for by a session of its own, so that a busy Node-RED does not use up its share', async () => {
+    await rig.start({ nodes: { status: ['status'] } });
+    const pid = await rig.red.servicePid('chip');
+    assert.equal(fieldsOf(pid)[3], String(pid));
   });
 
   it("is in the library's status and in probe", async () => {
