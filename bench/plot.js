@@ -16,7 +16,7 @@ const labelled = (x, y, width, fill, words) => box(x, y, width, fill) + text(x +
 /** The highest whole rates as bars on a logarithmic scale, in SVG. Each row has a rate for each series. */
 function plot(rows) {
   const parts = [
-    text(10, 20, 'Highest baud rate received with nothing lost (timed model, logarithmic scale)'),
+    text(10, 20, 'Highest baud rate that most runs receive whole (timed model, logarithmic scale)'),
     ...SERIES.map(({ name, fill }, i) => labelled(LEFT + 210 * i, 32, 14, fill, name)),
   ];
   let y = 60;

@@ -18,8 +18,8 @@ const HEADLINES = [
   ['% lost at 115200 on SPI, Node-RED busy', 'busy', 'Node-RED busy for 40 ms in every 50', 'lostPercent'],
   ['The same beside two busy processes', 'busy', 'The same beside two processes that spin', 'lostPercent'],
   ['Bus calls per KiB, Node-RED busy', 'busy', 'Node-RED busy for 40 ms in every 50', 'callsPerKib'],
-  ['Highest rate with no loss, SPI', 'rates', 'SPI at 10 MHz, both', 'baud'],
-  ['Highest rate with no loss, I2C at 400 kHz', 'rates', 'I2C at 400 kHz, both', 'baud'],
+  ['Highest rate that most runs get whole, SPI', 'rates', 'SPI at 10 MHz, both', 'baud'],
+  ['The same on I2C at 400 kHz', 'rates', 'I2C at 400 kHz, both', 'baud'],
 ];
 
 const rowsOf = (suite) => SUITES.find(({ name }) => name === suite).rows;
