@@ -23,7 +23,10 @@ async function runDriver(job, { kind, speed, ports = 1, baud, parity, flow }, by
   const settings = { JOB: job, BAUD: baud, BYTES: bytes, PORTS: ports, I2C: Number(kind === 'i2c') };
   const env = { ...process.env, ...settings, CHECK: Number(!!parity), SPI_HZ: speed, FLOW: flow };
   // The kernel's interrupt thread runs in real time. Here that would be throttled, since the board never lets it sleep.
-  const { stdout } = await promisify(execFile)('nice', ['-n', '-20', buildDriver()], { env, timeout: 60_000 });
+  // A nice value counts only within a session, so it gets its own, which is made as nice.
+  const script = 'echo -20 2>/dev/null >/proc/self/autogroup; exec nice -n -20 "$0"';
+  const command = ['--wait', 'sh', '-c', script, buildDriver()];
+  const { stdout } = await promisify(execFile)('setsid', command, { env, timeout: 60_000 });
   return JSON.parse(stdout);
 }
 
