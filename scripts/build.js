@@ -7,9 +7,12 @@ const path = require('node:path');
 const root = path.join(__dirname, '..');
 const dist = path.join(root, 'dist');
 
-/** esbuild makes each export a getter, which costs the service two calls for each constant that it reads. */
+/**
+ * esbuild makes each export a getter, which costs the service two calls for each constant that it reads. A plain
+ * assignment to `module.exports` would hide the names that a file passes on from `import`.
+ */
 const PLAIN_EXPORTS =
-  "if (module.exports.__esModule) module.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true });";
+  "if (module.exports.__esModule) Object.assign(module, { exports: Object.defineProperty({ ...module.exports }, '__esModule', { value: true }) });";
 
 function filesUnder(folder) {
   if (!fs.existsSync(folder)) return [];
