@@ -10,12 +10,19 @@ const { until } = require('./until');
 const root = path.join(__dirname, '../..');
 const { name: PACKAGE } = require('../../package.json');
 
+const PORTS_EACH = 50;
+let portsGiven = 0;
+
+/** Each process takes turns in a block of its own, below the ports that the kernel hands out, so none is given twice. */
 async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
+  for (let tries = 0; tries < PORTS_EACH; tries++) {
+    const port = 20_000 + (process.pid % 250) * PORTS_EACH + (portsGiven++ % PORTS_EACH);
+    const server = net.createServer().listen(port, '127.0.0.1');
+    if (!(await once(server, 'listening').catch(() => false))) continue;
+    await new Promise((resolve) => server.close(resolve));
+    return port;
+  }
+  throw new Error('No TCP port of this process is free.');
 }
 
 /** A user folder in which this checkout and `packages` look installed. */

@@ -85,6 +85,9 @@ describe('npm start on a fresh clone, under NODE_ENV=production and without a co
 
   it('runs the tests of the command line there too', () => {
     assert.equal(fs.existsSync(path.join(clone, 'node_modules/spi-device')), false);
-    assert.match(run(['npm', 'test', '--', '--grep', 'the command line'], { cwd: clone }), /\d+ passing/);
+    assert.match(
+      run(['npm', 'run', 'test:slow', '--', '--grep', 'the command line'], { cwd: clone }),
+      /[1-9]\d* passing/,
+    );
   });
 });
