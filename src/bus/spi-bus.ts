@@ -1,22 +1,21 @@
 import type { UartIndex } from '../chip';
 import { Command, FIFO_WORDS, FIRST_EXTENDED, GloblComnd, THR } from '../chip/registers';
 import { BATCH_DATA_BYTES, type BusCost, type RegisterBus } from './register-bus';
-import { SPI_CALL_BYTES, SPI_FRAME_ALIGN, type SpiFrame, type SpiTransport } from './transport';
+import { SPI_FRAME_ALIGN, SPI_SLOTS, type SpiFrame, type SpiTransport } from './transport';
 
 const WRITE = 0x80;
-const SLOTS = SPI_CALL_BYTES / SPI_FRAME_ALIGN;
 const NOT_A_READ = -1;
 
 /** Registers as SPI frames. Nothing is allocated after construction. */
 export class SpiBus implements RegisterBus {
   readonly batchesReads = true;
   readonly data = Buffer.alloc(BATCH_DATA_BYTES);
-  private readonly frames: SpiFrame[] = Array.from({ length: SLOTS }, () => ({
+  private readonly frames: SpiFrame[] = Array.from({ length: SPI_SLOTS }, () => ({
     send: Buffer.alloc(1 + FIFO_WORDS),
     receive: Buffer.alloc(1 + FIFO_WORDS),
     length: 0,
   }));
-  private readonly destinations = new Int32Array(SLOTS);
+  private readonly destinations = new Int32Array(SPI_SLOTS);
   private count = 0;
   private slots = 0;
   private filled = 0;
@@ -43,7 +42,7 @@ export class SpiBus implements RegisterBus {
   }
 
   keepTogether(accesses: number): boolean {
-    if (this.slots + accesses <= SLOTS) return false;
+    if (this.slots + accesses <= SPI_SLOTS) return false;
     this.flush();
     return true;
   }
@@ -64,7 +63,7 @@ export class SpiBus implements RegisterBus {
   costFrom(callMs: number, writeMs: number): BusCost {
     const byteMs = 8000 / this.transport.speedHz;
     const accessMs = Math.max(byteMs, writeMs - byteMs);
-    return { byteMs, accessMs, callMs, flaggedWordMs: 2 * (accessMs + byteMs + callMs / SLOTS) };
+    return { byteMs, accessMs, callMs, flaggedWordMs: 2 * (accessMs + byteMs + callMs / SPI_SLOTS) };
   }
 
   close(): void {
@@ -81,7 +80,7 @@ export class SpiBus implements RegisterBus {
 
   private frame(command: number, length: number, destination: number): Buffer {
     const slots = Math.ceil((1 + length) / SPI_FRAME_ALIGN);
-    if (this.slots + slots > SLOTS) this.flush();
+    if (this.slots + slots > SPI_SLOTS) this.flush();
     const frame = this.frames[this.count];
     frame.send[0] = command;
     frame.length = 1 + length;

@@ -15,6 +15,7 @@ export interface SpiFrame {
 /** A 64-bit Pi counts each transfer as a multiple of 128 bytes against the 4096 of one call. */
 export const SPI_CALL_BYTES = 4096;
 export const SPI_FRAME_ALIGN = 128;
+export const SPI_SLOTS = SPI_CALL_BYTES / SPI_FRAME_ALIGN;
 
 export interface SpiTransport {
   readonly speedHz: number;

@@ -1,6 +1,6 @@
 import { closeSync } from 'node:fs';
 import { explainOpenFailure } from '../device-errors';
-import { SPI_CALL_BYTES, SPI_FRAME_ALIGN, type SpiTransport } from '../transport';
+import { SPI_SLOTS, type SpiTransport } from '../transport';
 import { libc } from './libc';
 import { openLocked } from './lock';
 import { loadNative } from './native';
@@ -46,7 +46,7 @@ export function openSpi(busNumber: number, chipSelect: number, speedHz: number):
 /** spi-device sets the device up. Its own transfer looks up seven properties a frame, which adds a third to a stream's cost. */
 export function transferrer(fd: number, speedHz: number): SpiTransport['transfer'] {
   const system = libc();
-  const table = Buffer.alloc((SPI_CALL_BYTES / SPI_FRAME_ALIGN) * Transfer.bytes);
+  const table = Buffer.alloc(SPI_SLOTS * Transfer.bytes);
   /** The frames whose addresses are in the table. */
   const entered: unknown[] = [];
   return (frames, count) => {

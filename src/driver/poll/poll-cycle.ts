@@ -137,8 +137,8 @@ export class PollCycle {
     for (const { snapshot, running } of channels) {
       if (!snapshot.wanted || !running) continue;
       const { receiver } = running;
-      snapshot.besideStream = channels[1 - snapshot.index].running?.receiver.arrives ?? false;
-      if (receiver.mustRead || (receiver.mayRead && link.bus.batchesReads)) receiver.queueRead(link, snapshot);
+      if (!receiver.mustRead && !(receiver.mayRead && link.bus.batchesReads)) continue;
+      receiver.queueRead(link, snapshot, channels[1 - snapshot.index].running?.receiver.arrives ?? false);
     }
     link.bus.run();
     const now = link.clock.now();

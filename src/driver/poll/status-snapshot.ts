@@ -15,8 +15,6 @@ export class StatusSnapshot {
   sentinel = 0;
   /** How late the host has recently been, at worst. */
   lateMs = 0;
-  /** Words are arriving on the other UART too. */
-  besideStream = false;
   /** ISR bits that a read beside a burst has cleared, and that are still to be acted on. */
   carried = 0;
 

@@ -40,7 +40,7 @@ const endOf = ({ to, slipping }: Gap) => to + (slipping ? SLIP_WORDS - 1 : 0);
 export class FifoReader {
   position = 0;
   /** Words before this position may be damaged: the chip has signalled an error that no read has placed. */
-  doubtUntil = 0;
+  private doubtUntil = 0;
   readonly collector: Collector;
   private doubtPending = false;
   private readonly signal = new ErrorSignal();
@@ -60,6 +60,11 @@ export class FifoReader {
     deliver: (chunk: Received) => void,
   ) {
     this.collector = new Collector(counts, deliver);
+  }
+
+  /** How many of the next words may be damaged. */
+  get doubtedWords(): number {
+    return Math.max(0, this.doubtUntil - this.position);
   }
 
   note(snapshot: StatusSnapshot, lsr: number): void {
@@ -132,7 +137,7 @@ export class FifoReader {
       this.collector.readdress(this.pins < 0 ? line.station : (line.station & 0xf0) | (data[this.pins] >> 4), false);
     }
     const mask = (1 << line.dataBits) - 1;
-    const doubted = signalled && comes !== 'on arrival' ? count : Math.min(count, this.doubtUntil - this.position);
+    const doubted = signalled && comes !== 'on arrival' ? count : Math.min(count, this.doubtedWords);
     if (doubted > 0 && !read.singly) {
       collector.mark('line', 0, doubted);
       this.counts.lineErrors++;

@@ -68,7 +68,7 @@ export class Receiver {
 
   /** Words are still coming. */
   get arrives(): boolean {
-    return this.level > 0 && this.state !== 'quiet';
+    return this.flowing && this.state !== 'quiet';
   }
 
   /** The FIFO has been emptied without being read. */
@@ -146,12 +146,13 @@ export class Receiver {
     return this.state === 'streaming' && this.level >= this.highWater >> 2 && !this.waiting;
   }
 
-  queueRead(link: Link, snapshot: StatusSnapshot): void {
+  /** `besideStream`: words are arriving on the other UART too. */
+  queueRead(link: Link, snapshot: StatusSnapshot, besideStream: boolean): void {
     const { flaggedWordMs, byteMs } = link.cost;
     // A word left in the FIFO spares a stream the interrupt of each first word.
     let count = this.whole ? this.level : this.level - 1;
     const exactly = this.wordsToPlace(count, link, snapshot);
-    const singly = exactly > 0 || this.readsSingly(count, flaggedWordMs, snapshot.besideStream);
+    const singly = exactly > 0 || this.readsSingly(count, flaggedWordMs, besideStream);
     count = exactly || count;
     if (singly && !this.draining) count = Math.min(count, Math.max(16, Math.floor(SINGLY_BUDGET_MS / flaggedWordMs)));
     this.queued.count = count;
@@ -244,7 +245,7 @@ export class Receiver {
     const ampleTime = this.state === 'quiet' || this.draining || 3 * cost.flaggedWordMs < pacing.wordMs;
     // A break that came between the snapshot's flags and its level must be the one word that is left in the FIFO.
     const unsure = !bus.batchesReads || after - before > pacing.readMs + pacing.wordMs;
-    return ampleTime || unsure ? count : Math.min(count, Math.max(0, this.reader.doubtUntil - this.reader.position));
+    return ampleTime || unsure ? count : Math.min(count, this.reader.doubtedWords);
   }
 
   /** Word by word, with each word's flags: where that costs little, and where it is needed and loses nothing. */
@@ -256,7 +257,7 @@ export class Receiver {
     // A reply's own checksum finds its errors.
     if (this.listener.expected) return false;
     if (quiet && count * flaggedWordMs <= UNNOTICED_MS) return true;
-    const doubted = this.reader.doubtUntil > this.reader.position;
+    const doubted = this.reader.doubtedWords > 0;
     if (!doubted && line.parity === 'none') return false;
     if (quiet || holdsFarEnd(line) || 4 * flaggedWordMs < pacing.wordMs) return true;
     // There is time to read one stream so, but not two.
