@@ -5,3 +5,4 @@ export { Queue } from './queue';
 export * from './mend';
 export { guarded } from './guarded';
 export { reflectedCrc16 } from './crc';
+export { spacingMs } from './spacing';

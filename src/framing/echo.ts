@@ -1,3 +1,4 @@
+import { spacingMs } from '../common';
 import type { Chunk } from './types';
 
 /** What is left of a chunk after its first `count` bytes. */
@@ -6,7 +7,7 @@ function after({ bytes, firstAt, lastAt, marks, address }: Chunk, count: number)
   const kept = marks
     .filter(({ to }) => to > count)
     .map((mark) => ({ ...mark, from: mark.from - count, to: mark.to - count }));
-  const from = firstAt + ((lastAt - firstAt) * count) / Math.max(bytes.length - 1, 1);
+  const from = firstAt + count * spacingMs(bytes.length, firstAt, lastAt);
   return [{ bytes: bytes.subarray(count), firstAt: from, lastAt, marks: kept, address }];
 }
 

@@ -1,3 +1,4 @@
+import { spacingMs } from '../common';
 import type { TapEntry } from '../ports';
 import type { Row } from './row';
 
@@ -19,7 +20,7 @@ export type Show = (span: Span, remarks?: Remarks) => void;
 
 /** The bytes from `from` up to `to`, with their marks. Those between the first and the last count as evenly spread. */
 export function partOf(span: Span, from: number, to = span.bytes.length): Span {
-  const step = (span.lastAt - span.firstAt) / Math.max(1, span.bytes.length - 1);
+  const step = spacingMs(span.bytes.length, span.firstAt, span.lastAt);
   const marks = span.marks
     .filter((mark) => mark.from < to && mark.to > from)
     .map((mark) => ({ error: mark.error, from: Math.max(0, mark.from - from), to: Math.min(to, mark.to) - from }));

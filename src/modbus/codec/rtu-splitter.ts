@@ -1,3 +1,4 @@
+import { spacingMs } from '../../common';
 import { crc16 } from './crc';
 import { addressesReply, type Candidate, candidatesFor, type FrameKind } from './frame-candidates';
 import { EXCEPTION_BIT } from './functions';
@@ -56,7 +57,7 @@ export class RtuSplitter {
   }
 
   push(bytes: Uint8Array, firstAt = 0, lastAt = firstAt): RtuPiece[] {
-    const step = (lastAt - firstAt) / Math.max(1, bytes.length - 1);
+    const step = spacingMs(bytes.length, firstAt, lastAt);
     const pieces: RtuPiece[] = [];
     // In slices, so that what is held stays small however much comes at once.
     for (let from = 0; from < bytes.length; from += MAX_RTU_FRAME) {

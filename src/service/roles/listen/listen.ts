@@ -1,3 +1,4 @@
+import { spacingMs } from '../../../common';
 import type { Received } from '../../../driver';
 import { type HeardTransaction, LineDecoder, type LineItem, MAX_RTU_FRAME } from '../../../modbus/codec';
 import type { Outgoing } from '../../protocol';
@@ -41,7 +42,7 @@ class Listen implements Role<ListenRole> {
     this.receivedAt = lastAt;
     // A loss lies before one of the bytes that it marks.
     const gaps = marks.flatMap(({ error, from, to }) => (error === 'overrun' ? [from, to - 1] : []));
-    const timeOf = (at: number) => firstAt + ((lastAt - firstAt) * at) / Math.max(1, bytes.length - 1);
+    const timeOf = (at: number) => firstAt + at * spacingMs(bytes.length, firstAt, lastAt);
     let from = 0;
     for (const gap of gaps.sort((a, b) => a - b)) {
       if (gap > from) this.take(decoder.push(bytes.subarray(from, gap), timeOf(from), timeOf(gap - 1)));
