@@ -1,6 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { until } = require('../../support/until');
+const { until } = require('../../../support/until');
 
 module.exports = ({ arrival, broker, click, between, PATIENCE_MS }) => ({
   async 'Register map'() {

@@ -1,2 +1,0 @@
-'use strict';
-module.exports = require('../../promises/0.1.0/checks');
