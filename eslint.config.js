@@ -4,42 +4,50 @@ const js = require('@eslint/js');
 const globals = require('globals');
 const ts = require('typescript-eslint');
 
-// The table in docs/architecture.md: what each folder may import, beside src/common. A later row overrides an earlier.
+// The table in docs/architecture.md: what each folder may import, beside src/common. Imports run one way.
+const FEATURES = ['modbus', 'tty', 'tcp', 'monitor'];
 const MAY_USE = {
   'src/common': [],
   'src/chip': [],
-  'src/framing': [],
-  'src/settings': ['chip', 'modbus/codec', 'modbus/types'],
-  'src/modbus': ['chip', 'settings', 'ports'],
-  'src/modbus/codec': [],
-  'src/modbus/bank': ['modbus/codec'],
-  'src/modbus/map': ['settings', 'modbus/codec', 'modbus/types'],
+  'src/settings': ['chip'],
   'src/bus': ['chip'],
-  'src/sim': ['chip', 'bus', 'modbus/codec'],
+  'src/sim': ['chip', 'bus'],
   'src/driver': ['chip', 'bus'],
-  'src/service': ['chip', 'settings', 'bus', 'sim', 'driver', 'framing', 'modbus/codec', 'modbus/bank'],
-  'src/ports': ['chip', 'settings', 'service/client'],
-  'src/gateway': ['settings', 'ports', 'modbus'],
-  'src/tty': ['settings', 'ports'],
-  'src/monitor': ['chip', 'settings', 'ports', 'modbus'],
-  'src/library': ['chip', 'settings', 'ports', 'modbus', 'tty'],
-  'src/cli': ['chip', 'settings', 'ports', 'modbus', 'tty', 'monitor', 'library'],
-  nodes: ['chip', 'settings', 'ports', 'modbus', 'gateway', 'tty', 'monitor'],
+  'src/line': ['settings'],
+  'src/host': ['chip', 'settings', 'bus', 'sim', 'driver', 'line'],
+  'src/tcp': ['settings', 'line', 'host'],
+  'src/tty': ['settings', 'bus', 'line', 'host'],
+  'src/modbus': ['settings', 'line', 'host', 'tcp'],
+  'src/monitor': ['settings', 'line', 'host', 'modbus'],
+  'src/library': ['chip', 'settings', 'host', ...FEATURES],
+  'src/cli': ['chip', 'settings', 'host', ...FEATURES, 'library'],
+  nodes: ['chip', 'settings', 'host', ...FEATURES],
 };
-const ALSO_IN_THE_BROWSER = ['src/common', 'src/chip', 'src/settings', 'src/modbus/codec', 'src/modbus/map'];
+// Imports that still run the wrong way.
+const STILL_USES = {
+  'src/line': ['chip', 'bus', 'driver', 'host', 'modbus'],
+  'src/host': ['modbus'],
+  'src/tcp': ['modbus'],
+  'src/tty': ['driver', 'modbus'],
+  'src/modbus': ['chip', 'driver'],
+  'src/monitor': ['driver'],
+};
+for (const [folder, more] of Object.entries(STILL_USES)) MAY_USE[folder].push(...more);
+const ALSO_IN_THE_BROWSER = ['src/common', 'src/chip', 'src/settings', 'src/modbus/pdu', 'src/modbus/map'];
 
 /** Judges an import by the file that it leads to, however its path is spelt. */
 const layers = {
   create(context) {
     const fromRoot = (file) => path.relative(__dirname, file).replaceAll(path.sep, '/');
     const isIn = (file, folder) => `${file}/`.startsWith(`${folder}/`);
-    const folder = Object.keys(MAY_USE).findLast((name) => isIn(fromRoot(context.filename), name));
+    const importer = fromRoot(context.filename);
+    const folder = Object.keys(MAY_USE).find((name) => isIn(importer, name));
     if (!folder) return {};
     const allowed = [folder, ...['common', ...MAY_USE[folder]].map((name) => `src/${name}`)];
     function check({ source }) {
       if (typeof source?.value !== 'string') return;
-      if (source.value.startsWith('node:') && ALSO_IN_THE_BROWSER.includes(folder)) {
-        context.report({ node: source, message: `${folder} also runs in the browser.` });
+      if (source.value.startsWith('node:') && ALSO_IN_THE_BROWSER.some((name) => isIn(importer, name))) {
+        context.report({ node: source, message: `This file also runs in the browser.` });
       }
       if (!source.value.startsWith('.')) return;
       const target = fromRoot(path.resolve(context.filename, '..', source.value));

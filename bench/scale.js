@@ -2,7 +2,7 @@
 // What a queue costs the service at a usual size and at ten times that. On the simulator, whose own work is included.
 const { orThrow } = require('../dist/src/common');
 const { parseBus, parseChip, parseUart } = require('../dist/src/settings');
-const { Chip } = require('../dist/src/ports');
+const { Chip } = require('../dist/src/host');
 const { cpuMs, residentMb } = require('./process-stats');
 
 const times = (count, start) => Promise.all(Array.from({ length: count }, start));

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
 import { parseChip } from '../../src/settings';
-import { Chip, type Condition } from '../../src/ports';
+import { Chip, type Condition } from '../../src/host';
 import { defineNode } from '../runtime/define';
 import { Deploys } from '../runtime/deploys';
 import { listen } from '../runtime/listen';

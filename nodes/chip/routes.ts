@@ -1,7 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { orThrow } from '../../src/common';
 import { parseBus, parseChip, type RawSettings, variableIn } from '../../src/settings';
-import { chipName, describeHost, detectChip } from '../../src/ports';
+import { chipName, describeHost, detectChip } from '../../src/host';
 import { selfTest } from './self-test';
 
 /** Node-RED's global variables, then the process's. Only a running node can ask for the first. */

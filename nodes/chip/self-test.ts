@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import type { BusSettings, ChipSettings } from '../../src/chip';
 import { Max3109Error } from '../../src/common';
-import { chipName, detectChip } from '../../src/ports';
+import { chipName, detectChip } from '../../src/host';
 
 const COMMAND = join(__dirname, '../../src/cli/main.js');
 const LONGEST_MS = 120_000;

@@ -1,5 +1,5 @@
 import { parseUart, type RawSettings } from '../../src/settings';
-import { clashOf, type LineUse, type Neighbour, refusalOf, usesOf } from '../../src/settings/line-use';
+import { clashOf, type LineUse, type Neighbour, refusalOf, usesOf } from '../../src/modbus/line-use';
 import { describe } from '../../src/common';
 import { configNode, runs } from './neighbours';
 import type { EditorNode } from './red';

@@ -1,8 +1,8 @@
 import type { NodeAPI } from 'node-red';
 import type { Max3109Error } from '../../src/common';
-import { Gateway, type Lines, SerialGateway } from '../../src/gateway';
-import type { Port } from '../../src/ports';
-import { type GatewaySettings, parseGateway } from '../../src/settings/gateway';
+import { Gateway, type Lines, SerialGateway } from '../../src/modbus/gateway';
+import type { Port } from '../../src/host';
+import { type GatewaySettings, parseGateway } from '../../src/modbus/gateway/settings';
 import { accept } from '../runtime/settings';
 import { causeOf, failing, STARTING, working } from '../runtime/status';
 import { defineUser, type User } from '../runtime/user';

@@ -1,6 +1,6 @@
 import type { NodeStatus } from 'node-red';
-import type { Tally } from '../../src/gateway';
-import type { Port } from '../../src/ports';
+import type { Tally } from '../../src/modbus/gateway';
+import type { Port } from '../../src/host';
 import { statusOf } from '../runtime/status';
 import { TrueStatus } from '../runtime/true-status';
 import { UnitStatus } from '../runtime/unit-status';

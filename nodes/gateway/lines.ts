@@ -1,6 +1,6 @@
 import type { NodeAPI } from 'node-red';
-import type { Port } from '../../src/ports';
-import { usesOf } from '../../src/settings/line-use';
+import type { Port } from '../../src/host';
+import { usesOf } from '../../src/modbus/line-use';
 import { LineUser } from '../runtime/line-users';
 import { configNode } from '../runtime/settings';
 import type { User } from '../runtime/user';

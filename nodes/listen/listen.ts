@@ -1,7 +1,7 @@
 import type { NodeAPI, NodeStatus } from 'node-red';
 import type { Max3109Error } from '../../src/common';
 import { ModbusListener } from '../../src/modbus/listener';
-import { parseListen } from '../../src/settings/modbus/slave';
+import { parseListen } from '../../src/modbus/slave/settings';
 import { accept, mapOf } from '../runtime/settings';
 import { causeOf, failing, working } from '../runtime/status';
 import { defineUser } from '../runtime/user';

@@ -2,7 +2,7 @@ import type { NodeAPI } from 'node-red';
 import { plainField } from '../../src/modbus/map/plain';
 import { ModbusError, ModbusMaster, ModbusPoller } from '../../src/modbus/master';
 import type { ModbusResult } from '../../src/modbus/types';
-import { asksForFields, parseModbusNode, requestFor } from '../../src/settings/modbus/node';
+import { asksForFields, parseModbusNode, requestFor } from '../../src/modbus/master/settings/node';
 import { type Msg, onInput } from '../runtime/define';
 import { accept, mapOf } from '../runtime/settings';
 import { CONNECTED } from '../runtime/status';

@@ -1,7 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { describe, Max3109Error } from '../../src/common';
-import type { Port } from '../../src/ports';
-import { type LineUse, type Neighbour, type PortUse, refusalOf } from '../../src/settings/line-use';
+import type { Port } from '../../src/host';
+import { type LineUse, type Neighbour, type PortUse, refusalOf } from '../../src/modbus/line-use';
 import { Deploys } from './deploys';
 
 interface Entry extends Neighbour {

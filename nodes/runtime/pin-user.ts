@@ -1,4 +1,4 @@
-import type { Pin } from '../../src/ports';
+import type { Pin } from '../../src/host';
 import { listen } from './listen';
 import { working } from './status';
 import type { User } from './user';

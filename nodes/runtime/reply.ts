@@ -1,5 +1,5 @@
 import type { RawSettings } from '../../src/settings';
-import type { Answer } from '../../src/ports';
+import type { Answer } from '../../src/host';
 
 /** Turns a request message into its reply, as the serial request node does. */
 export function intoReply<T extends Record<string, unknown>>(request: T, answer: Answer, port: string): T {

@@ -2,7 +2,7 @@ import type { Node, NodeAPI } from 'node-red';
 import type { BusSettings } from '../../src/chip';
 import { type Checked, errorOf, Max3109Error } from '../../src/common';
 import type { RegisterMap } from '../../src/modbus/map';
-import type { Chip, Port } from '../../src/ports';
+import type { Chip, Port } from '../../src/host';
 import { Reader, variableIn } from '../../src/settings';
 import { isClosed } from './define';
 import type { Shared } from './shared';

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI, NodeStatus } from 'node-red';
 import type { Max3109Error } from '../../src/common';
-import type { Condition } from '../../src/ports';
+import type { Condition } from '../../src/host';
 import { SettingsError } from './settings';
 
 /** Short enough for the canvas. The log has the whole text, with the remedy. */

@@ -1,5 +1,5 @@
 import type { Node, NodeStatus } from 'node-red';
-import type { Chip, Port, Trouble } from '../../src/ports';
+import type { Chip, Port, Trouble } from '../../src/host';
 import { listen } from './listen';
 import type { Status } from './status';
 

@@ -1,5 +1,5 @@
 import type { NodeStatus } from 'node-red';
-import { EXCEPTION_BIT, exceptionOf, explainException } from '../../src/modbus/codec';
+import { EXCEPTION_BIT, exceptionOf, explainException } from '../../src/modbus/pdu';
 
 /** As a ModbusError or a failed `transact` has it. */
 export interface UnitFailure {

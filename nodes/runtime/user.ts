@@ -1,7 +1,7 @@
 import type { Node, NodeAPI, NodeStatus } from 'node-red';
 import { Max3109Error } from '../../src/common';
-import type { Chip, Condition, Port } from '../../src/ports';
-import { usesOf } from '../../src/settings/line-use';
+import type { Chip, Condition, Port } from '../../src/host';
+import { usesOf } from '../../src/modbus/line-use';
 import { type Config, defineNode, onClose, onInput } from './define';
 import { Deploys } from './deploys';
 import { LineUser } from './line-users';

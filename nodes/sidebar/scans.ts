@@ -1,7 +1,7 @@
 import { Max3109Error, orThrow } from '../../src/common';
 import { findRate, parseRates, parseScan, scanLine, withProber } from '../../src/modbus/scan';
 import type { Prober } from '../../src/modbus/scan/prober';
-import type { Port } from '../../src/ports';
+import type { Port } from '../../src/host';
 import type { RawSettings } from '../../src/settings';
 import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
 import { checkNoOtherMaster, userOf } from '../runtime/line-users';

@@ -1,6 +1,6 @@
 import { describe, Max3109Error } from '../../src/common';
 import { PortMonitor, type Traffic, type TrafficListener, Viewer } from '../../src/monitor';
-import type { Port } from '../../src/ports';
+import type { Port } from '../../src/host';
 import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
 import type { Deploys } from '../runtime/deploys';
 import type { Lease } from '../runtime/record';

@@ -1,7 +1,7 @@
 import type { NodeAPI, NodeStatus } from 'node-red';
 import type { Max3109Error } from '../../src/common';
 import { ModbusSlave } from '../../src/modbus/slave';
-import { parseSlave } from '../../src/settings/modbus/slave';
+import { parseSlave } from '../../src/modbus/slave/settings';
 import { onInput } from '../runtime/define';
 import { accept, mapOf } from '../runtime/settings';
 import { causeOf, failing, STARTING, working } from '../runtime/status';

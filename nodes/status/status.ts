@@ -1,6 +1,6 @@
 import type { NodeAPI } from 'node-red';
 import { parseStatus } from '../../src/settings';
-import type { PortEvent } from '../../src/ports';
+import type { PortEvent } from '../../src/host';
 import { onInput } from '../runtime/define';
 import { accept } from '../runtime/settings';
 import { working } from '../runtime/status';

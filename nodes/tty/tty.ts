@@ -1,5 +1,5 @@
 import type { NodeAPI, NodeStatus } from 'node-red';
-import { parseTty } from '../../src/settings/tty';
+import { parseTty } from '../../src/tty/settings';
 import { Tty, type TtyEvent } from '../../src/tty';
 import { sparing } from '../runtime/log';
 import { accept } from '../runtime/settings';

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
 import { parseUart } from '../../src/settings';
-import type { Port } from '../../src/ports';
+import type { Port } from '../../src/host';
 import { defineNode } from '../runtime/define';
 import { listUart } from '../runtime/deployed-uarts';
 import { listen } from '../runtime/listen';

@@ -1,5 +1,5 @@
 import { orThrow } from '../common';
-import { Chip, detectChip, type Port } from '../ports';
+import { Chip, detectChip, type Port } from '../host';
 import { parseBus, parseUart, type RawSettings, type UartSettings } from '../settings';
 import { UsageError, type Values } from './arguments';
 import { accept, type Place, readPlace } from './settings';

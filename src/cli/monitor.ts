@@ -4,7 +4,7 @@ import { createInterface } from 'node:readline';
 import { count, describe, listed, Max3109Error } from '../common';
 import { msText, PcapWriter, PortMonitor, type Row, rowText, sendTyped, SPELLINGS } from '../monitor';
 import { type UnitCount, UnitCounts } from '../monitor';
-import type { Port } from '../ports';
+import type { Port } from '../host';
 import { Reader } from '../settings';
 import { UsageError, type Values } from './arguments';
 import { onLine, readLine } from './line';

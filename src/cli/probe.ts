@@ -1,5 +1,5 @@
 import { describe, hertz, hex, Max3109Error } from '../common';
-import { chipName, describeHost, detectChip, type HostReport } from '../ports';
+import { chipName, describeHost, detectChip, type HostReport } from '../host';
 import type { Values } from './arguments';
 import { type Outcome, table } from './outcome';
 import { type Place, readPlace } from './settings';

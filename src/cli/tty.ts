@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { resolve } from 'node:path';
-import { parseTty } from '../settings/tty';
+import { parseTty } from '../tty/settings';
 import { Tty, type TtyEvent } from '../tty';
 import type { Values } from './arguments';
 import { onLine, readLine } from './line';

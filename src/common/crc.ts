@@ -11,3 +11,6 @@ export function reflectedCrc16(polynomial: number, initial: number, finalXor = 0
     return crc ^ finalXor;
   };
 }
+
+/** CRC-16/MODBUS. It is sent low byte first, so over a whole intact frame it comes to 0. */
+export const crc16 = reflectedCrc16(0xa001, 0xffff);

@@ -4,5 +4,5 @@ export * from './problem';
 export { Queue } from './queue';
 export * from './mend';
 export { guarded } from './guarded';
-export { reflectedCrc16 } from './crc';
+export { crc16, reflectedCrc16 } from './crc';
 export { spacingMs } from './spacing';

@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { type Checked, Max3109Error, orThrow } from '../common';
 import { parseInput, parseOutput, parseUart, Reader, type UartSettings } from '../settings';
-import { parseTty } from '../settings/tty';
-import type { Chip as Device, Pin, Port } from '../ports';
+import { parseTty } from '../tty/settings';
+import type { Chip as Device, Pin, Port } from '../host';
 import { ModbusMaster as Master } from '../modbus/master';
 import { known } from './known-options';
 import type {

@@ -1,7 +1,7 @@
 import { orThrow } from '../common';
 import { findRate, parseRates, parseScan, scanLine, withProber } from '../modbus/scan';
 import type { RateResult, ScanResult } from '../modbus/scan/types';
-import type { Port } from '../ports';
+import type { Port } from '../host';
 import type { RawSettings } from '../settings';
 import { known } from './known-options';
 import type { RateOptions, ScanOptions } from './options';

@@ -5,11 +5,11 @@ import { ModbusListener } from '../modbus/listener';
 import { parseMap, type RegisterMap } from '../modbus/map';
 import { ModbusSlave } from '../modbus/slave';
 import type { HeardResult, SlaveWrite } from '../modbus/types';
-import type { Port } from '../ports';
+import type { Port } from '../host';
 import { parseUart, type RawSettings, type UartSettings } from '../settings';
-import { type LineUse, type Neighbour, refusalOf } from '../settings/line-use';
-import { parseListen, parseSlave } from '../settings/modbus/slave';
-import { isRecord } from '../settings/modbus/value';
+import { type LineUse, type Neighbour, refusalOf } from '../modbus/line-use';
+import { parseListen, parseSlave } from '../modbus/slave/settings';
+import { isRecord } from '../modbus/map/value';
 import type { Listener, Slave } from './types';
 
 interface Host {

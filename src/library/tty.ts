@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
-import type { Port } from '../ports';
-import type { TtySettings } from '../settings/tty';
+import type { Port } from '../host';
+import type { TtySettings } from '../tty/settings';
 import { Tty as Link } from '../tty';
 import type { Tty, TtyEvent } from './types';
 import { whenReady } from './when-ready';

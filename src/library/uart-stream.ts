@@ -3,7 +3,7 @@ import { finished } from 'node:stream/promises';
 import { Max3109Error, orThrow } from '../common';
 import { Reader } from '../settings';
 import { wordBits } from '../chip';
-import type { Port, RawListening } from '../ports';
+import type { Port, RawListening } from '../host';
 import { known } from './known-options';
 import { LineErrors } from './line-errors';
 import type { UartChange } from './options';

@@ -1,5 +1,5 @@
-import type { ExceptionName } from './codec/exceptions';
-import type { ByteOrder, DataType } from './codec/format';
+import type { ExceptionName } from './pdu/exceptions';
+import type { ByteOrder, DataType } from './pdu/format';
 
 type Numeric = number | string;
 type Value = number | bigint | boolean | string;

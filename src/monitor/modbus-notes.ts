@@ -1,6 +1,6 @@
 /** Intact Modbus RTU frames in words. Addresses count from 0, as on the wire. */
 import { hex } from '../common';
-import { decodeRequest, EXCEPTION_BIT, exceptionOf, explainException, unpackBits } from '../modbus/codec';
+import { decodeRequest, EXCEPTION_BIT, exceptionOf, explainException, unpackBits } from '../modbus/pdu';
 
 const FUNCTIONS: Partial<Record<number, string>> = {
   1: 'read coils',

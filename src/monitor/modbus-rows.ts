@@ -1,5 +1,5 @@
-import { type HeardTransaction, LineDecoder, type LineItem, type RtuPiece } from '../modbus/codec';
-import { mayMirror } from '../modbus/codec/reply-length';
+import { type HeardTransaction, LineDecoder, type LineItem, type RtuPiece } from '../modbus/framing';
+import { mayMirror } from '../modbus/pdu/reply-length';
 import { isException, replyNote, requestNote } from './modbus-notes';
 import { msText } from './row';
 import { joined, partOf, type Remarks, restOf, type Show, type Span } from './span';

@@ -1,9 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Max3109Error } from '../common';
-import type { Port } from '../ports';
+import type { Port } from '../host';
 import { skippedRow } from './row';
 import { Transcriber } from './transcriber';
 import type { TrafficListener } from './viewer';
+import type { TapData } from './protocol';
 
 const TAKE_MS = 50;
 
@@ -20,7 +21,7 @@ export class PortMonitor {
     private readonly name: string,
     private readonly listener: TrafficListener,
   ) {
-    this.tap = port.openRole('tap', null);
+    this.tap = port.openRole<TapData>(require.resolve('./service'), null);
     this.transcriber = new Transcriber(name, () => port.config, listener);
     this.running = this.run();
   }

@@ -1,5 +1,5 @@
 import { spacingMs } from '../common';
-import type { TapEntry } from '../ports';
+import type { TapEntry } from './protocol';
 import type { Row } from './row';
 
 /** Bytes that went one way. Times are the service's milliseconds, at which the first and the last had arrived. */

@@ -1,6 +1,6 @@
 import { count } from '../common';
-import { beginsWithFrame, MAX_RTU_FRAME } from '../modbus/codec';
-import type { TapBatch, TapEntry } from '../ports';
+import { beginsWithFrame, MAX_RTU_FRAME } from '../modbus/framing';
+import type { TapBatch, TapEntry } from './protocol';
 import { ModbusRows } from './modbus-rows';
 import { type Framing, PlainRows } from './plain-rows';
 import { skippedRow } from './row';

@@ -1,6 +1,6 @@
 import { describe, listed, Max3109Error } from '../common';
-import { MAX_RTU_FRAME, rtuFrame } from '../modbus/codec';
-import type { Port } from '../ports';
+import { MAX_RTU_FRAME, rtuFrame } from '../modbus/framing';
+import type { Port } from '../host';
 import { MOST_BYTES, readEscaped } from '../settings/bytes';
 
 const LINE_ENDS = { text: '', crlf: '\\r\\n', lf: '\\n', cr: '\\r' };

@@ -1,21 +1,22 @@
 import { EventEmitter } from 'node:events';
 import { Max3109Error } from '../common';
-import type { Condition, Port, Role, RoleKinds } from '../ports';
-import type { TtySettings } from '../settings/tty';
+import type { Condition, Port, Role } from '../host';
+import type { TtySettings } from './settings';
+import type { TtyData } from './protocol';
 
-export type TtyEvent = RoleKinds['tty']['event'];
-export type TtyStatus = RoleKinds['tty']['status'];
+export type TtyEvent = TtyData['event'];
+export type TtyStatus = TtyData['status'];
 
 /** A serial port for another program. The service does the work; this tells how it goes. */
 export class Tty extends EventEmitter<{ condition: []; event: [TtyEvent] }> {
-  private readonly role: Role<RoleKinds['tty']>;
+  private readonly role: Role<TtyData>;
 
   constructor(
     private readonly port: Port,
     readonly settings: TtySettings,
   ) {
     super();
-    this.role = port.openRole('tty', settings);
+    this.role = port.openRole<TtyData>(require.resolve('./service'), settings);
     this.role.on('status', this.changed).on('condition', ({ error }) => {
       // What a service that has gone last said is no longer true.
       if (error) this.role.status = undefined;

@@ -3,7 +3,7 @@ const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
 const { parseBus, parseChip } = require('../../dist/src/settings');
 const { runChecks } = require('../../dist/src/cli/selftest/run-checks');
-const { Chip } = require('../../dist/src/ports');
+const { Chip } = require('../../dist/src/host');
 const { cli, detailOf, statuses } = require('./run');
 
 describe('selftest', function () {

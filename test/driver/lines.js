@@ -2,7 +2,7 @@
 const { wordBits } = require('../../dist/src/chip');
 const { orThrow } = require('../../dist/src/common');
 const { ChipDriver } = require('../../dist/src/driver');
-const { Simulation } = require('../../dist/src/service/simulation');
+const { Simulation } = require('../../dist/src/host/service/simulation');
 const { parseBus, parseChip, parseUart } = require('../../dist/src/settings');
 
 const ignore = () => undefined;

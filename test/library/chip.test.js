@@ -4,7 +4,7 @@ const { once } = require('node:events');
 const { orThrow } = require('../../dist/src/common');
 const { parseBus, parseChip } = require('../../dist/src/settings');
 const { OpenChip } = require('../../dist/src/library/chip');
-const { Chip } = require('../../dist/src/ports');
+const { Chip } = require('../../dist/src/host');
 const { take } = require('./rig');
 
 describe("the library's chip in a fault", () => {

@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict');
 const { Max3109Error, orThrow } = require('../../dist/src/common');
 const { findRate, parseRates, parseScan, scanLine } = require('../../dist/src/modbus/scan');
-const { rtuLine } = require('../service/rtu-line');
+const { rtuLine } = require('./master/rtu-line');
 const { frame, holds, readOf, rule } = require('../support/rtu');
 const { show } = require('./wire');
 
@@ -10,7 +10,7 @@ const { show } = require('./wire');
 function probed(uart, rules, { restMs = 0, ...options } = {}) {
   const line = rtuLine(uart, rules, options);
   const { world, port } = line;
-  world.tell(port, 'openRole', 1, 'probe', null);
+  world.tell(port, 'openRole', 1, require.resolve('../../dist/src/modbus/scan/service'), null);
   async function probe(request) {
     const { answers } = world.call(port, 'callRole', 1, request);
     world.run(60_000, () => answers.length);

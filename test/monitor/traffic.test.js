@@ -4,7 +4,7 @@ const fc = require('fast-check');
 const { rowText, typedBytes, UnitCounts, Viewer } = require('../../dist/src/monitor');
 const { Transcriber } = require('../../dist/src/monitor/transcriber');
 const { show } = require('../modbus/wire');
-const { rtuLine } = require('../service/rtu-line');
+const { rtuLine } = require('../modbus/master/rtu-line');
 const { counting } = require('../support/flows');
 const { frame, holds, readOf, rule } = require('../support/rtu');
 
@@ -18,7 +18,7 @@ function watched(uart, rules, options) {
   const [rows, counts] = [[], new UnitCounts()];
   const listener = { row: (row) => rows.push(row), count: (more) => counts.add(more) };
   const transcriber = new Transcriber('line', () => config, listener);
-  world.tell(port, 'openRole', 1, 'tap', null);
+  world.tell(port, 'openRole', 1, require.resolve('../../dist/src/monitor/service'), null);
   function watch(ms) {
     for (; ms > 0; ms -= 50) {
       world.run(50);

@@ -1,8 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { ServiceClient } = require('../../dist/src/service/client');
-const { Service } = require('../../dist/src/service/service');
-const { Simulation } = require('../../dist/src/service/simulation');
+const { ServiceClient } = require('../../dist/src/host/client');
+const { Service } = require('../../dist/src/host/service/service');
+const { Simulation } = require('../../dist/src/host/service/simulation');
 
 const turn = () => new Promise(setImmediate);
 

@@ -2,9 +2,9 @@
 const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
 const { parseBus, parseChip, parseUart } = require('../../dist/src/settings');
-const { costOf } = require('../../dist/src/service/protocol');
-const { Service } = require('../../dist/src/service/service');
-const { Simulation } = require('../../dist/src/service/simulation');
+const { costOf } = require('../../dist/src/host/protocol');
+const { Service } = require('../../dist/src/host/service/service');
+const { Simulation } = require('../../dist/src/host/service/simulation');
 
 const CHIP = 1;
 /** A service that needs more steps than this in a simulated millisecond is in a busy loop. */

@@ -1,5 +1,5 @@
 import { type RawSettings, variableIn } from '../../../src/settings';
-import { parseGateway } from '../../../src/settings/gateway';
+import { parseGateway } from '../../../src/modbus/gateway/settings';
 import type { NodeForm } from '../../editor/open-form';
 import { configNode } from '../../editor/places';
 import { showPort } from '../../editor/port-user';

@@ -1,5 +1,5 @@
 /** The table of routes. */
-import { fromJson, isRecord } from '../../../src/settings/modbus/value';
+import { fromJson, isRecord } from '../../../src/modbus/map/value';
 import type { Control } from '../../editor/controls';
 import { button, element, icon } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';

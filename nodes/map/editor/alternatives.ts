@@ -1,8 +1,8 @@
 /** A doubtful field's value in each byte order and at the addresses on either side. One click picks the right one. */
-import { BYTE_ORDERS, type ByteOrder } from '../../../src/modbus/codec/format';
+import { BYTE_ORDERS, type ByteOrder } from '../../../src/modbus/pdu/format';
 import { plainField } from '../../../src/modbus/map/plain';
 import type { Reading } from '../../../src/modbus/types';
-import { type Field, holdsBits } from '../../../src/settings/modbus/field';
+import { type Field, holdsBits } from '../../../src/modbus/map/field';
 import { button, element, fill, note } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 import { type Live, readingText } from './live';

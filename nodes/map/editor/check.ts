@@ -1,9 +1,9 @@
 /** Checks maps in the editor, which asks at every key stroke and for every node that uses one. */
 import type { Checked } from '../../../src/common';
 import type { RawSettings } from '../../../src/settings';
-import { type CheckedField, checkField, hasFields } from '../../../src/settings/modbus/fields';
-import { parseMap, type RegisterMap } from '../../../src/settings/modbus/map';
-import { fromJson, isRecord } from '../../../src/settings/modbus/value';
+import { type CheckedField, checkField, hasFields } from '../../../src/modbus/map/fields';
+import { parseMap, type RegisterMap } from '../../../src/modbus/map/map';
+import { fromJson, isRecord } from '../../../src/modbus/map/value';
 import { configNode } from '../../editor/places';
 import { review } from '../../editor/review';
 

@@ -1,8 +1,8 @@
 /** The rows of an open map form. */
 import type { Reading } from '../../../src/modbus/types';
 import type { RawSettings } from '../../../src/settings';
-import type { FieldKey } from '../../../src/settings/modbus/field';
-import { type CheckedField, checkTogether } from '../../../src/settings/modbus/fields';
+import type { FieldKey } from '../../../src/modbus/map/field';
+import { type CheckedField, checkTogether } from '../../../src/modbus/map/fields';
 import type { Control } from '../../editor/controls';
 import { textOf } from '../../editor/values';
 import { checkRow, rowsOf } from './check';

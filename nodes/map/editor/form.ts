@@ -1,6 +1,6 @@
 import { exportMap } from '../../../src/modbus/map/import';
 import type { RegisterMap } from '../../../src/modbus/map';
-import { TABLE_READ_BY } from '../../../src/settings/modbus/field';
+import { TABLE_READ_BY } from '../../../src/modbus/map/field';
 import { element, fill } from '../../editor/dom';
 import type { NodeForm, OpenForm } from '../../editor/open-form';
 import { review } from '../../editor/review';

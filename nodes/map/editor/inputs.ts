@@ -1,8 +1,8 @@
 /** An input for each key of a field, for the map's table and for a Modbus node's own list. */
-import { BYTE_ORDERS, DATA_TYPES } from '../../../src/modbus/codec/format';
+import { BYTE_ORDERS, DATA_TYPES } from '../../../src/modbus/pdu/format';
 import { cellText } from '../../../src/modbus/map/import/export';
 import { type RawSettings, Reader } from '../../../src/settings';
-import { type FieldKey, TABLES } from '../../../src/settings/modbus/field';
+import { type FieldKey, TABLES } from '../../../src/modbus/map/field';
 import { listControl } from '../../editor/controls';
 import { element } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';

@@ -1,7 +1,7 @@
 /** The table of fields. It draws a page at a time, so that a map of 10,000 opens at once. */
-import { BYTE_ORDERS } from '../../../src/modbus/codec/format';
-import { type FieldKey, holdsBits } from '../../../src/settings/modbus/field';
-import type { CheckedField } from '../../../src/settings/modbus/fields';
+import { BYTE_ORDERS } from '../../../src/modbus/pdu/format';
+import { type FieldKey, holdsBits } from '../../../src/modbus/map/field';
+import type { CheckedField } from '../../../src/modbus/map/fields';
 import { button, element, fill, icon, note } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 import { alternatives, type Pick } from './alternatives';

@@ -1,8 +1,8 @@
 import { type RawSettings, Reader, variableIn } from '../../../src/settings';
-import { hasFields } from '../../../src/settings/modbus/fields';
-import { isPlainRead, readFunctionCode, takesValue } from '../../../src/settings/modbus/job';
-import { RegisterMap } from '../../../src/settings/modbus/map';
-import { parseModbusNode } from '../../../src/settings/modbus/node';
+import { hasFields } from '../../../src/modbus/map/fields';
+import { isPlainRead, readFunctionCode, takesValue } from '../../../src/modbus/master/settings/job';
+import { RegisterMap } from '../../../src/modbus/map/map';
+import { parseModbusNode } from '../../../src/modbus/master/settings/node';
 import { fill } from '../../editor/dom';
 import type { NodeForm } from '../../editor/open-form';
 import { configNode } from '../../editor/places';

@@ -1,4 +1,4 @@
-import { parseSlave } from '../../../src/settings/modbus/slave';
+import { parseSlave } from '../../../src/modbus/slave/settings';
 import type { NodeForm } from '../../editor/open-form';
 import { showPort } from '../../editor/port-user';
 import { review } from '../../editor/review';

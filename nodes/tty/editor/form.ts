@@ -1,4 +1,4 @@
-import { parseTty } from '../../../src/settings/tty';
+import { parseTty } from '../../../src/tty/settings';
 import type { NodeForm } from '../../editor/open-form';
 import { showPort } from '../../editor/port-user';
 import { merged, review } from '../../editor/review';

@@ -1,7 +1,7 @@
 /** The chip's real clock, from the time that it takes to send to itself. */
 import { hertz, percent, rounded } from '../../common';
 import { wordBits } from '../../chip';
-import type { Chip } from '../../ports';
+import type { Chip } from '../../host';
 import { failure } from './check';
 import { pattern, TestLine } from './test-line';
 

@@ -1,7 +1,7 @@
 /** Checks that drive TX and RTS, for UARTs that are wired to each other. */
 import { setTimeout as delay } from 'node:timers/promises';
 import type { RawSettings } from '../../settings';
-import type { Chip, Survey } from '../../ports';
+import type { Chip, Survey } from '../../host';
 import { failure } from './check';
 import { PATIENCE_MS, pattern, TestLine } from './test-line';
 

@@ -1,6 +1,6 @@
 import { machine, release, type } from 'node:os';
 import { hertz, hex } from '../../common';
-import { Chip, chipName, detectChip, type Survey } from '../../ports';
+import { Chip, chipName, detectChip, type Survey } from '../../host';
 import { UsageError, type Values } from '../arguments';
 import { type Outcome, table } from '../outcome';
 import { type Place, readPlace } from '../settings';

@@ -4,7 +4,7 @@ import { compileChip } from '../../chip';
 import { hertz, orThrow, rounded } from '../../common';
 import { parseUart } from '../../settings';
 import { FIFO_WORDS } from '../../chip/registers';
-import type { Chip } from '../../ports';
+import type { Chip } from '../../host';
 import { readFormat } from '../word-format';
 import { failure } from './check';
 import { pattern, TestLine } from './test-line';

@@ -1,4 +1,4 @@
-import type { Sighting, Survey } from '../../ports';
+import type { Sighting, Survey } from '../../host';
 
 /** One open point of the datasheet, or one erratum, under its name in `board/chip.md`. */
 export interface Finding {

@@ -1,4 +1,4 @@
-import type { Chip, Survey } from '../../ports';
+import type { Chip, Survey } from '../../host';
 import { attempt, type CheckResult } from './check';
 import { checkClock } from './clock-check';
 import { checkAutomaticRts, checkRtsCts, checkWires, checkXonXoff } from './cross-checks';

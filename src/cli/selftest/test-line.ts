@@ -4,7 +4,7 @@ import { parseUart, type RawSettings } from '../../settings';
 import { wordBits } from '../../chip';
 import { FIFO_WORDS } from '../../chip/registers';
 import { whenReady } from '../../library/when-ready';
-import type { Chip, Port } from '../../ports';
+import type { Chip, Port } from '../../host';
 import { failure } from './check';
 
 /** On top of the time that bytes should take, several times over: the clock may be wrong and the host late. */

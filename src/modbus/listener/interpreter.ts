@@ -1,5 +1,4 @@
-import type { RoleKinds } from '../../ports';
-import { bytesOf, type Run, tableOf, toWords, writeIn } from '../bank';
+import { bytesOf, type Run, tableOf, toWords, writeIn } from '../slave/bank';
 import {
   CodecError,
   type DataRequest,
@@ -8,11 +7,12 @@ import {
   explainException,
   replyData,
   unpackBits,
-} from '../codec';
+} from '../pdu';
 import { decodeFields, holdsBits, RegisterImage, type RegisterMap, unitsOf } from '../map';
 import type { HeardResult } from '../types';
+import type { ListenRole } from './protocol';
 
-type Heard = RoleKinds['listen']['event'];
+type Heard = ListenRole['event'];
 type Values = Pick<HeardResult, 'payload' | 'units'>;
 
 const NOTHING = Buffer.alloc(0);

@@ -1,12 +1,13 @@
 import { EventEmitter } from 'node:events';
 import { count } from '../../common';
-import type { Port, Role, RoleKinds } from '../../ports';
-import type { ListenSettings } from '../../settings/modbus/slave';
+import type { Port, Role } from '../../host';
+import type { ListenSettings } from '../slave/settings';
 import type { RegisterMap } from '../map';
 import type { HeardResult } from '../types';
 import { Interpreter } from './interpreter';
+import type { ListenRole } from './protocol';
 
-type Data = RoleKinds['listen'];
+type Data = ListenRole;
 type Events = { transaction: [HeardResult]; warning: [message: string]; status: [] };
 
 const GARBLED =
@@ -35,7 +36,7 @@ export class ModbusListener extends EventEmitter<Events> {
   /** Begins to listen, unless it does. */
   start(): void {
     if (this.role) return;
-    this.role = this.port.openRole('listen', this.settings);
+    this.role = this.port.openRole<ListenRole>(require.resolve('./service'), this.settings);
     this.role.on('event', (heard) => {
       if (heard.dropped) {
         this.emit(

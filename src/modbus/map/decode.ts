@@ -1,8 +1,8 @@
-import { type Field, holdsBits } from '../../settings/modbus/field';
-import type { RegisterMap } from '../../settings/modbus/map';
-import { type Decimal, decimalOf, plus, times, toNumber, toText } from '../codec/decimal';
-import { decodeValues } from '../codec/decode-values';
-import { reorder } from '../codec/format';
+import { type Field, holdsBits } from './field';
+import type { RegisterMap } from './map';
+import { type Decimal, decimalOf, plus, times, toNumber, toText } from '../pdu/decimal';
+import { decodeValues } from '../pdu/decode-values';
+import { reorder } from '../pdu/format';
 import type { FieldValue } from '../types';
 import { bytesOfWords, type WordsOf } from './image';
 

@@ -1,11 +1,11 @@
 import { describe, listed } from '../../common';
-import { type Field, holdsBits } from '../../settings/modbus/field';
-import type { RegisterMap } from '../../settings/modbus/map';
-import { bitsOf } from '../../settings/modbus/value';
-import { type Decimal, decimalOf, divide, parseDecimal, plus, times, toNumber, toText } from '../codec/decimal';
-import { encodeString, encodeValues } from '../codec/encode-values';
-import { CodecError } from '../codec/error';
-import { reorder } from '../codec/format';
+import { type Field, holdsBits } from './field';
+import type { RegisterMap } from './map';
+import { bitsOf } from './value';
+import { type Decimal, decimalOf, divide, parseDecimal, plus, times, toNumber, toText } from '../pdu/decimal';
+import { encodeString, encodeValues } from '../pdu/encode-values';
+import { CodecError } from '../pdu/error';
+import { reorder } from '../pdu/format';
 import { powerOf, stepOf } from './decode';
 import { wordsOfBytes, type WordsOf } from './image';
 

@@ -1,4 +1,4 @@
-import type { Field, Table } from '../../settings/modbus/field';
+import type { Field, Table } from './field';
 
 /** Gives a field's registers, or its bit as 0 or 1; undefined if they are not known. */
 export type WordsOf = (field: Field) => readonly number[] | undefined;

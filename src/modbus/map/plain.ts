@@ -1,4 +1,4 @@
-import { type Field, holdsBits } from '../../settings/modbus/field';
+import { type Field, holdsBits } from './field';
 import type { ModbusField } from '../types';
 
 const patternText = (pattern: string) =>

@@ -1,8 +1,8 @@
 /** Reads fields, in as few requests as their device takes. */
 import { describe, listed } from '../../common';
-import type { NamedRead } from '../../settings/modbus/by-name';
-import type { FieldRead } from '../../settings/modbus/map';
-import { replyData, unpackBits } from '../codec';
+import type { NamedRead } from './settings/by-name';
+import type { FieldRead } from '../map/map';
+import { replyData, unpackBits } from '../pdu';
 import { decodeField, type Field, unitsOf, wordsOfBytes } from '../map';
 import type { FieldValue, ModbusResult, ModbusTarget, ReadFailure } from '../types';
 import { ModbusError } from './error';

@@ -11,16 +11,16 @@ import {
   unpackBits,
   type PduRequest,
   type ValueFormat,
-} from '../codec';
+} from '../pdu';
 import { readByName } from './by-name';
 import { ModbusError } from './error';
 import type { Exchange } from './exchange';
 import { RefusedReads } from './refused-reads';
 import { writeByName } from './write-by-name';
-import { parseJob, type ModbusJob } from '../../settings/modbus/job';
+import { parseJob, type ModbusJob } from './settings/job';
 import type { AnyResult, ModbusRequest, ModbusResult, ModbusTarget, ModbusValue } from '../types';
-import { fromJson, isRecord } from '../../settings/modbus/value';
-import type { RtuLine, RtuOptions } from '../../ports/types';
+import { fromJson, isRecord } from '../map/value';
+import type { RtuLine, RtuOptions } from '../../host/handles/types';
 
 export { ModbusError };
 export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../types';

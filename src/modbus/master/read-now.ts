@@ -1,6 +1,6 @@
 /** One look at a device, for a person who waits for it: every field gets a value or a reason, and soon. */
 import { Max3109Error } from '../../common';
-import type { RtuLine } from '../../ports/types';
+import type { RtuLine } from '../../host/handles/types';
 import type { FieldValue, ModbusMap, ModbusRequest, Reading } from '../types';
 import { ModbusMaster } from './master';
 

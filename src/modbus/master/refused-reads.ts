@@ -1,4 +1,4 @@
-import type { FieldRead } from '../../settings/modbus/map';
+import type { FieldRead } from '../map/map';
 import type { Field } from '../map';
 
 /** Above this the oldest is forgotten, which costs one refused request. */

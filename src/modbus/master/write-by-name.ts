@@ -1,7 +1,7 @@
 /** Writes fields. Nothing is written unless every name and value is sound. */
 import { describe, listed } from '../../common';
-import type { NamedWrite } from '../../settings/modbus/by-name';
-import { CodecError, MAX_WRITE, type PduRequest, replyData } from '../codec';
+import type { NamedWrite } from './settings/by-name';
+import { CodecError, MAX_WRITE, type PduRequest, replyData } from '../pdu';
 import {
   applyPatch,
   bytesOfWords,

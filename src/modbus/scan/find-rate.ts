@@ -1,5 +1,5 @@
 import { Max3109Error } from '../../common';
-import type { RatePlan } from '../../settings/modbus/scan';
+import type { RatePlan } from './settings';
 import { settingOf } from '../../settings/word-format';
 import { piecesIn } from './pieces';
 import type { Probed, Prober } from './prober';

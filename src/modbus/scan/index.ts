@@ -1,5 +1,5 @@
 /** Finding out what is on a line. Settings hold for one probe at a time, so the port is left as it was. */
-export { parseRates, parseScan, type RatePlan, type ScanPlan } from '../../settings/modbus/scan';
+export { parseRates, parseScan, type RatePlan, type ScanPlan } from './settings';
 export { findRate } from './find-rate';
 export { scanLine } from './scan-line';
 export { withProber } from './prober';

@@ -1,5 +1,5 @@
-import type { RtuPiece } from '../codec';
-import { RtuSplitter } from '../codec/rtu-splitter';
+import type { RtuPiece } from '../framing';
+import { RtuSplitter } from '../framing/rtu-splitter';
 
 /** The frames and stray bytes in what a probe heard, after the `request` that it sent, if any. */
 export function piecesIn(bytes: Buffer, request?: Buffer): RtuPiece[] {

@@ -1,7 +1,8 @@
-import type { Port, RoleKinds } from '../../ports';
+import type { Port } from '../../host';
+import type { ProbeData } from './protocol';
 
-export type Probed = RoleKinds['probe']['reply'];
-export type Prober = (probe: RoleKinds['probe']['request']) => Promise<Probed>;
+export type Probed = ProbeData['reply'];
+export type Prober = (probe: ProbeData['request']) => Promise<Probed>;
 
 /** Gives `work` a way to probe the port. Once `signal` aborts, its probes fail. */
 export async function withProber<T>(
@@ -9,7 +10,7 @@ export async function withProber<T>(
   signal: AbortSignal | undefined,
   work: (probe: Prober) => Promise<T>,
 ): Promise<T> {
-  const role = port.openRole('probe', null);
+  const role = port.openRole<ProbeData>(require.resolve('./service'), null);
   const close = () => void role.close();
   signal?.addEventListener('abort', close);
   try {

@@ -1,7 +1,8 @@
 import { wordBits, type WordFormat } from '../../chip';
 import { count, Max3109Error } from '../../common';
-import type { ScanPlan } from '../../settings/modbus/scan';
-import { encodeRequest, exceptionOf, hex, rtuFrame } from '../codec';
+import type { ScanPlan } from './settings';
+import { rtuFrame } from '../framing';
+import { encodeRequest, exceptionOf, hex } from '../pdu';
 import { settingOf } from '../../settings/word-format';
 import { piecesIn } from './pieces';
 import type { Prober } from './prober';

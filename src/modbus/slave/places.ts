@@ -1,8 +1,8 @@
 import { describe, Max3109Error, orThrow } from '../../common';
-import { parseRun } from '../../settings/modbus/slave';
-import { fromJson, isRecord } from '../../settings/modbus/value';
-import { ALL_BITS, type FieldPlace, type RegisterBank, type Run, toWords } from '../bank';
-import { CodecError, reorder } from '../codec';
+import { parseRun } from './settings';
+import { fromJson, isRecord } from '../map/value';
+import { ALL_BITS, type FieldPlace, type RegisterBank, type Run, toWords } from './bank';
+import { CodecError, reorder } from '../pdu';
 import { decodeField, decodeFields, encodeFields, type Field, type RegisterMap, type WordsOf } from '../map';
 
 /** A field's bits in each of its registers. */

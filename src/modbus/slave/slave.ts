@@ -1,14 +1,15 @@
 import { EventEmitter } from 'node:events';
 import { describe, listed, Max3109Error } from '../../common';
-import type { Port, Role, RoleKinds } from '../../ports';
-import type { SlaveSettings } from '../../settings/modbus/slave';
-import { ALL_BITS, bytesOf, RegisterBank, type Run, type Write } from '../bank';
-import { decodeRequest, explainException } from '../codec';
+import type { Port, Role } from '../../host';
+import type { SlaveSettings } from './settings';
+import { ALL_BITS, bytesOf, RegisterBank, type Run, type Write } from './bank';
+import { decodeRequest, explainException } from '../pdu';
 import { decodeFields, holdsBits, type RegisterMap, unitsOf } from '../map';
 import type { SlaveWrite } from '../types';
 import { placesOf, runsOf, wordsIn } from './places';
+import type { SlaveRole } from './protocol';
 
-type Data = RoleKinds['slave'];
+type Data = SlaveRole;
 type Events = { write: [SlaveWrite]; warning: [message: string]; refusal: [message: string]; status: [] };
 
 /** Messages whose values the service has yet to confirm. */
@@ -48,7 +49,7 @@ export class ModbusSlave extends EventEmitter<Events> {
     const { unitid, staleMs, withinMs } = this.settings;
     const settings = { unit: unitid, fields: this.map?.fields.flatMap(placesOf), staleMs, withinMs };
     const state = () => ({ runs: this.bank.snapshot(), serial: this.serial, ageMs: performance.now() - this.givenAt });
-    this.role = this.port.openRole('slave', settings, state);
+    this.role = this.port.openRole<SlaveRole>(require.resolve('./service'), settings, state);
     this.role.on('arrived', (event) => 'write' in event && this.copy(event));
     this.role.on('event', (event) => this.tell(event));
     this.role.on('status', () => this.emit('status'));

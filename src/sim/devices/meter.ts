@@ -1,4 +1,4 @@
-import { crc16 } from '../../modbus/codec/crc';
+import { crc16 } from '../../common';
 import { Timer, type VirtualClock } from '../virtual-clock';
 import type { FarEnd } from '../wire/far-end';
 import { byteSteps } from '../wire/tokens';

@@ -4,7 +4,7 @@ const { Max3109Error } = require('../../../dist/src/common');
 const { ModbusMaster } = require('../../../dist/src/modbus/master');
 const { readNow } = require('../../../dist/src/modbus/master/read-now');
 const { parseMap } = require('../../../dist/src/modbus/map');
-const { parseModbusNode, requestFor } = require('../../../dist/src/settings/modbus/node');
+const { parseModbusNode, requestFor } = require('../../../dist/src/modbus/master/settings/node');
 const { hex, show } = require('../wire');
 
 /** A device that has only these holding registers, and whose other tables read as all ones. `sent` has the PDUs. */

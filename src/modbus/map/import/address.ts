@@ -1,6 +1,6 @@
 /** Addresses as manuals write them: `30001`, `0x001A`, `1AH`, `4x0001`, `150-159`, `11.b8`. */
 import { describe } from '../../../common';
-import type { Table } from '../../../settings/modbus/field';
+import type { Table } from '../field';
 import { skip } from './drafts';
 import type { ImportOptions } from './types';
 

@@ -1,7 +1,7 @@
 /** What each format's reader fills: rows on their way to being fields, and what there is to say about them. */
 import { describe, Max3109Error } from '../../../common';
-import { type Field, holdsBits } from '../../../settings/modbus/field';
-import { checkField, checkTogether, MAX_FIELDS } from '../../../settings/modbus/fields';
+import { type Field, holdsBits } from '../field';
+import { checkField, checkTogether, MAX_FIELDS } from '../fields';
 import { plainField } from '../plain';
 import type { ImportedMap } from './types';
 

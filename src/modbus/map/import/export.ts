@@ -1,8 +1,8 @@
 /** A map as CSV that a spreadsheet opens safely, and that the importer reads back unchanged. */
 import Papa from 'papaparse';
 import type { RawSettings } from '../../../settings';
-import { FIELD_KEYS, type FieldKey } from '../../../settings/modbus/field';
-import { isRecord } from '../../../settings/modbus/value';
+import { FIELD_KEYS, type FieldKey } from '../field';
+import { isRecord } from '../value';
 
 /** What a spreadsheet would run as a formula, or turn into a number, a date or a truth value. */
 const NOT_LEFT_ALONE =

@@ -1,6 +1,6 @@
 /** A field's type, size and bits, from what its row says of each. */
 import { describe } from '../../../common';
-import type { ByteOrder } from '../../codec/format';
+import type { ByteOrder } from '../../pdu/format';
 import { type Note, skip } from './drafts';
 import type { TypeName } from './words';
 

@@ -1,6 +1,6 @@
 /** The YAML of Home Assistant's Modbus integration: a whole configuration, a hub, or a bare list of entities. */
 import { describe } from '../../../common';
-import { holdsBits } from '../../../settings/modbus/field';
+import { holdsBits } from '../field';
 import { type Draft, type Drafts, type Note, skip } from './drafts';
 import { formatOf } from './format';
 import { textAt, type Tree } from './tree';

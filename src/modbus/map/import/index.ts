@@ -1,7 +1,7 @@
 /** The one importer of register maps, for the form, the command line and the library. */
 import type { Problem } from '../../../common';
 import type { RawSettings } from '../../../settings';
-import { isRecord } from '../../../settings/modbus/value';
+import { isRecord } from '../value';
 import { Drafts, FileProblem, skip } from './drafts';
 import { type Grid, readGrid } from './grid';
 import { readHomeAssistant } from './home-assistant';

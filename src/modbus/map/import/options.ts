@@ -1,7 +1,7 @@
 import type { Checked } from '../../../common';
 import { type RawSettings, Reader } from '../../../settings';
-import { TABLES } from '../../../settings/modbus/field';
-import { BYTE_ORDERS, DATA_TYPES } from '../../codec/format';
+import { TABLES } from '../field';
+import { BYTE_ORDERS, DATA_TYPES } from '../../pdu/format';
 import { COLUMN_ROLES } from './columns';
 import type { ImportOptions } from './types';
 

@@ -1,6 +1,6 @@
 /** One row of a maker's table as a field. */
 import { describe } from '../../../common';
-import { holdsBits, type Table } from '../../../settings/modbus/field';
+import { holdsBits, type Table } from '../field';
 import { type Place, readAddress } from './address';
 import { type Draft, type Note, skip } from './drafts';
 import { type Format, formatOf } from './format';

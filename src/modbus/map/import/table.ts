@@ -1,5 +1,5 @@
 /** CSV and TSV: from manuals and spreadsheets, from ioBroker, and our own. */
-import { FIELD_KEYS } from '../../../settings/modbus/field';
+import { FIELD_KEYS } from '../field';
 import { headerScore } from './columns';
 import { type Draft, type Drafts, skip } from './drafts';
 import type { Grid } from './grid';

@@ -1,4 +1,4 @@
-import type { ByteOrder, DataType } from '../../codec/format';
+import type { ByteOrder, DataType } from '../../pdu/format';
 import type { ModbusField } from '../../types';
 
 /** What a column of a table may hold: a key of a field, or something that becomes one. */

@@ -1,6 +1,6 @@
 /** The words that tables use for types, byte orders, tables and access. */
-import type { Table } from '../../../settings/modbus/field';
-import { BYTE_ORDERS, type ByteOrder } from '../../codec/format';
+import type { Table } from '../field';
+import { BYTE_ORDERS, type ByteOrder } from '../../pdu/format';
 import { keyOf } from './columns';
 
 export interface TypeName {

@@ -1,0 +1,103 @@
+import type { ChipReport, PortCounts, PortState } from '../client';
+import type { Condition } from './condition';
+import type { Port } from './port';
+
+export interface UartHealth extends PortCounts {
+  uart: number;
+  /** `closed` while nothing has it open; `port`, `baud` and `actualBaud` are then null. */
+  state: PortState | 'closed';
+  port: string | null;
+  baud: number | null;
+  actualBaud: number | null;
+  queuedBytes: number;
+  queuedRequests: number;
+  cts: boolean;
+}
+
+export interface ChipHealth {
+  state: PortState;
+  error: string | null;
+  revision: number | null;
+  referenceHz: number | null;
+  /** The bus clock: on I2C as measured. */
+  busHz: number | null;
+  /** Whether an IRQ line is in use and works. Otherwise the chip is polled. */
+  interrupts: boolean;
+  /** Whether the service has real-time priority. A simulator's does not ask for it. */
+  realTime: boolean;
+  /** Unannounced resets of the chip, and replacements of its service process. */
+  resets: number;
+  restarts: number;
+  /** UART0, then UART1. */
+  uarts: UartHealth[];
+}
+
+const NO_COUNTS: PortCounts = {
+  rxBytes: 0,
+  txBytes: 0,
+  overruns: 0,
+  overflows: 0,
+  parityErrors: 0,
+  framingErrors: 0,
+  noiseErrors: 0,
+  lineErrors: 0,
+  breaks: 0,
+  doubled: 0,
+  mends: 0,
+};
+
+function sum(a = NO_COUNTS, b = NO_COUNTS): PortCounts {
+  const total = { ...a };
+  for (const key of Object.keys(total) as (keyof PortCounts)[]) total[key] += b[key];
+  return total;
+}
+
+/** A chip's counters, which go on counting when its service is replaced. */
+export class Health {
+  private latest?: ChipReport;
+  private earlierResets = 0;
+  private earlierCounts = new Map<number | undefined, PortCounts>();
+
+  update(report: ChipReport): void {
+    this.latest = report;
+  }
+
+  carryOver(): void {
+    if (!this.latest) return;
+    const { ports, resets } = this.latest;
+    this.earlierResets += resets;
+    for (const { target, counts } of ports) this.earlierCounts.set(target, sum(counts, this.earlierCounts.get(target)));
+    this.latest = { ...this.latest, resets: 0, ports: [] };
+  }
+
+  describe({ state, error }: Condition, restarts: number, ports: Port[]): ChipHealth {
+    const { latest } = this;
+    const uarts = [0, 1].map((uart): UartHealth => {
+      const port = ports.find(({ config }) => config.uart === uart);
+      const report = latest?.ports.find(({ target }) => target === port?.id);
+      return {
+        uart,
+        state: port?.condition.state ?? 'closed',
+        port: port?.name ?? null,
+        baud: port?.config.baud ?? null,
+        actualBaud: port?.actualBaud ?? null,
+        ...sum(report?.counts, this.earlierCounts.get(port?.id)),
+        queuedBytes: port?.queuedBytes ?? 0,
+        queuedRequests: report?.queuedRequests ?? 0,
+        cts: report?.cts ?? false,
+      };
+    });
+    return {
+      state,
+      error: error?.message ?? null,
+      revision: latest?.revision ?? null,
+      referenceHz: latest?.referenceHz ?? null,
+      busHz: latest?.busHz ?? null,
+      interrupts: latest?.interrupts ?? false,
+      realTime: latest?.realTime ?? false,
+      resets: this.earlierResets + (latest?.resets ?? 0),
+      restarts,
+      uarts,
+    };
+  }
+}

@@ -1,0 +1,248 @@
+import { Max3109Error } from '../../common';
+import type { RawSettings, UartSettings } from '../../settings';
+import type { Calls, Notice, Outgoing, PortConfig, RoleData, Trouble } from '../client';
+import { Subscribers, type BytesListener, type MessageListener } from './subscribers';
+import { errorFrom } from './condition';
+import { ControlReader, type PortSettings, settingsOf } from './control';
+import { FrameDecoder } from './frame-decoder';
+import { ChipResource, type ParentChip } from './resource';
+import { readOutgoing, readReplyOptions, withoutEffect } from './outgoing';
+import { type Owner, Owners } from './owners';
+import { PortRecord } from './port-record';
+import { Role, type RolePort } from './role';
+import type { Message, PortEvent, RawLine, RawListening, RawOptions, RtuLine, RtuOptions } from './types';
+
+/** Bytes, and messages, that may wait to be sent. */
+const SEND_LIMIT = 8 * 1024 * 1024;
+const MESSAGE_LIMIT = 65_536;
+
+/** Warnings quote what messages hold, so there may be no end of different ones. */
+const MOST_WARNINGS = 100;
+
+type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setting: []; troubles: [] };
+
+export type Answer = Partial<Message> & { status: 'OK' | 'ERR_TIMEOUT' };
+
+/** One UART. Every call ends once, with its result or a Max3109Error, and is never repeated behind the caller's back. */
+export class Port extends ChipResource<Events> implements RtuLine, RawLine {
+  actualBaud?: number;
+  queuedBytes = 0;
+  /** Why it does not do its job although it runs, the gravest first. */
+  troubles: Trouble[] = [];
+  private queuedMessages = 0;
+  private interrupted = false;
+  private readonly record: PortRecord;
+  private readonly controls = new ControlReader(this.name, (message) => this.warn(message));
+  private successor?: Port;
+  private readonly frames = new FrameDecoder((message) => this.warn(message));
+  private readonly subscribers = new Subscribers({
+    decode: (frame) => this.frames.next(frame, this.config),
+    event: (event) => this.emit('event', { ...event, port: this.name, uart: this.config.uart }),
+    trace: (note, bytes) => this.emit('trace', note, bytes),
+    role: (id, event) => this.roles.get(id)?.emit('event', event),
+    listen: (frames, bytes) => this.tell('listen', frames, bytes),
+    acknowledge: (cost) => this.tell('acknowledge', cost),
+  });
+  private readonly requests = new Map<number | undefined, RawSettings>();
+  private readonly owners = new Owners((calls, { code, message }) => this.tell('withdraw', calls, { code, message }));
+  private readonly roles = new Map<number, Role>();
+  private readonly warned = new Set<string>();
+  private lastRole = 0;
+  private holds = 0;
+
+  constructor(chip: ParentChip, settings: UartSettings, spares: unknown[]) {
+    super(chip, `${chip.name}/uart${settings.uart}`, { line: settings }, 'closePort');
+    this.record = new PortRecord(settings);
+    const predecessor = spares.find((spare): spare is Port => spare instanceof Port && this.replaces(spare));
+    if (!predecessor) return;
+    predecessor.successor ??= this;
+    this.interrupted = predecessor.interrupted || predecessor.actualBaud !== undefined;
+  }
+
+  /** As in force, with what was changed at run time. */
+  get config(): PortConfig {
+    return this.record.config;
+  }
+
+  get id(): number | undefined {
+    return this.target;
+  }
+
+  /** Sends `payload`, with the other fields that `max3109-out` takes. Resolves when the last stop bit has left. */
+  async write(message: RawSettings, owner: Owner = {}): Promise<void> {
+    this.warnOnce(withoutEffect(message, this.config, false));
+    const outgoing = readOutgoing(message, this.record.upcoming);
+    if (outgoing) await this.transmit(outgoing, owner);
+  }
+
+  send(bytes: Uint8Array, options: RawOptions = {}): Promise<void> {
+    return this.transmit({ bytes: Buffer.from(bytes), holdMs: options.holdMs }, options);
+  }
+
+  /** Sends as `write` does, and waits for the next frame. Without a payload nothing is asked. */
+  async request(message: RawSettings, owner: Owner = {}): Promise<Answer | undefined> {
+    const { upcoming } = this.record;
+    this.warnOnce(withoutEffect(message, upcoming, true));
+    const options = readReplyOptions(message, upcoming);
+    const outgoing = message.payload === undefined ? undefined : readOutgoing(message, upcoming);
+    if (!outgoing) return this.write(message, owner).then(() => undefined);
+    const { frame, timedOut } = await this.queue(outgoing, () => {
+      const id = this.chip.service.nextId;
+      // A copy, since the caller may have made its reply of the original before a held frame is delivered.
+      const asked = { ...message };
+      this.requests.set(id, asked);
+      // A call that is refused takes no id, so the entry may be the next one's by then.
+      const forget = () => this.requests.get(id) === asked && this.requests.delete(id);
+      return this.callFor(owner.signal, 'request', outgoing, options).finally(forget);
+    });
+    return { ...(frame && this.frames.whole(frame, this.config)), status: timedOut ? 'ERR_TIMEOUT' : 'OK' };
+  }
+
+  async transact(unit: number, pdu: Uint8Array, options: RtuOptions): Promise<Buffer> {
+    const { timeoutMs, retries, signal, anyUnit, format, lateMs, cacheMs, waitMs } = options;
+    const more = { anyUnit, format, lateMs, cacheMs, waitMs };
+    const bytes = Buffer.from(pdu);
+    const reply = await this.inTurn(() => this.callFor(signal, 'transact', unit, bytes, timeoutMs, retries, more));
+    options.onReply?.(reply);
+    return reply.pdu;
+  }
+
+  /** Takes what `max3109-control` takes, and gives the settings in force. */
+  async control(payload: unknown): Promise<PortSettings> {
+    const { chip, record } = this;
+    const control = this.controls.read(payload, record.upcoming);
+    if (control.shutdown) chip.shutDownBy = this;
+    const answer = await record.changing(control, () => this.inTurn(() => this.call('control', control)));
+    const { config, actualBaud, cts, state } = answer;
+    const settings = settingsOf(config, this.chip.settings.clockOnRts);
+    return { port: this.name, ...settings, actualBaud: actualBaud ?? null, cts, shutdown: state === 'shutdown' };
+  }
+
+  /** Takes the settings of a deploy without closing, if they leave the line as it is. Changes by message end. */
+  redeploy(settings: UartSettings): boolean {
+    if (!this.admitted || !this.record.keepsLine(settings)) return false;
+    this.successor = undefined;
+    this.warned.clear();
+    this.chip.endShutdown(this);
+    this.record.deploy(settings, (config) => this.call('redeploy', config));
+    return true;
+  }
+
+  override close(): Promise<void> {
+    if (this.successor) this.subscribers.passTo(this.successor.subscribers);
+    this.successor = undefined;
+    return super.close();
+  }
+
+  /** Frames, as the port's settings cut and decode them. */
+  onMessage(listener: MessageListener): RawListening {
+    return this.subscribers.addMessageListener(listener);
+  }
+
+  listen(listener: BytesListener): RawListening {
+    return this.subscribers.addBytesListener(listener);
+  }
+
+  /** Keeps all that arrives, for whoever listens once the returned function has been called. */
+  hold(): () => void {
+    const resume = this.subscribers.hold();
+    this.holds++;
+    return () => {
+      if (!--this.holds && this.admitted) for (const role of this.roles.values()) if (!role.opened) role.replay();
+      resume();
+    };
+  }
+
+  /**
+   * Opens a role, and again in each new service with what `state` then gives. During a hold that is put off, so that
+   * the role that it replaces has let go first.
+   */
+  openRole<Data extends RoleData>(
+    file: string,
+    settings: Data['settings'],
+    state: () => Data['state'] | undefined = () => undefined,
+  ): Role<Data> {
+    const port: RolePort = {
+      name: this.name,
+      call: (op, ...args) => this.call(op, ...args),
+      left: (id) => this.roles.delete(id),
+    };
+    const role = new Role<Data>(port, ++this.lastRole, file, settings, state);
+    this.roles.set(this.lastRole, role);
+    if (this.admitted && !this.holds) role.replay();
+    return role;
+  }
+
+  replay(): void {
+    this.tell('openPort', this.chip.target, this.config, this.interrupted);
+    this.subscribers.restart();
+    for (const role of this.roles.values()) if (role.opened || !this.holds) role.replay();
+  }
+
+  override lost(error: Max3109Error): void {
+    this.interrupted ||= this.actualBaud !== undefined;
+    this.troubles = [];
+    super.lost(error);
+    for (const role of this.roles.values()) role.lost(error);
+  }
+
+  notice(notice: Notice): void {
+    switch (notice.type) {
+      case 'port':
+        this.record.reported(notice.status.config);
+        this.actualBaud = notice.status.actualBaud ?? this.actualBaud;
+        this.setCondition(notice.status.state, errorFrom(notice.status.error));
+        return void this.emit('setting');
+      case 'troubles':
+        this.troubles = notice.troubles;
+        return void this.emit('troubles');
+      case 'warning':
+        return this.warn(notice.message);
+      case 'frame':
+        return this.subscribers.add(notice, this.requests.get(notice.call));
+      case 'role-status':
+        return this.roles.get(notice.role)?.announced(notice.status);
+      case 'role':
+        this.roles.get(notice.role)?.emit('arrived', notice.event);
+        return this.subscribers.add(notice);
+      case 'bytes':
+      case 'event':
+      case 'trace':
+        return this.subscribers.add(notice);
+    }
+  }
+
+  private warnOnce(texts: string[]): void {
+    for (const text of texts)
+      if (!this.warned.has(text) && this.warned.size < MOST_WARNINGS && this.warned.add(text)) this.warn(text);
+  }
+
+  private callFor<Op extends keyof Calls>(signal: AbortSignal | undefined, op: Op, ...args: Parameters<Calls[Op]>) {
+    return this.owners.own(signal, this.chip.service.nextId, () => this.call(op, ...args));
+  }
+
+  private transmit(outgoing: Outgoing, { signal, lasting = signal }: Owner): Promise<void> {
+    return this.queue(outgoing, () =>
+      this.callFor(outgoing.trigger === undefined ? lasting : signal, 'write', outgoing),
+    );
+  }
+
+  private async queue<T>({ bytes: { length }, baud }: Outgoing, start: () => Promise<T>): Promise<T> {
+    if (this.queuedBytes + length > SEND_LIMIT || this.queuedMessages >= MESSAGE_LIMIT) {
+      throw new Max3109Error(
+        'QUEUE_FULL',
+        `The queue is full, so these ${length} bytes were not sent: ${this.name} has ${this.queuedBytes} bytes in ` +
+          `${this.queuedMessages} messages waiting, and takes 8 MiB or ${MESSAGE_LIMIT} messages. ` +
+          'Send each message when the last is complete, and check that flow control has not stopped the line.',
+      );
+    }
+    this.queuedBytes += length;
+    this.queuedMessages++;
+    try {
+      return await this.record.changing(baud ? { settings: { baud } } : undefined, () => this.inTurn(start));
+    } finally {
+      this.queuedBytes -= length;
+      this.queuedMessages--;
+    }
+  }
+}

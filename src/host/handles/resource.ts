@@ -1,0 +1,152 @@
+import type { ChipSettings, LineSettings, PinSettings } from '../../chip';
+import { Max3109Error } from '../../common';
+import type { Calls, Endpoint, ServiceClient } from '../client';
+import { closedError, type Condition, Supervised } from './condition';
+
+const MOST_EARLY_CALLS = 65_536;
+
+/** The part of a chip that a port or a pin takes. */
+export interface Claim {
+  line?: LineSettings;
+  pin?: PinSettings;
+}
+
+/** A port's or a pin's view of its chip. */
+export interface ParentChip {
+  readonly name: string;
+  readonly settings: ChipSettings;
+  readonly simulated: boolean;
+  readonly service: ServiceClient;
+  readonly target: number;
+  /** Tells simulated chips of one name apart. */
+  readonly place: string;
+  readonly condition: Condition;
+  /** The resource that last asked for a shutdown, which ends when that resource does. */
+  shutDownBy?: Resource;
+  endShutdown(by: Resource): void;
+  left(resource: Resource): void;
+}
+
+/** A chip's view of its ports and pins. */
+export interface Resource {
+  readonly claim: Claim;
+  readonly admitted: boolean;
+  readonly closing: boolean;
+  admit(): void;
+  /** What it collides with is there to stay. */
+  refuse(error: Max3109Error): void;
+  /** Keeps what it has to tell until the returned function is called. */
+  hold(): () => void;
+  close(): Promise<void>;
+}
+
+/** A port or a pin. It reaches the service only once its chip has found that it collides with no other. */
+export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
+  extends Supervised<More>
+  implements Resource, Endpoint
+{
+  protected target?: number;
+  private refusal?: Max3109Error;
+  /** Calls that were made before the chip had admitted or refused it. */
+  private early?: (() => void)[] = [];
+  private closed?: Promise<void>;
+
+  constructor(
+    protected readonly chip: ParentChip,
+    readonly name: string,
+    readonly claim: Claim,
+    private readonly closeCall: 'closePort' | 'closePin',
+  ) {
+    super();
+  }
+
+  abstract hold(): () => void;
+  abstract replay(): void;
+  abstract notice(notice: Parameters<Endpoint['notice']>[0]): void;
+
+  get admitted(): boolean {
+    return this.target !== undefined;
+  }
+
+  get simulated(): boolean {
+    return this.chip.simulated;
+  }
+
+  get closing(): boolean {
+    return this.closed !== undefined;
+  }
+
+  /** A fault that is not simply its chip's. */
+  get ownFault(): Max3109Error | undefined {
+    const { state, error } = this.condition;
+    return state === 'fault' && error?.message !== this.chip.condition.error?.message ? error : undefined;
+  }
+
+  admit(): void {
+    const { service } = this.chip;
+    this.refusal = undefined;
+    this.target = service.attach(this);
+    this.setCondition(service.failure ? 'fault' : 'starting', service.failure);
+    this.replay();
+    this.decided();
+  }
+
+  refuse(error: Max3109Error): void {
+    this.refusal = error;
+    this.setCondition('fault', error);
+    this.decided();
+  }
+
+  lost(error: Max3109Error): void {
+    this.setCondition('fault', error);
+  }
+
+  close(): Promise<void> {
+    return (this.closed ??= this.leave());
+  }
+
+  /** Whether both stand for the same part of the same chip, whatever their settings. */
+  protected replaces(other: ChipResource<More>): boolean {
+    return other.name === this.name && other.chip.place === this.chip.place;
+  }
+
+  /** Runs `start` at once, or as soon as the chip has made up its mind. The order of calls is kept. */
+  protected inTurn<T>(start: () => Promise<T>): Promise<T> {
+    const { early } = this;
+    if (!early) return start();
+    if (early.length >= MOST_EARLY_CALLS) {
+      const message = `${MOST_EARLY_CALLS} messages are waiting for ${this.name} to open. Send them less often.`;
+      return Promise.reject(new Max3109Error('BUSY', message));
+    }
+    return new Promise((resolve) => early.push(() => resolve(start())));
+  }
+
+  protected call<Op extends keyof Calls>(op: Op, ...args: Parameters<Calls[Op]>): Promise<ReturnType<Calls[Op]>> {
+    if (this.target === undefined || this.closing) return Promise.reject(this.refusal ?? closedError(this.name));
+    return this.chip.service.call(this.target, op, ...args);
+  }
+
+  protected tell<Op extends keyof Calls>(op: Op, ...args: Parameters<Calls[Op]>): void {
+    if (this.target !== undefined) this.chip.service.tell(this.target, op, ...args);
+  }
+
+  private decided(): void {
+    const { early = [] } = this;
+    this.early = undefined;
+    for (const start of early) start();
+  }
+
+  private async leave(): Promise<void> {
+    const { target, chip } = this;
+    this.decided();
+    if (target !== undefined) {
+      // It can only fail with the service, which has then taken this along.
+      await chip.service.call(target, this.closeCall).catch(() => undefined);
+      chip.service.detach(target);
+    }
+    // One that was never admitted gets here before `close` has returned.
+    else await Promise.resolve();
+    this.condition = { state: 'stopped', error: closedError(this.name) };
+    chip.left(this);
+  }
+}

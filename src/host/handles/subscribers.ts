@@ -1,0 +1,136 @@
+import type { RawSettings } from '../../settings';
+import { guarded, Queue } from '../../common';
+import { costOf, type Delivery, type Frame, type LineEvent } from '../client';
+import type { Message, RawLine, RawListening } from './types';
+
+export type BytesListener = Parameters<RawLine['listen']>[0];
+/** `request` is the message that the frame answers. */
+export type MessageListener = (message: Message, request?: RawSettings) => void;
+
+interface Owner {
+  decode(frame: Frame): Message | undefined;
+  event(event: LineEvent): void;
+  trace(note: string, bytes?: Buffer): void;
+  role(role: number, event: unknown): void;
+  listen(frames: boolean, bytes: boolean): void;
+  acknowledge(cost: number): void;
+}
+
+/** Well below the backlog at which the service stops the far end. */
+const ACKNOWLEDGE_AT = 16 * 1024;
+
+const copyOf = (message: Message): Message => ({
+  ...message,
+  payload: typeof message.payload === 'string' ? message.payload : Buffer.from(message.payload),
+  ...(message.errors && { errors: [...message.errors] }),
+});
+
+/** Those who listen to a port. While one has paused it nothing is acknowledged, so the service's limit holds. */
+export class Subscribers {
+  private readonly messageListeners = new Set<MessageListener>();
+  private readonly bytesListeners = new Set<BytesListener>();
+  private readonly held = new Queue<{ delivery: Delivery; request?: RawSettings; run: number }>();
+  private readonly pauses = new Set<object>();
+  private asked = { frames: false, bytes: false };
+  private owed = 0;
+  /** Counts services: a new one knows nothing of what an earlier one sent. */
+  private run = 0;
+  /** Gets all that is left, once the port is closing and another has its listeners. */
+  private heir?: Subscribers;
+
+  constructor(private readonly owner: Owner) {}
+
+  addMessageListener(listener: MessageListener): RawListening {
+    return this.subscribe(this.messageListeners, listener);
+  }
+
+  addBytesListener(listener: BytesListener): RawListening {
+    return this.subscribe(this.bytesListeners, listener);
+  }
+
+  hold(): () => void {
+    const token = {};
+    this.pauses.add(token);
+    return () => this.resume(token);
+  }
+
+  add(delivery: Delivery, request?: RawSettings): void {
+    this.held.push({ delivery, request, run: this.run });
+    this.pump();
+  }
+
+  passTo(heir: Subscribers): void {
+    this.heir = heir;
+  }
+
+  /** The port has been opened in a new service. */
+  restart(): void {
+    this.run++;
+    this.owed = 0;
+    this.owner.listen(this.asked.frames, this.asked.bytes);
+  }
+
+  private subscribe<T extends object>(listeners: Set<T>, listener: T): RawListening {
+    listeners.add(listener);
+    this.ask();
+    return {
+      pause: () => void this.pauses.add(listener),
+      resume: () => this.resume(listener),
+      close: () => {
+        listeners.delete(listener);
+        this.resume(listener);
+      },
+    };
+  }
+
+  private resume(token: object): void {
+    this.pauses.delete(token);
+    this.pump();
+    this.ask();
+  }
+
+  /** During a pause the service goes on gathering, for a listener that is being replaced. */
+  private ask(): void {
+    const paused = this.pauses.size > 0 || this.heir !== undefined;
+    const frames = this.messageListeners.size > 0 || (paused && this.asked.frames);
+    const bytes = this.bytesListeners.size > 0 || (paused && this.asked.bytes);
+    if (frames !== this.asked.frames || bytes !== this.asked.bytes) this.owner.listen(frames, bytes);
+    this.asked = { frames, bytes };
+  }
+
+  private pump(): void {
+    for (let next = this.held.first; next && !this.pauses.size; next = this.held.first) {
+      this.held.shift();
+      if (next.run === this.run) this.owed += costOf(next.delivery);
+      const { delivery, request } = next;
+      if (!this.heir || delivery.type === 'role') guarded(() => this.deliver(delivery, request));
+      else this.heir.inherit(delivery, request);
+    }
+    if (this.owed < ACKNOWLEDGE_AT) return;
+    this.owner.acknowledge(this.owed);
+    this.owed = 0;
+  }
+
+  private inherit(delivery: Delivery, request?: RawSettings): void {
+    this.held.push({ delivery, request, run: -1 });
+    this.pump();
+  }
+
+  private deliver(delivery: Delivery, request?: RawSettings): void {
+    if (delivery.type === 'event') this.owner.event(delivery.event);
+    else if (delivery.type === 'role') this.owner.role(delivery.role, delivery.event);
+    else if (delivery.type === 'trace') this.owner.trace(delivery.note, delivery.bytes);
+    else if (delivery.type === 'bytes')
+      for (const listener of this.bytesListeners)
+        guarded(() => listener(delivery.bytes, delivery.errors?.slice(), delivery.forOthers));
+    else {
+      const message = this.owner.decode(delivery.frame);
+      if (!message) return;
+      // Each listener's flow gets its own to change.
+      const copies = [...this.messageListeners].map(
+        (listener, i) => [listener, i ? copyOf(message) : message] as const,
+      );
+      for (const [listener, copy] of copies) guarded(() => listener(copy, request));
+    }
+  }
+}

@@ -1,0 +1,13 @@
+/** What the nodes, the gateway and the command line build on. The library in ../index.ts shows a part of it. */
+export { Chip } from './handles/chip';
+export type { Condition } from './handles/condition';
+export type { PortSettings } from './handles/control';
+export type { ChipHealth, UartHealth } from './handles/health';
+export { describeHost, detectChip, type HostReport } from './handles/host';
+export { chipName } from './handles/names';
+export type { Owner } from './handles/owners';
+export type { Role } from './handles/role';
+export type { Sighting, Survey, Trouble } from './client';
+export type { Pin } from './handles/pin';
+export type { Answer, Port } from './handles/port';
+export type * from './handles/types';

@@ -1,0 +1,153 @@
+import type { Hardware } from '../../bus/hardware';
+import { runsInRealTime } from '../../bus/linux/priority';
+import type { Clock } from '../../bus/transport';
+import type { BusSettings, ChipSettings } from '../../chip';
+import { Max3109Error, Queue } from '../../common';
+import { ChipDriver, explainFault, type Survey } from '../../driver';
+import type { Settle } from '../../line/exchange';
+import type { PortSession } from '../../line/port-session';
+import { type ChipReport, failureOf, type Notice } from '../protocol';
+
+interface Waiter {
+  ready(): boolean;
+  run(): void;
+}
+
+/** One open chip in the service: its driver, its ports, and the work that waits on them. */
+export class ChipSession {
+  readonly driver: ChipDriver;
+  readonly ports = new Map<number, PortSession>();
+  /** Each in order among themselves. */
+  private readonly chores = new Queue<Waiter>();
+  private readonly triggers = new Queue<Waiter>();
+  private readonly lookers = new Queue<Waiter>();
+  private readonly closers = new Set<Waiter & { limit: number }>();
+  private steps = 0;
+  private announced = '';
+
+  constructor(
+    private readonly bus: BusSettings,
+    readonly settings: ChipSettings,
+    hardware: Hardware,
+    private readonly clock: Clock,
+    post: (notice: Notice) => void,
+  ) {
+    this.driver = new ChipDriver(settings, hardware, clock, {
+      warn: (message) => post({ type: 'warning', message }),
+      changed: () => {
+        const news = `${this.driver.state} ${this.driver.error?.message}`;
+        if (news !== this.announced) post({ type: 'chip', report: this.report() });
+        this.announced = news;
+      },
+    });
+  }
+
+  get wakeAt(): number {
+    const due = this.chores.first?.ready() || this.triggers.first?.ready() || (this.lookers.size > 0 && !this.busy);
+    let at = due ? 0 : this.driver.wakeAt;
+    for (const { limit } of this.closers) at = Math.min(at, limit);
+    return at;
+  }
+
+  step(): void {
+    this.advance();
+    this.driver.step();
+    this.steps++;
+    this.advance();
+    this.run(this.lookers);
+  }
+
+  report(): ChipReport {
+    const { state, error, revision, referenceHz, resets, byteMs, interruptsWork } = this.driver;
+    const busHz = byteMs && Math.round((this.bus.kind === 'i2c' ? 9000 : 8000) / byteMs);
+    const ports = [...this.ports].map(([target, { uart, inbox, scheduler, rtu }]) => ({
+      target,
+      counts: {
+        ...uart.counts,
+        overruns: uart.counts.overruns + inbox.overflows,
+        overflows: inbox.overflows,
+        mends: inbox.mends + rtu.mends,
+      },
+      queuedRequests: scheduler.waiting,
+      cts: uart.cts,
+    }));
+    const host = { busHz, interrupts: interruptsWork, realTime: runsInRealTime() };
+    return { state, error: failureOf(error), revision, referenceHz, ...host, resets, ports };
+  }
+
+  diagnose(): void {
+    const ports = [...this.ports.values()];
+    const wordsPerMs = ports.reduce((sum, port) => sum + (port.uart.running ? 1 / port.wordMs : 0), 0);
+    const busShare = wordsPerMs * (this.driver.byteMs ?? 0);
+    const lacksPriority = this.bus.kind !== 'simulator' && !runsInRealTime();
+    for (const { diagnosis } of ports) diagnosis.review({ busShare, lacksPriority });
+  }
+
+  /** Does `work` once the chip is set up as wanted. It fails if the chip does. */
+  whenSteady<T>(work: () => T, settle: Settle<T>): void {
+    this.chores.push(this.task(() => true, work, settle));
+  }
+
+  survey(crossWired: boolean, settle: Settle<Survey>): void {
+    let found: Survey;
+    const start = () => this.driver.survey(crossWired, (survey) => (found = survey));
+    this.whenSteady(start, { ...settle, resolve: () => this.whenSteady(() => found ?? this.interrupted(), settle) });
+  }
+
+  /** Fires once every message queued for this trigger is in its FIFO, so that none misses it. */
+  fire(trigger: number, settle: Settle<void>): void {
+    const armed = () => ![...this.ports.values()].some((port) => port.awaitsArming(trigger));
+    this.triggers.push(this.task(armed, () => this.driver.fire(trigger), settle));
+  }
+
+  /** Runs once the chip has been looked at anew, or has failed. */
+  afterLook(run: () => void): void {
+    const asked = this.steps;
+    this.driver.hurry();
+    this.lookers.push({ ready: () => this.steps > asked && !this.busy, run });
+  }
+
+  when(ready: () => boolean, limit: number, run: () => void): void {
+    this.closers.add({ ready, limit, run });
+  }
+
+  private interrupted(): never {
+    throw new Max3109Error('BUS_ERROR', 'The chip failed while it was probed. Check its supply and its bus.');
+  }
+
+  /** Starting or being rearranged. */
+  private get busy(): boolean {
+    return !this.driver.steady && !this.driver.error;
+  }
+
+  private task<T>(ready: () => boolean, work: () => T, settle: Settle<T>): Waiter {
+    const { driver } = this;
+    return {
+      ready: () => driver.error !== undefined || (driver.steady && ready()),
+      run() {
+        try {
+          if (driver.error) throw driver.error;
+          settle.resolve(work());
+        } catch (error) {
+          settle.reject(explainFault(error));
+        }
+      },
+    };
+  }
+
+  private advance(): void {
+    for (const port of this.ports.values()) port.scheduler.advance();
+    this.run(this.chores);
+    this.run(this.triggers);
+    for (const closer of this.closers) {
+      if (!closer.ready() && this.clock.now() < closer.limit) continue;
+      this.closers.delete(closer);
+      closer.run();
+    }
+  }
+
+  private run(queue: Queue<Waiter>): void {
+    // A few at a time, so that a flood of them cannot keep the FIFOs waiting.
+    for (let i = 0; i < 4 && queue.first?.ready(); i++) queue.shift()?.run();
+  }
+}

@@ -1,0 +1,11 @@
+import type { Hardware } from '../../bus/hardware';
+import type { Clock } from '../../bus/transport';
+import type { BusSettings, ChipSettings } from '../../chip';
+
+/** What a service runs on: the host's devices in real time, or simulated chips in theirs. */
+export interface Platform {
+  readonly clock: Clock;
+  hardware(bus: BusSettings, chip: ChipSettings): Hardware;
+  /** Works a simulated chip's controls. */
+  simulate?(chip: ChipSettings, verb: string, values: unknown[]): unknown;
+}

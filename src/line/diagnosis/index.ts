@@ -1,0 +1,58 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Received } from '../../driver';
+import { holdsFarEnd } from '../../driver/poll/pacing';
+import type { DiagnosedLine } from './line';
+import type { Notice } from '../../host/protocol';
+import { held } from './held';
+import { LineErrors } from './line-errors';
+import { type Host, Lost } from './lost';
+import type { Trouble } from './trouble';
+import { Unframed } from './unframed';
+
+/** Tells the client why a port that runs does not do its job. It gathers as bytes pass, and judges at each beat. */
+export class Diagnosis {
+  private readonly errors = new LineErrors();
+  private readonly unframed = new Unframed();
+  private readonly lost = new Lost();
+  private announced: Trouble[] = [];
+
+  constructor(
+    private readonly port: DiagnosedLine,
+    private readonly post: (notice: Notice) => void,
+  ) {}
+
+  received(chunk: Received): void {
+    const { port } = this;
+    // What a scan hears at the rates that it tries says nothing about the port's own.
+    if (!port.uses(port.idleFormat)) return;
+    this.errors.received(chunk);
+    const isModbusReply = port.scheduler.running?.unit !== undefined;
+    if (!isModbusReply) this.unframed.received(chunk, port.wordMs);
+  }
+
+  /** A frame or a reply has ended by its own rule. */
+  framed(): void {
+    this.unframed.framed(this.port.now());
+  }
+
+  review(host: Host): void {
+    const troubles = this.port.uart.running ? this.judge(host) : [];
+    if (!isDeepStrictEqual(troubles, this.announced))
+      this.post({ type: 'troubles', troubles: (this.announced = troubles) });
+  }
+
+  private judge(host: Host): Trouble[] {
+    const { port } = this;
+    const { uart, config, inbox, wordMs } = port;
+    const now = port.now();
+    const lost = this.lost.review(now, uart.counts.overruns, inbox.overflows, {
+      ...host,
+      holdsFarEnd: holdsFarEnd(uart.line),
+    });
+    const errors = this.errors.review(now, { ...config, ...port.idleFormat }, lost !== undefined);
+    // Bytes at the wrong rate hold no delimiter either.
+    if (errors) this.unframed.reset();
+    const unframed = this.unframed.review(now, config, wordMs, inbox.listened);
+    return [held(port), lost, errors, unframed].filter((trouble) => trouble !== undefined);
+  }
+}

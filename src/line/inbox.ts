@@ -1,0 +1,123 @@
+import type { LineEvent, Received } from '../driver';
+import { ByteStream, type Frame, type FramerOptions, type LineError, type Question, runsOf } from './framing';
+import { costOf, type Delivery } from '../host/protocol';
+
+/** Bytes that may wait for the flow. Past it they are dropped, and the next message says `overflow`. */
+const BACKLOG_LIMIT = 4 * 1024 * 1024;
+/** With flow control the far end is stopped at this much. */
+const BEHIND = 64 * 1024;
+
+const withError = (errors: LineError[] | undefined, error: LineError) => [...new Set([...(errors ?? []), error])];
+
+/** What a port has received, on its way to the client: framed for those who listen, and within a limit. */
+export class Inbox {
+  overflows = 0;
+  mends = 0;
+  readonly stream: ByteStream;
+  private asked = false;
+  private backlog = 0;
+  private readonly listening = { frame: false, bytes: false };
+  private readonly lost = { frame: false, bytes: false };
+
+  constructor(
+    framing: FramerOptions,
+    private readonly post: (delivery: Delivery) => void,
+  ) {
+    this.stream = new ByteStream(framing, (frame) => this.frame(frame));
+  }
+
+  get behind(): boolean {
+    return this.backlog > BEHIND;
+  }
+
+  get listened(): boolean {
+    return this.listening.frame || this.listening.bytes;
+  }
+
+  listen(frames: boolean, bytes: boolean): void {
+    this.lost.frame &&= frames;
+    this.lost.bytes &&= bytes;
+    this.listening.frame = frames;
+    this.listening.bytes = bytes;
+  }
+
+  acknowledge(cost: number): void {
+    this.backlog -= cost;
+  }
+
+  /** Bytes were kept from the flow, so what it gets next says `overflow`. */
+  missed(): void {
+    this.stream.interrupt('missed');
+    Object.assign(this.lost, this.listening);
+  }
+
+  /** Everything that arrives, replies too. */
+  bytes(chunk: Received, isForOthers: () => boolean): void {
+    if (!this.listening.bytes || !this.admits('bytes')) return;
+    const forOthers = isForOthers();
+    for (const { bytes, errors } of runsOf(chunk)) {
+      this.deliver({
+        type: 'bytes',
+        bytes,
+        errors: this.lost.bytes ? withError(errors, 'overflow') : errors,
+        forOthers,
+      });
+      this.lost.bytes = false;
+    }
+  }
+
+  /** All that no Modbus transaction takes. */
+  cut(chunk: Received, awaited: boolean): void {
+    const { stream, listening } = this;
+    // Those who take plain bytes need no frames, but a request must know what came before it.
+    if (listening.bytes && !listening.frame && !this.asked) return stream.interrupt('missed');
+    if (chunk.addressed) stream.interrupt('cut');
+    stream.push(chunk, awaited);
+  }
+
+  ask(question: Question, afresh: boolean): void {
+    this.asked = true;
+    this.stream.ask(question, afresh);
+  }
+
+  /** Gives the frame as the client gets it. */
+  frame({ mended, ...frame }: Frame, call?: number): Frame {
+    if (mended) this.mends++;
+    if (!this.listening.frame || !this.admits('frame')) return frame;
+    this.deliver({
+      type: 'frame',
+      frame: this.lost.frame ? { ...frame, errors: withError(frame.errors, 'overflow') } : frame,
+      call,
+    });
+    this.lost.frame = false;
+    return frame;
+  }
+
+  event(event: LineEvent): void {
+    if (this.backlog < BACKLOG_LIMIT) this.deliver({ type: 'event', event });
+  }
+
+  /** A role's event. False if the flow is too far behind to take it. */
+  offer(delivery: Delivery): boolean {
+    if (this.backlog >= BACKLOG_LIMIT) return false;
+    this.deliver(delivery);
+    return true;
+  }
+
+  /** The log gives way to data. */
+  trace(note: string, bytes?: Buffer): void {
+    if (this.backlog < BACKLOG_LIMIT / 2) this.deliver({ type: 'trace', note, bytes });
+  }
+
+  private admits(kind: 'frame' | 'bytes'): boolean {
+    if (this.backlog < BACKLOG_LIMIT) return true;
+    if (!this.lost.frame && !this.lost.bytes) this.overflows++;
+    this.lost[kind] = true;
+    return false;
+  }
+
+  private deliver(delivery: Delivery): void {
+    this.backlog += costOf(delivery);
+    this.post(delivery);
+  }
+}

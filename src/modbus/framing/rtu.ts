@@ -1,0 +1,17 @@
+import { crc16 } from '../../common';
+
+export const MAX_PDU = 253;
+/** Unit, PDU and CRC. */
+export const MAX_RTU_FRAME = MAX_PDU + 3;
+
+export function rtuFrame(unit: number, pdu: Uint8Array): Buffer {
+  const frame = Buffer.alloc(pdu.length + 3);
+  // Throws past 255, where a plain store would turn unit 256 into a broadcast.
+  frame.writeUInt8(unit, 0);
+  frame.set(pdu, 1);
+  frame.writeUInt16LE(crc16(frame.subarray(0, -2)), frame.length - 2);
+  return frame;
+}
+
+export const isRtuFrame = (bytes: Buffer): boolean =>
+  bytes.length >= 4 && bytes.length <= MAX_RTU_FRAME && crc16(bytes) === 0;

@@ -1,0 +1,109 @@
+import { Max3109Error } from '../../common';
+import { Exception, EXCEPTION_BIT, exceptionPdu, isRead } from '../pdu';
+import type { RtuLine } from '../../host/handles/types';
+import type { ForwardingSettings } from './forwarding-settings';
+import { DeadUnits } from './dead-units';
+import type { Tally } from '../../tcp/tally';
+import { guardWrite } from './write-guard';
+
+const EXCEPTION_FOR: Partial<Record<string, number>> = {
+  TIMEOUT: Exception.GATEWAY_TARGET_FAILED_TO_RESPOND,
+  DEAD: Exception.GATEWAY_TARGET_FAILED_TO_RESPOND,
+  CRC: Exception.GATEWAY_TARGET_FAILED_TO_RESPOND,
+  BUSY: Exception.SERVER_DEVICE_BUSY,
+};
+
+const UNIT_ZERO =
+  'A client asked for unit 0, the broadcast, and was refused. Give the client the unit id of its device, or add a route from 0.';
+
+/** The gateway's own line, and those of its routes by id. */
+export interface Lines<Own = RtuLine> {
+  own: Own;
+  routed: ReadonlyMap<string, RtuLine>;
+}
+
+/** Takes each request to its device, or answers in its place. */
+export class Forwarder {
+  private readonly dead = new Map<RtuLine, DeadUnits>();
+
+  constructor(
+    private readonly lines: Lines,
+    private readonly settings: ForwardingSettings,
+    private readonly tally: Tally,
+  ) {}
+
+  /** Whether such a request is meant for all devices, so that its sender expects no answer. */
+  isBroadcast(unit: number, pdu: Uint8Array): boolean {
+    return unit === 0 && !this.routeOf(0) && this.settings.unitZero === 'broadcast' && !isRead(pdu);
+  }
+
+  /** The PDU to send back, if any. Never rejects. */
+  async answer(unit: number, pdu: Uint8Array, signal: AbortSignal): Promise<Uint8Array | undefined> {
+    const { tally } = this;
+    tally.counters.requests++;
+    const refusal = this.refusalOf(unit, pdu);
+    if (refusal !== undefined) return exceptionPdu(pdu[0], refusal);
+    try {
+      if (this.isBroadcast(unit, pdu)) return void (await this.broadcast(pdu, signal));
+      const { reply, cached } = await this.transact(unit, pdu, signal);
+      // An answer that nobody gets must not end the trouble that this is a sign of.
+      if (!signal.aborted) tally.replied(unit, reply, cached);
+      return reply;
+    } catch (error) {
+      // A client that gives up sooner than we do has still found a silent unit.
+      if (signal.aborted && !(error instanceof Max3109Error && error.code === 'TIMEOUT')) return undefined;
+      return exceptionPdu(pdu[0], EXCEPTION_FOR[tally.fail(error, unit).code] ?? Exception.GATEWAY_PATH_UNAVAILABLE);
+    }
+  }
+
+  private routeOf(unit: number) {
+    return this.settings.routes.find(({ from }) => from === unit);
+  }
+
+  /** The exception for a request that must not reach the line. */
+  private refusalOf(unit: number, pdu: Uint8Array): number | undefined {
+    const { settings, tally } = this;
+    const blocked = guardWrite(settings, unit, pdu);
+    if (blocked) {
+      tally.counters.blocked++;
+      tally.refuse(blocked.message);
+      return blocked.exception;
+    }
+    // On the line, such a frame would look like a reply.
+    if (pdu[0] === 0 || pdu[0] & EXCEPTION_BIT) return Exception.ILLEGAL_FUNCTION;
+    if (this.routeOf(unit) || this.isBroadcast(unit, pdu)) return undefined;
+    // A client that means the gateway itself by unit 0 would otherwise wait for ever.
+    if (unit === 0) tally.refuse(UNIT_ZERO);
+    else if (settings.units?.includes(unit) === false)
+      tally.refuse(`A client asked for unit ${unit}, which is not in Units (units).`);
+    else return undefined;
+    return Exception.GATEWAY_PATH_UNAVAILABLE;
+  }
+
+  private broadcast(pdu: Uint8Array, signal: AbortSignal): Promise<unknown> {
+    const { timeoutMs, retries, waitMs } = this.settings;
+    const lines = new Set([this.lines.own, ...this.lines.routed.values()]);
+    return Promise.all(
+      [...lines].map((line) => line.transact(0, pdu, { timeoutMs, retries, waitMs: waitMs || undefined, signal })),
+    );
+  }
+
+  private async transact(asked: number, pdu: Uint8Array, owner: AbortSignal) {
+    const { timeoutMs, retries, cacheMs, waitMs, deadMs } = this.settings;
+    const { to: unit = asked, port } = this.routeOf(asked) ?? {};
+    const line = port === undefined ? this.lines.own : this.lines.routed.get(port);
+    if (!line) throw new Error(`The route from unit ${asked} has no line.`);
+    const dead = this.dead.get(line) ?? new DeadUnits(deadMs);
+    this.dead.set(line, dead);
+    let cached = false;
+    const onReply = (source: { cached?: true }) => void (cached = source.cached === true);
+    const options = { timeoutMs, retries, cacheMs, waitMs: waitMs || undefined, onReply };
+    const reply = await dead.ask(
+      unit,
+      owner,
+      (signal) => line.transact(unit, pdu, { ...options, signal }),
+      () => cached,
+    );
+    return { reply, cached };
+  }
+}

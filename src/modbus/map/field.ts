@@ -1,0 +1,179 @@
+import { describe } from '../../common';
+import type { RawSettings, Reader } from '../../settings';
+import { registersOf, type ValueFormat } from '../pdu/format';
+import { MAX_READ } from '../pdu/functions';
+import type { Span } from '../pdu/plan';
+import { fromJson, isRecord, readFormat } from './value';
+
+export const TABLES = ['holding', 'input', 'coil', 'discrete'] as const;
+export type Table = (typeof TABLES)[number];
+
+export const READ_CODE = { coil: 1, discrete: 2, holding: 3, input: 4 } as const;
+export const TABLE_READ_BY = { 1: 'coil', 2: 'discrete', 3: 'holding', 4: 'input' } as const;
+export const holdsBits = (table: Table): boolean => table === 'coil' || table === 'discrete';
+
+export const ADDRESS = { min: 0, max: 0xffff };
+
+/** One value of a device. Plain data. */
+export interface Field extends Span, ValueFormat {
+  name: string;
+  table: Table;
+  offset: number;
+  /** The name of the field that holds this one's power of ten. */
+  scaleBy?: string;
+  /** Bit 0 is the least significant. A flag is one bit, given as a boolean. */
+  bits?: { low: number; width: number; flag: boolean };
+  /** By raw value, in decimal. */
+  labels?: Record<string, string>;
+  /** Unsigned bit patterns in decimal, or `NaN`. */
+  invalid?: string[];
+  trim: boolean;
+  unit?: string;
+  writable: boolean;
+  description?: string;
+  /** For Home Assistant. */
+  deviceClass?: string;
+  stateClass?: string;
+}
+
+/** The keys of a field as people write it, in the order of an exported table. The last three only describe it. */
+export const FIELD_KEYS = [
+  'name',
+  'table',
+  'address',
+  'dataType',
+  'byteOrder',
+  'quantity',
+  'bits',
+  'scale',
+  'scaleBy',
+  'offset',
+  'unit',
+  'labels',
+  'invalid',
+  'trim',
+  'writable',
+  'description',
+  'deviceClass',
+  'stateClass',
+] as const;
+export type FieldKey = (typeof FIELD_KEYS)[number];
+
+const WHOLE = /^(-?\d{1,20}|0x[\da-f]{1,16})$/i;
+const wholeOf = (text: string) => (WHOLE.test(text) ? BigInt(text) : undefined);
+const scalarText = (value: unknown) =>
+  typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint' ? String(value).trim() : '';
+
+function readBits(reader: Reader, value: unknown, size: number): Field['bits'] {
+  const match = /^(\d{1,2})(?:\s*(?:-|–|\.\.)\s*(\d{1,2}))?$/.exec(scalarText(value));
+  const ends = match && [Number(match[1]), Number(match[2] ?? match[1])].sort((a, b) => a - b);
+  if (ends && ends[1] < size) return { low: ends[0], width: ends[1] - ends[0] + 1, flag: match[2] === undefined };
+  reader.reject('bits', 'INVALID', `which is not within bits 0 to ${size - 1}. Give one, as 3, or a range, as 4-7.`);
+  return undefined;
+}
+
+/** An object, a list counted from 0, or text such as `0=Off; 1=On`. */
+function readLabels(reader: Reader, value: unknown): Field['labels'] {
+  const parsed = fromJson(value);
+  let pairs: [string, unknown][] = [['', '']];
+  if (isRecord(parsed) || Array.isArray(parsed)) pairs = Object.entries(parsed);
+  else if (typeof parsed === 'string') {
+    pairs = parsed
+      .replace(/;\s*$/, '')
+      .split(/[;,\n](?=\s*(?:-?\d+|0x[\da-f]+)\s*[=:])/i)
+      .map((pair) => /^([^=:]*)[=:](.*)$/s.exec(pair) ?? ['', '', ''])
+      .map(([, raw, text]) => [raw, text]);
+  }
+  const labels: Record<string, string> = {};
+  for (const [key, text] of pairs) {
+    const raw = wholeOf(key.trim());
+    if (raw === undefined || !scalarText(text) || String(raw) in labels) {
+      reader.reject('labels', 'INVALID', 'which does not give one text for each whole number. Write 0=Off; 1=On.');
+      return undefined;
+    }
+    labels[String(raw)] = scalarText(text);
+  }
+  return pairs.length > 0 ? labels : undefined;
+}
+
+function patternOf(text: string, size: number, isFloat: boolean): string | undefined {
+  if (isFloat && /^nan$/i.test(text)) return 'NaN';
+  // No bit pattern is written with a point or, for a float, with a sign: that is the value itself, as in -9999.
+  if (isFloat && /^-\d+$|^-?\d+\.\d+$/.test(text)) {
+    const view = new DataView(new ArrayBuffer(8));
+    if (size === 32) view.setFloat32(4, Number(text));
+    else view.setFloat64(0, Number(text));
+    return String(view.getBigUint64(0));
+  }
+  const whole = wholeOf(text);
+  if (whole === undefined || (whole < 0n ? BigInt.asIntN(size, whole) : BigInt.asUintN(size, whole)) !== whole) return;
+  return String(BigInt.asUintN(size, whole));
+}
+
+function readInvalid(reader: Reader, value: unknown, { dataType, bits }: Field): Field['invalid'] {
+  const parsed = fromJson(value);
+  const items = Array.isArray(parsed) ? parsed.map(scalarText) : scalarText(parsed).split(/[\s,;]+/);
+  const size = 16 * registersOf(dataType);
+  const patterns = items.map((text) =>
+    patternOf(text, bits && text.startsWith('-') ? bits.width : size, dataType.startsWith('float')),
+  );
+  if (patterns.every((pattern) => pattern !== undefined)) return patterns;
+  reader.reject('invalid', 'INVALID', `which is not a list of ${size}-bit patterns. Write them as in 0x8000, 0xFFFF.`);
+  return undefined;
+}
+
+/** Refuses the keys that this kind of field could only ignore. */
+function refuseUnfit(reader: Reader, keys: FieldKey[], kind: string): void {
+  for (const key of keys) if (reader.has(key)) reader.reject(key, 'INVALID', `but ${kind} has none. Leave it out.`);
+}
+
+function readConversions(reader: Reader, raw: RawSettings, field: Field): void {
+  const { table, dataType } = field;
+  const isText = !holdsBits(table) && dataType === 'string';
+  if (reader.has('labels') && !isText) field.labels = readLabels(reader, raw.labels);
+  if (holdsBits(table) || isText) {
+    const unfit: FieldKey[] = ['bits', 'scaleBy', 'invalid'];
+    if (field.offset !== 0) unfit.push('offset');
+    if (isText) unfit.push('labels');
+    return refuseUnfit(reader, unfit, isText ? 'a string' : `a field of the ${table} table`);
+  }
+  if (dataType.startsWith('float')) refuseUnfit(reader, ['bits'], 'a float');
+  else if (reader.has('bits')) field.bits = readBits(reader, raw.bits, 16 * field.quantity);
+  if (reader.has('scaleBy')) field.scaleBy = reader.text('scaleBy');
+  if (reader.has('invalid')) field.invalid = readInvalid(reader, raw.invalid, field);
+  if (field.bits?.flag && (field.offset !== 0 || field.scaleBy)) {
+    reader.reject('bits', 'INVALID', 'which gives true or false, and cannot be scaled. Give a range, as in 3-3.');
+  }
+}
+
+/** `fallback` gives the field whatever of its format it leaves out. */
+export function readField(reader: Reader, raw: RawSettings, table: Table, fallback: ValueFormat): Field {
+  const name = reader.text('name');
+  const address = reader.integer('address', ADDRESS);
+  const format = readFormat(reader, fallback);
+  const isText = !holdsBits(table) && format.dataType === 'string';
+  let quantity = holdsBits(table) ? 1 : registersOf(format.dataType);
+  if (isText) quantity = reader.integer('quantity', { min: 1, max: MAX_READ[3], unit: 'registers' });
+  else if (reader.has('quantity') && scalarText(raw.quantity) !== String(quantity)) {
+    // Not refused: the form used to keep a string's size when its type was changed.
+    const message = `quantity is ${describe(raw.quantity)}, but a field is one value, and this one takes ${quantity}.`;
+    reader.warn('quantity', 'IGNORED', `${message} Leave it out, or change dataType.`);
+  }
+  if (address + quantity > 0x10000) {
+    reader.reject('address', 'OUT_OF_RANGE', `so its ${quantity} registers leave the range 0 to 65535. Lower it.`);
+  }
+  const offset = reader.number('offset', { min: -1e15, max: 1e15, fallback: 0 });
+  const trim = reader.boolean('trim', false);
+  const writable = reader.boolean('writable', false);
+  const field: Field = { name, table, address, quantity, ...format, offset, trim, writable };
+  if (writable && (table === 'input' || table === 'discrete')) {
+    reader.warn('writable', 'IGNORED', `writable is on, but Modbus cannot write to the ${table} table. Turn it off.`);
+    field.writable = false;
+  }
+  for (const key of ['unit', 'description', 'deviceClass', 'stateClass'] as const) {
+    const text = raw[key];
+    if (typeof text === 'string' && reader.has(key)) field[key] = text.trim();
+  }
+  if (reader.sound('dataType')) readConversions(reader, raw, field);
+  return field;
+}

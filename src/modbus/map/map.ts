@@ -1,0 +1,77 @@
+import type { Checked } from '../../common';
+import { type RawSettings, Reader } from '../../settings';
+import { MAX_READ } from '../pdu/functions';
+import { planReads, type PlannedRead } from '../pdu/plan';
+import { type Field, holdsBits, READ_CODE, type Table, TABLES } from './field';
+import { type CheckedField, checkField, hasFields, readFields } from './fields';
+
+/** How fields are joined into reads. */
+export interface ReadLimits {
+  maxGap: number;
+  maxRegisters: number;
+}
+
+export interface FieldRead extends PlannedRead<Field> {
+  fc: 1 | 2 | 3 | 4;
+}
+
+const WIDEST: ReadLimits = { maxGap: 0, maxRegisters: MAX_READ[3] };
+
+/** One kind of device's fields, checked. */
+export class RegisterMap {
+  private readonly byName: Map<string, Field>;
+
+  constructor(
+    readonly fields: readonly Field[],
+    readonly limits: ReadLimits = WIDEST,
+  ) {
+    this.byName = new Map(fields.map((field) => [field.name, field]));
+  }
+
+  field(name: string | undefined): Field | undefined {
+    return name === undefined ? undefined : this.byName.get(name);
+  }
+
+  /** The fields that lie wholly in these addresses, in the map's order. */
+  within(table: Table, address: number, quantity: number): Field[] {
+    return this.touching(table, address, quantity).filter(
+      (field) => field.address >= address && field.address + field.quantity <= address + quantity,
+    );
+  }
+
+  /** The fields that have any part in these addresses, in the map's order. */
+  touching(table: Table, address: number, quantity: number): Field[] {
+    return this.fields.filter(
+      (field) =>
+        field.table === table && field.address < address + quantity && field.address + field.quantity > address,
+    );
+  }
+
+  /** The reads that fetch these fields and their scale factors. */
+  plan(fields = this.fields, { maxGap, maxRegisters } = this.limits): FieldRead[] {
+    const needed = [...new Set([...fields, ...fields.flatMap(({ scaleBy }) => this.field(scaleBy) ?? [])])];
+    return TABLES.flatMap((table) =>
+      planReads(
+        needed.filter((field) => field.table === table),
+        maxGap,
+        holdsBits(table) ? MAX_READ[1] : maxRegisters,
+      ).map((read) => ({ fc: READ_CODE[table], ...read })),
+    );
+  }
+}
+
+export function readLimits(reader: Reader, fallback = WIDEST): ReadLimits {
+  const maxGap = reader.integer('maxGap', { min: 0, max: 2000, fallback: fallback.maxGap });
+  const most = reader.integer('maxRegisters', { min: 1, max: MAX_READ[3], fallback: MAX_READ[3], unit: 'registers' });
+  return { maxGap, maxRegisters: Math.min(most, fallback.maxRegisters) };
+}
+
+const NO_FIELDS = 'The map has no fields. Import a table, or add a field.';
+
+/** The properties of a `max3109-map` node. */
+export function parseMap(raw: RawSettings, check: (item: unknown) => CheckedField = checkField): Checked<RegisterMap> {
+  const reader = new Reader(raw);
+  if (!hasFields(raw.fields)) reader.refuse('fields', 'MISSING', NO_FIELDS);
+  const fields = reader.sound('fields') ? readFields(reader, raw.fields, check) : [];
+  return reader.result(new RegisterMap(fields, readLimits(reader)));
+}

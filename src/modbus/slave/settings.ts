@@ -1,0 +1,91 @@
+import { type RawSettings, Reader } from '../../settings';
+import { type Checked, describe, listed } from '../../common';
+import { CodecError } from '../pdu/error';
+import { ADDRESS, holdsBits, type Table, TABLES } from '../map/field';
+import { misnamedKeys } from '../../settings/misnamed';
+import { readUnits } from '../map/unit-list';
+import { bitsOf, dataOf, isRecord, PLAIN, readFormat } from '../map/value';
+
+export interface SlaveSettings {
+  unitid: number;
+  /** 0 is off. */
+  staleMs: number;
+  /** A reply that cannot start within this time is not sent. */
+  withinMs: number;
+}
+
+export interface ListenSettings {
+  /** Without it, all. */
+  units?: number[];
+  /** A request that is followed by so much silence counts as unanswered. */
+  timeoutMs: number;
+}
+
+/** The properties of a `max3109-slave` node. */
+export function parseSlave(raw: RawSettings): Checked<SlaveSettings> {
+  const reader = new Reader(raw);
+  return reader.result({
+    unitid: reader.integer('unitid', { min: 1, max: 255, fallback: 1 }),
+    staleMs: reader.number('staleMs', { min: 0, max: 86_400_000, fallback: 0, unit: 'ms' }),
+    withinMs: reader.number('withinMs', { min: 20, max: 10_000, fallback: 200, unit: 'ms' }),
+  });
+}
+
+/** The properties of a `max3109-listen` node. */
+export function parseListen(raw: RawSettings): Checked<ListenSettings> {
+  const reader = new Reader(raw);
+  return reader.result({
+    units: readUnits(reader, raw, 'unitid'),
+    timeoutMs: reader.number('timeoutMs', { min: 1, max: 600_000, fallback: 1000, unit: 'ms' }),
+  });
+}
+
+const KEYS = ['table', 'address', 'value', 'dataType', 'byteOrder', 'scale'];
+const ALIASES = { value: ['values'], address: ['addr', 'register'], dataType: ['type'] };
+/** Of a master's request. Ignored here, they would leave the value in another table or unit than was meant. */
+const NOT_OURS = ['fc', 'unitid', 'unitId', 'unit'];
+
+/** What a slave without a map is given: registers, or bits as 0 and 1. */
+export function parseRun(raw: unknown): Checked<{ table: Table; address: number; values: number[] }> {
+  if (!isRecord(raw)) {
+    const message = `The values are ${describe(raw)}. Give {table, address, value}, or choose a Map to give them by name.`;
+    return { ok: false, problems: [{ code: 'INVALID', setting: 'payload', message }] };
+  }
+  const reader = new Reader(raw);
+  for (const { key, meant } of misnamedKeys(raw, KEYS, ALIASES))
+    reader.reject(key, 'INVALID', `but the key is ${meant}. Rename it.`);
+  for (const key of NOT_OURS.filter((name) => reader.has(name))) {
+    reader.reject(
+      key,
+      'INVALID',
+      `but a slave has its own unit id, and takes a table: ${listed(TABLES)}. Leave it out.`,
+    );
+  }
+  if (!reader.has('address')) {
+    reader.refuse(
+      'address',
+      'MISSING',
+      'address is missing. Give {table, address, value}, or choose a Map to give values by name.',
+    );
+  }
+  const table = reader.choice('table', TABLES, 'holding');
+  const address = reader.integer('address', { ...ADDRESS, fallback: 0 });
+  const format = readFormat(reader, PLAIN);
+  let values: number[] = [];
+  if (!reader.result(undefined).ok) return reader.result({ table, address, values });
+  try {
+    if (holdsBits(table)) values = bitsOf(raw.value).map(Number);
+    else {
+      const data = dataOf(raw.value, format);
+      values = Array.from({ length: data.length / 2 }, (_, i) => (data[2 * i] << 8) | data[2 * i + 1]);
+    }
+    if (!values.length) reader.reject('value', 'INVALID', 'which is empty. Give one value or more.');
+  } catch (error) {
+    if (!(error instanceof CodecError)) throw error;
+    reader.refuse('value', 'INVALID', error.message);
+  }
+  if (address + values.length > ADDRESS.max + 1) {
+    reader.reject('address', 'OUT_OF_RANGE', `so its ${values.length} values leave the range 0 to 65535. Lower it.`);
+  }
+  return reader.result({ table, address, values });
+}
