@@ -6,3 +6,4 @@ export * from './mend';
 export { guarded } from './guarded';
 export { crc16, reflectedCrc16 } from './crc';
 export { spacingMs } from './spacing';
+export { logOnce, Once } from './once';

@@ -1,0 +1,40 @@
+export interface OnceOptions {
+  /** A key is new again after this long. Without it, never. */
+  againMs?: number;
+  /** How many keys are remembered, by default 100. While that many are, no other is new: texts may quote endless input. */
+  most?: number;
+  now?: () => number;
+}
+
+/** Says whether something is news, so that a fault which repeats cannot fill an SD card with its log. */
+export class Once {
+  /** Oldest first. */
+  private readonly seenAt = new Map<string | number, number>();
+
+  constructor(private readonly options: OnceOptions = {}) {}
+
+  first(key: string | number = ''): boolean {
+    const { againMs = Infinity, most = 100, now = () => performance.now() } = this.options;
+    const time = now();
+    for (const [old, at] of this.seenAt) {
+      if (time - at < againMs) break;
+      this.seenAt.delete(old);
+    }
+    if (this.seenAt.has(key) || this.seenAt.size >= most) return false;
+    this.seenAt.set(key, time);
+    return true;
+  }
+
+  clear(): void {
+    this.seenAt.clear();
+  }
+}
+
+/** Passes each text on once. Texts that are given the same `key` count as one. */
+export function logOnce(
+  log: (text: string) => void,
+  options?: OnceOptions,
+): (text: string, key?: string | number) => void {
+  const once = new Once(options);
+  return (text, key = text) => void (once.first(key) && log(text));
+}
