@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { BusSettings } from '../../src/chip';
-import { type Checked, errorOf, Max3109Error } from '../../src/common';
+import { type Checked, errorOf, Max3109Error, type ErrorCode } from '../../src/common';
 import type { RegisterMap } from '../../src/modbus/map';
 import type { Chip, Port } from '../../src/host';
 import { Reader, variableIn } from '../../src/settings';
@@ -11,7 +11,7 @@ import type { Shared } from './shared';
 export class SettingsError extends Max3109Error {
   constructor(
     readonly setting: string,
-    code: string,
+    code: ErrorCode,
     message: string,
   ) {
     super(code, message);

@@ -1,4 +1,5 @@
 /** Parts of one chip that two of its users both want. */
+import type { ErrorCode } from '../common';
 import type { Problem } from '../common/problem';
 import type { ChipSettings, LineSettings, PinSettings, UartIndex } from './types';
 
@@ -20,7 +21,7 @@ const ROLES = {
 
 export function checkSharing(chip: ChipSettings, lines: LineSettings[], pins: PinSettings[]): Problem[] {
   const problems: Problem[] = [];
-  const refuse = (setting: string, code: string, message: string) => problems.push({ code, setting, message });
+  const refuse = (setting: string, code: ErrorCode, message: string) => problems.push({ code, setting, message });
 
   lines.forEach((line, index) => {
     const name = `UART${line.uart}`;

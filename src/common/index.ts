@@ -1,4 +1,5 @@
 /** What every layer needs. Pure, so the editor runs it too. */
+export type { ErrorCode } from './codes';
 export * from './describe';
 export * from './problem';
 export { Queue } from './queue';

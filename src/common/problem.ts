@@ -1,6 +1,8 @@
+import type { ErrorCode } from './codes';
+
 /** What is wrong with one setting. The message names the value, the cause and the remedy. */
 export interface Problem {
-  code: string;
+  code: ErrorCode;
   /** The property that a form shows it beside. */
   setting: string;
   message: string;
@@ -12,7 +14,7 @@ export type Checked<T> = { ok: true; value: T; warnings: Problem[] } | { ok: fal
 /** Every failure of this package. Callers match on `code`. */
 export class Max3109Error extends Error {
   constructor(
-    readonly code: string,
+    readonly code: ErrorCode,
     message: string,
   ) {
     super(message);

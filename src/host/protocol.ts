@@ -1,4 +1,5 @@
 /** What crosses between a client and its service process: plain data and Buffers, in batches. */
+import type { ErrorCode } from '../common';
 import type { HostReport } from '../bus/linux/host';
 import type { BusSettings, ChipSettings, PinSettings } from '../chip';
 import type { RawSettings, UartSettings } from '../settings';
@@ -9,7 +10,7 @@ import type { Trouble } from '../line/diagnosis/trouble';
 export type { ChipState, Frame, HostReport, Level, LineError, LineEvent, Sighting, Survey, Trouble };
 
 export interface Failure {
-  code: string;
+  code: ErrorCode;
   message: string;
 }
 

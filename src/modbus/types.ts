@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../common';
 import type { ExceptionName } from './pdu/exceptions';
 import type { ByteOrder, DataType } from './pdu/format';
 
@@ -102,7 +103,7 @@ export type ModbusValue = number | boolean | string;
 export type FieldValue = ModbusValue | null;
 
 /** A field as Read now finds it. JSON has no NaN and no infinity, so those come as text. */
-export type Reading = { value: FieldValue } | { error: string; code: string };
+export type Reading = { value: FieldValue } | { error: string; code: ErrorCode };
 
 /** Whatever a request may give. */
 export type AnyResult = ModbusResult<ModbusResult['payload'] | Record<string, FieldValue> | Uint8Array>;
@@ -128,7 +129,7 @@ export interface ModbusResult<Payload = ModbusValue[] | Record<string, ModbusVal
 
 export interface ModbusFailure extends Partial<ModbusTarget> {
   /** `TIMEOUT`, `CRC`, `EXCEPTION`, `BUSY`, `INVALID`, or the code of the fault that put the port out of service. */
-  code: string;
+  code: ErrorCode;
   exception?: number;
   exceptionName?: ExceptionName;
   /** The fields of a `write` that were written before it failed. */
@@ -160,7 +161,7 @@ export interface HeardResult {
     /** From the end of the request to the start of the reply. */
     replyMs?: number;
     /** Only if it failed: `TIMEOUT`, `CRC` or `EXCEPTION`. */
-    code?: string;
+    code?: ErrorCode;
     exception?: number;
     exceptionName?: ExceptionName;
   };

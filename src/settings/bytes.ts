@@ -1,13 +1,14 @@
 /** Byte strings as people type them: `\r\n`, `\x02`, `0x0d0a`, `0D 0A`, plain text, or a list of bytes. */
+import type { ErrorCode } from '../common';
 import { describe } from '../common/describe';
 
 /** `why` continues a sentence that has named the setting and its value. */
-export type ReadBytes = { bytes: number[] } | { code: string; why: string };
+export type ReadBytes = { bytes: number[] } | { code: ErrorCode; why: string };
 
 export const MOST_BYTES = 4096;
 
 const ESCAPES = new Map(Object.entries({ n: 10, r: 13, t: 9, e: 27, f: 12, '0': 0, '\\': 92 }));
-const TOO_LONG = { code: 'OUT_OF_RANGE', why: `which is too long. Give at most ${MOST_BYTES} bytes.` };
+const TOO_LONG: ReadBytes = { code: 'OUT_OF_RANGE', why: `which is too long. Give at most ${MOST_BYTES} bytes.` };
 
 const isByte = (value: unknown): value is number => typeof value === 'number' && (value & 0xff) === value;
 const pairs = (digits: string) => (digits.match(/../g) ?? []).map((pair) => parseInt(pair, 16));

@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../common';
 import type { Checked, Problem } from '../common/problem';
 import { readBytes } from './bytes';
 import { describe, listed } from '../common/describe';
@@ -117,16 +118,16 @@ export class Reader {
     return fallback ?? '';
   }
 
-  refuse(setting: string, code: string, message: string): void {
+  refuse(setting: string, code: ErrorCode, message: string): void {
     this.problems.push({ code, setting, message });
   }
 
-  warn(setting: string, code: string, message: string): void {
+  warn(setting: string, code: ErrorCode, message: string): void {
     this.warnings.push({ code, setting, message });
   }
 
   /** Refuses a setting by name and value; `why` ends the sentence and gives the remedy. */
-  reject(name: string, code: string, why: string): void {
+  reject(name: string, code: ErrorCode, why: string): void {
     this.refuse(name, code, `${name} is ${describe(this.raw[name])}, ${why}`);
   }
 
@@ -154,7 +155,7 @@ export class Reader {
 
   private numeric(name: string, { min, max, fallback, unit }: Range, whole: boolean): number {
     const remedy = `Give a ${whole ? 'whole ' : ''}number from ${min} to ${max}${unit ? ` ${unit}` : ''}.`;
-    const fail = (code: string, why: string) => {
+    const fail = (code: ErrorCode, why: string) => {
       this.reject(name, code, why);
       return fallback ?? min;
     };

@@ -14,7 +14,7 @@ function explain({ code, message }: NodeJS.ErrnoException, host: string, port: n
     case 'ENOTFOUND':
       return { code, message: `${host} is not an address of this computer. Bring its interface up, or change host.` };
     default:
-      return { code: code ?? 'LISTEN', message: `Cannot listen on ${where}: ${message}. Check host and tcpPort.` };
+      return { code: 'LISTEN', message: `Cannot listen on ${where}: ${message}. Check host and tcpPort.` };
   }
 }
 

@@ -24,7 +24,7 @@ export class Tally extends EventEmitter<TallyEvents> {
   }
 
   fail(error: unknown, unit?: number): GatewayFailure {
-    const failure = {
+    const failure: GatewayFailure = {
       code: error instanceof Max3109Error ? error.code : 'FAULT',
       message: error instanceof Error ? error.message : describe(error),
     };

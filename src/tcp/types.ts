@@ -1,9 +1,11 @@
+import type { ErrorCode } from '../common';
+
 export interface GatewayState {
   state: 'closed' | 'starting' | 'listening' | 'error';
   host: string;
   /** While listening, the port really in use. */
   tcpPort: number;
-  error?: { code: string; message: string };
+  error?: { code: ErrorCode; message: string };
 }
 
 /** Totals since the gateway was made, but for `clients`. */
@@ -37,7 +39,7 @@ export interface ConnectionEvent {
 
 /** The cause behind an exception that the gateway made, or behind damaged raw bytes. */
 export interface GatewayFailure {
-  code: string;
+  code: ErrorCode;
   message: string;
 }
 

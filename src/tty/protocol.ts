@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../common';
 import type { WordError } from '../driver';
 import type { TtySettings } from './settings';
 
@@ -11,7 +12,7 @@ export type TtyEvent =
 
 export interface TtyStatus {
   /** Why there is no link. It is tried again every second. */
-  error?: { code: string; message: string };
+  error?: { code: ErrorCode; message: string };
   /** Where the link leads. */
   device?: string;
   /** Why the link may not serve everybody whom it is meant for. */

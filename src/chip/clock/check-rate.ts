@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../../common';
 import type { Checked } from '../../common/problem';
 import { CLOCK_RANGE } from './pll';
 import { hertz, percent, rounded } from '../../common/describe';
@@ -53,7 +54,7 @@ export function checkRate(chip: Clocking, referenceHz: number, rate: Rate): Chec
 
   const nearest = `${rounded(divisor.actualBaud, 8)} baud, ${percent(divisor.error)} ${divisor.error < 0 ? 'slow' : 'fast'}`;
   const reference = `a ${hertz(referenceHz)} reference`;
-  const problem = (code: string, cause: string) => [
+  const problem = (code: ErrorCode, cause: string) => [
     { code, setting: 'baud', message: `${cause} ${remedy(chip, rate)}` },
   ];
   if (within(USABLE, divisor.error)) {

@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../../common';
 import type { Checked, Problem } from '../../common/problem';
 import { hertz, listed, percent } from '../../common/describe';
 import { type Divisor, divisorInMode, FAIR, FEWEST_SIXTEENTHS, MOST_SIXTEENTHS, USABLE, within } from './divisor';
@@ -42,7 +43,7 @@ export function compileTimer(frequency: number, referenceHz: number, inUse: Divi
     .map((count) => ({ count, actualHz: timerHz(referenceHz, divisor.sixteenths, count), divisor }))
     .sort((a, b) => Math.abs(a.actualHz - frequency) - Math.abs(b.actualHz - frequency));
   const error = choices[0].actualHz / frequency - 1;
-  const problem = (code: string, message: string): Problem => ({ code, setting: 'frequency', message });
+  const problem = (code: ErrorCode, message: string): Problem => ({ code, setting: 'frequency', message });
   const elsewhere = inUse ? ', or use the timer of a UART that is not open' : '';
 
   if (!within(USABLE, error)) {

@@ -69,7 +69,7 @@ export function checkTogether(entries: readonly CheckedField[]): CheckedField[] 
   return entries.map((entry) => {
     const { field } = entry;
     const refuse = (setting: string, message: string) => ({
-      problems: [{ code: 'INVALID', setting, message }],
+      problems: [{ code: 'INVALID' as const, setting, message }],
       warnings: [],
     });
     if (field && byName.get(field.name) !== field) {

@@ -1,5 +1,5 @@
 /** What each format's reader fills: rows on their way to being fields, and what there is to say about them. */
-import { describe, Max3109Error } from '../../../common';
+import { describe, Max3109Error, type ErrorCode } from '../../../common';
 import { type Field, holdsBits } from '../field';
 import { checkField, checkTogether, MAX_FIELDS } from '../fields';
 import { plainField } from '../plain';
@@ -8,7 +8,7 @@ import type { ImportedMap } from './types';
 /** The file cannot be imported as it is. `setting` is the option that would settle it, or `file`. */
 export class FileProblem extends Max3109Error {
   constructor(
-    code: string,
+    code: ErrorCode,
     readonly setting: string,
     message: string,
   ) {
