@@ -1,17 +1,17 @@
 import type { Node, NodeAPI } from 'node-red';
+import { BURSTS, logOnce } from '../../src/common';
 import { parseChip } from '../../src/settings';
 import { Chip, type Condition } from '../../src/host';
 import { defineNode } from '../runtime/define';
 import { Deploys } from '../runtime/deploys';
 import { listen } from '../runtime/listen';
-import { sparing } from '../runtime/log';
 import type { Wish } from '../runtime/record';
 import { accept, configNode, whileCurrent } from '../runtime/settings';
 import { Shared } from '../runtime/shared';
 import { addRoutes } from './routes';
 
 function logChip(node: Node, chip: Chip): () => void {
-  const logError = sparing((text) => node.error(text));
+  const logError = logOnce((text) => node.error(text), BURSTS);
   let faulty = false;
   const condition = ({ state, error }: Condition) => {
     if (state === 'fault') logError(`${chip.name}: ${error?.message}`);
@@ -19,7 +19,7 @@ function logChip(node: Node, chip: Chip): () => void {
     if (state !== 'starting') faulty = state === 'fault';
   };
   condition(chip.condition);
-  return listen(chip, { condition, warning: sparing((text) => node.warn(`${chip.name}: ${text}`)) });
+  return listen(chip, { condition, warning: logOnce((text) => node.warn(`${chip.name}: ${text}`), BURSTS) });
 }
 
 export = (RED: NodeAPI): void => {

@@ -1,13 +1,13 @@
 import type { NodeAPI } from 'node-red';
 import { onInput } from '../runtime/define';
-import { working } from '../runtime/status';
+import { report } from '../runtime/status';
 import { defineUser } from '../runtime/user';
 
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-control', 'port', (port, user) => {
     const refresh = user.follow(port, () => {
       const { baud, dataBits, parity, stopBits, sleep } = port.config;
-      return working(`${baud},${dataBits},${parity[0].toUpperCase()},${stopBits}${sleep ? ' asleep' : ''}`);
+      return report(`${baud},${dataBits},${parity[0].toUpperCase()},${stopBits}${sleep ? ' asleep' : ''}`);
     });
     port.on('setting', refresh);
     user.onClose(() => void port.off('setting', refresh));

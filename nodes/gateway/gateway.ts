@@ -1,10 +1,11 @@
 import type { NodeAPI } from 'node-red';
-import type { Max3109Error } from '../../src/common';
+import { count, type Max3109Error } from '../../src/common';
 import { Gateway, type Lines, SerialGateway } from '../../src/modbus/gateway';
 import type { Port } from '../../src/host';
 import { type GatewaySettings, parseGateway } from '../../src/modbus/gateway/settings';
+import { listen } from '../runtime/listen';
 import { accept } from '../runtime/settings';
-import { causeOf, failing, STARTING, working } from '../runtime/status';
+import { faultOf, report } from '../runtime/status';
 import { defineUser, type User } from '../runtime/user';
 import { showHealth } from './health';
 import { type OtherLine, otherLines } from './lines';
@@ -22,9 +23,11 @@ function serveTcp({ user, settings, lines, ports }: Setup): void {
   const gateway = new Gateway(lines, settings);
   const refresh = showHealth(user, ports, gateway.tally, () => {
     const { state, error, tcpPort } = gateway.state;
-    if (error) return failing(error.code === 'EADDRINUSE' ? `port ${tcpPort} in use` : causeOf(error));
-    const { clients } = gateway.counters;
-    return state === 'listening' ? working(`:${tcpPort}, ${clients} client${clients === 1 ? '' : 's'}`) : STARTING;
+    return report(
+      `:${tcpPort}, ${count(gateway.counters.clients, 'client')}`,
+      error?.code === 'EADDRINUSE' ? { kind: 'tcpPortInUse', tcpPort } : faultOf(error),
+      state !== 'listening' && { kind: 'starting' },
+    );
   });
   gateway.on('state', ({ error }) => {
     if (error) node.error(error.message);
@@ -50,10 +53,14 @@ function serveSerial({ user, settings, lines, ports }: Setup, from: OtherLine, w
   const key = [user.node.id, settings, ports.map(identityOf)];
   const gateway = user.keep(key, () => new SerialGateway(lines, from.port, settings, withinMs));
   let refusal: Max3109Error | undefined;
-  const refresh = showHealth(user, ports, gateway.tally, () => {
-    if (refusal) return failing(causeOf(refusal));
-    return working(gateway.tally.counters.requests ? 'serving' : 'not asked yet');
-  });
+  const refresh = showHealth(user, ports, gateway.tally, () =>
+    report(
+      gateway.tally.counters.requests ? 'serving' : 'not asked yet',
+      faultOf(refusal),
+      gateway.master === 'silent' && { kind: 'masterSilent' },
+    ),
+  );
+  user.onClose(listen(gateway, { status: refresh, warning: (text: string) => user.node.warn(text) }));
   from.user.admit((why) => {
     refusal = why;
     if (why) void gateway.close();

@@ -1,33 +1,28 @@
-import type { NodeStatus } from 'node-red';
+import { logOnce } from '../../src/common';
 import type { Tally } from '../../src/modbus/gateway';
 import type { Port } from '../../src/host';
-import { statusOf } from '../runtime/status';
-import { TrueStatus } from '../runtime/true-status';
+import { lineTroubles, watchLine } from '../runtime/line-troubles';
+import { type Report, report, troubleOf } from '../runtime/status';
 import { UnitStatus } from '../runtime/unit-status';
 import type { User } from '../runtime/user';
 
 /** Different refusals that are logged. A client that scans must not fill the log. */
 const MOST_REFUSALS = 16;
 
-/**
- * Keeps a gateway's status: that of any of its UARTs that is down, else `own` unless that is green, else a unit that is
- * in trouble, else a line that is. Returns a way to refresh it.
- */
-export function showHealth(user: User, ports: Port[], tally: Tally, own: () => NodeStatus): () => void {
+/** Keeps a gateway's status on its UARTs, `own`, its units and its lines, in that order. Returns a way to refresh it. */
+export function showHealth(user: User, ports: Port[], tally: Tally, own: () => Report): () => void {
   const { node } = user;
   const units = new UnitStatus((message) => node.warn(message));
-  const refusals = new Set<string>();
+  const logRefusal = logOnce((message) => node.warn(message), { most: MOST_REFUSALS });
   // `follow` watches the first line only.
-  const otherLines = ports.slice(1).map((port) => new TrueStatus(node, port));
-  const refresh = user.follow(ports[0], () => {
-    const status = own();
-    const down = ports.find(({ condition }) => condition.state !== 'ready');
-    if (down) return statusOf(down.condition, status);
-    const trouble = status.fill === 'green' && units.status;
-    if (trouble) return { ...trouble, text: `${status.text}, ${trouble.text}` };
-    return otherLines.reduce((shown, line) => line.of(shown), status);
+  const [first, ...others] = ports;
+  const refresh = user.follow(first, () => {
+    const { text, troubles } = own();
+    const down = others.map(({ condition }) => troubleOf(condition));
+    const lines = others.flatMap((port) => lineTroubles(node, port));
+    return { ...report(text, ...down, ...troubles, units.trouble, ...lines), prefix: `${text}, ` };
   });
-  for (const line of otherLines) user.onClose(line.watch(refresh));
+  for (const port of others) user.onClose(watchLine(node, port, refresh));
   const changed = () => {
     units.clear();
     refresh();
@@ -40,15 +35,11 @@ export function showHealth(user: User, ports: Port[], tally: Tally, own: () => N
   });
   tally.on('failure', (failure, unit) => {
     node.debug(failure.message);
-    // To a master this is a bad message. Here it is the UART's settings or a slow bus, which only the status can show.
-    const code = failure.code === 'INVALID' ? 'UNSENDABLE' : failure.code;
-    if (unit !== undefined && units.failed(unit, { ...failure, code })) refresh();
+    if (unit !== undefined && units.failed(unit, failure)) refresh();
   });
   tally.on('refusal', (message) => {
     refresh();
-    if (refusals.has(message) || refusals.size >= MOST_REFUSALS) return;
-    refusals.add(message);
-    node.warn(message);
+    logRefusal(message);
   });
   user.onClose(() => {
     for (const port of ports) port.off('condition', changed);

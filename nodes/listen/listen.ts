@@ -1,9 +1,9 @@
-import type { NodeAPI, NodeStatus } from 'node-red';
+import type { NodeAPI } from 'node-red';
 import type { Max3109Error } from '../../src/common';
 import { ModbusListener } from '../../src/modbus/listener';
 import { parseListen } from '../../src/modbus/slave/settings';
 import { accept, mapOf } from '../runtime/settings';
-import { causeOf, failing, working } from '../runtime/status';
+import { faultOf, report } from '../runtime/status';
 import { defineUser } from '../runtime/user';
 
 export = (RED: NodeAPI): void =>
@@ -14,10 +14,14 @@ export = (RED: NodeAPI): void =>
     const listener = user.keep([node.id, settings, map?.fields], () => new ModbusListener(port, settings, map));
     let refusal: Max3109Error | undefined;
 
-    const refresh = user.follow(port, (): NodeStatus => {
-      if (refusal) return failing(causeOf(refusal));
-      if (listener.status === 'garbled') return { fill: 'yellow', shape: 'ring', text: 'bytes, but no Modbus' };
-      return working(listener.status ? 'listening' : 'nothing heard yet');
+    const refresh = user.follow(port, () => {
+      const { status } = listener;
+      return report(
+        status ? 'listening' : 'nothing heard yet',
+        faultOf(refusal),
+        status === 'garbled' && { kind: 'garbled' },
+        status === 'silent' && { kind: 'masterSilent' },
+      );
     });
     listener.on('status', refresh);
     listener.on('transaction', (heard) => node.send({ ...heard, port: port.name }));

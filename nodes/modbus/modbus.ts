@@ -5,7 +5,7 @@ import type { ModbusResult } from '../../src/modbus/types';
 import { asksForFields, parseModbusNode, requestFor } from '../../src/modbus/master/settings/node';
 import { type Msg, onInput } from '../runtime/define';
 import { accept, mapOf } from '../runtime/settings';
-import { CONNECTED } from '../runtime/status';
+import { CONNECTED, report, UNSENDABLE } from '../runtime/status';
 import { UnitStatus } from '../runtime/unit-status';
 import { unlogged } from '../runtime/unlogged';
 import { defineUser } from '../runtime/user';
@@ -27,12 +27,16 @@ export = (RED: NodeAPI): void =>
     const said = checked.ok ? checked.warnings.map(({ message }) => message) : [];
     const master = new ModbusMaster(port, (message) => said.includes(message) || node.warn(message));
     const units = new UnitStatus((message) => node.warn(message));
+    // Apart from the units, since a message that gets through does not make the form's request sendable.
+    const unsendable = new UnitStatus((message) => node.warn(message));
     const keepFromLog = unlogged(node);
-    const refresh = user.follow(port, () => units.status ?? CONNECTED);
+    const refresh = user.follow(port, () => report(CONNECTED, unsendable.trouble, units.trouble));
 
     async function ask(msg: Partial<Msg>, request: Parameters<ModbusMaster['request']>[0], signal?: AbortSignal) {
+      const isPoll = signal !== user.signal;
       try {
         const result = await master.request(request, { signal });
+        if (isPoll) unsendable.clear();
         // An earlier read's units must not pass for this one's.
         if (result.modbus.reads && msg.modbus) delete msg.units;
         Object.assign(msg, result, { port: port.name });
@@ -43,9 +47,13 @@ export = (RED: NodeAPI): void =>
       } catch (error) {
         if (error instanceof ModbusError) {
           msg.modbus = error.modbus;
-          const { unitid = 0, fc = 0, written } = error.modbus;
-          const shown = units.failed(unitid, { ...error.modbus, message: error.message });
-          if (shown && READS.includes(fc) && !written) keepFromLog(error);
+          const { code, unitid = 0, fc = 0, written } = error.modbus;
+          const unsent = UNSENDABLE.includes(code);
+          if (isPoll && !unsent) unsendable.clear();
+          // A bad message is its sender's trouble, not this node's.
+          const status = !unsent ? units : isPoll ? unsendable : undefined;
+          const shown = status?.failed(unitid, { ...error.modbus, message: error.message });
+          if (shown && (isPoll || READS.includes(fc)) && !written) keepFromLog(error);
         }
         throw error;
       } finally {

@@ -1,13 +1,13 @@
 import type { NodeAPI } from 'node-red';
 import { onInput } from '../runtime/define';
 import { intoReply } from '../runtime/reply';
-import { CONNECTED, failing } from '../runtime/status';
+import { CONNECTED, report } from '../runtime/status';
 import { defineUser } from '../runtime/user';
 
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-request', 'port', (port, user) => {
     let timedOut = false;
-    const refresh = user.follow(port, () => (timedOut ? failing('timeout') : CONNECTED));
+    const refresh = user.follow(port, () => report(CONNECTED, timedOut && { kind: 'timeout' }));
     onInput(user.node, async (msg) => {
       const answer = await port.request(msg, user);
       if (!answer) return;

@@ -1,13 +1,13 @@
 import type { Pin } from '../../src/host';
 import { listen } from './listen';
-import { working } from './status';
+import { report } from './status';
 import type { User } from './user';
 
 /** Shows a GPIO's level or frequency as its node's status, and logs its faults. */
 export function showPin(pin: Pin, user: User): void {
   const isSignal = pin.settings.mode === 'timer' || pin.settings.mode === 'clock';
   const refresh = user.follow(pin, () =>
-    working(isSignal ? `${Number(pin.actualHz.toPrecision(6))} Hz` : `${pin.level}`),
+    report(isSignal ? `${Number(pin.actualHz.toPrecision(6))} Hz` : `${pin.level}`),
   );
   const condition = () => pin.ownFault && user.node.error(pin.ownFault.message);
   condition();

@@ -1,84 +1,56 @@
-import type { NodeStatus } from 'node-red';
+import { type ErrorCode, isOutage, Once, RECURRING } from '../../src/common';
 import { EXCEPTION_BIT, exceptionOf, explainException } from '../../src/modbus/pdu';
+import { type Trouble, unitCause } from './status';
 
 /** As a ModbusError or a failed `transact` has it. */
 export interface UnitFailure {
-  code: string;
+  code: ErrorCode;
   /** With the remedy. */
   message: string;
   exception?: number;
 }
 
-interface Trouble {
-  cause: string;
-  at: number;
-}
-
 /** A unit that nobody has asked for so long, while others were, no longer counts. */
 const LAPSE_MS = 60_000;
-/** Trouble that comes and goes is logged no more often than this. */
-const RELOG_MS = 600_000;
 /** Beyond the units' ids, for trouble of the line as a whole. */
 const LINE = -1;
 
-const CAUSES: Partial<Record<string, string>> = {
-  TIMEOUT: 'no reply',
-  DEAD: 'no reply',
-  MISSED: 'answer too late',
-  UNSENDABLE: 'cannot be sent',
-  CRC: 'damaged reply',
-  BUSY: 'queue full',
-};
+/** The flow ended the request itself. */
+const WITHDRAWN: ErrorCode[] = ['ABORTED', 'CLOSED', 'FLUSHED'];
 
-function causeOf({ code, exception }: Omit<UnitFailure, 'message'>): string | undefined {
-  if (exception === undefined) return CAUSES[code];
-  const { name } = explainException(exception);
-  if (name === 'UNKNOWN') return `exception ${exception}`;
-  return name
-    .toLowerCase()
-    .replace(/data_|server_/, '')
-    .replaceAll('_', ' ');
-}
-
-/** Which Modbus units are silent, refuse or answer with damage, as one node's status. `log` gets each remedy once. */
+/** The units for which one node's last request failed. `log` gets each remedy once. */
 export class UnitStatus {
-  private readonly troubles = new Map<number, Trouble>();
-  /** By unit and cause, of which there are only so many. */
-  private readonly loggedAt = new Map<string, number>();
+  private readonly failures = new Map<number, UnitFailure & { at: number }>();
+  private readonly logged: Once;
 
   constructor(
     private readonly log: (message: string) => void,
     private readonly now = () => performance.now(),
-  ) {}
+  ) {
+    this.logged = new Once({ ...RECURRING, now });
+  }
 
-  /** Undefined while all is well. */
-  get status(): NodeStatus | undefined {
-    const [lowest, ...others] = [...this.troubles].sort(([a], [b]) => a - b);
-    if (!lowest) return undefined;
-    const [unit, { cause }] = lowest;
-    const text =
-      (unit === LINE ? cause : `unit ${unit}: ${cause}`) + (others.length ? `, and ${others.length} more` : '');
-    return { fill: 'yellow', shape: 'ring', text };
+  /** That of the lowest unit. Undefined while all is well. */
+  get trouble(): Trouble | undefined {
+    if (!this.failures.size) return undefined;
+    const [[unit, { code, exception }], ...others] = [...this.failures].sort(([a], [b]) => a - b);
+    return { kind: 'unit', unit: unit === LINE ? undefined : unit, code, exception, more: others.length };
   }
 
   answered(unit: number): void {
-    this.troubles.delete(unit);
+    this.failures.delete(unit);
     this.lapse();
   }
 
-  /** False, and nothing changes, if the failure says nothing about the unit or the line. */
-  failed(unit: number, failure: UnitFailure): boolean {
-    const cause = causeOf(failure);
-    if (!cause) return false;
-    const at = this.now();
-    const whose = failure.code === 'BUSY' ? LINE : unit;
-    const key = `${whose} ${cause}`;
-    if (this.troubles.get(whose)?.cause !== cause && at - (this.loggedAt.get(key) ?? -Infinity) >= RELOG_MS) {
-      this.loggedAt.set(key, at);
-      this.log(failure.message);
-    }
+  /** False if the request was withdrawn, or met an outage, which the port shows. Every other failure counts. */
+  failed(unit: number, { code, exception, message }: UnitFailure): boolean {
+    if (WITHDRAWN.includes(code) || isOutage(code)) return false;
+    const whose = code === 'BUSY' ? LINE : unit;
+    const cause = unitCause({ code, exception });
+    const last = this.failures.get(whose);
+    if ((!last || unitCause(last) !== cause) && this.logged.first(`${whose} ${cause}`)) this.log(message);
     this.lapse();
-    this.troubles.set(whose, { cause, at });
+    this.failures.set(whose, { code, exception, message, at: this.now() });
     return true;
   }
 
@@ -93,11 +65,11 @@ export class UnitStatus {
 
   /** For when the port is out of service, so that nothing is known of its units. */
   clear(): void {
-    this.troubles.clear();
+    this.failures.clear();
   }
 
   private lapse(): void {
     const oldest = this.now() - LAPSE_MS;
-    for (const [unit, { at }] of this.troubles) if (unit === LINE || at < oldest) this.troubles.delete(unit);
+    for (const [unit, { at }] of this.failures) if (unit === LINE || at < oldest) this.failures.delete(unit);
   }
 }

@@ -1,14 +1,14 @@
-import type { Node, NodeAPI, NodeStatus } from 'node-red';
+import type { Node, NodeAPI } from 'node-red';
 import { Max3109Error } from '../../src/common';
 import type { Chip, Condition, Port } from '../../src/host';
 import { usesOf } from '../../src/modbus/line-use';
 import { type Config, defineNode, onClose, onInput } from './define';
 import { Deploys } from './deploys';
+import { lineTroubles, watchLine } from './line-troubles';
 import { LineUser } from './line-users';
 import { type Lease, OpenRecord, type Wish } from './record';
 import { configNode, takeOutdated } from './settings';
-import { causeOf, CONNECTED, failing, statusOf, statusSetter } from './status';
-import { TrueStatus } from './true-status';
+import { CONNECTED, faultOf, type Report, report, statusSetter, troubleOf } from './status';
 
 interface Resources {
   chip: Chip;
@@ -36,7 +36,7 @@ export interface User {
   node: Node;
   config: Config;
   /** Keeps the status on `source`'s condition, and on `ready` while that works. Returns a way to refresh it. */
-  follow(source: Watchable, ready?: () => NodeStatus): () => void;
+  follow(source: Watchable, ready?: () => Report): () => void;
   /** Runs once all nodes have started, so that a message reaches them. */
   whenStarted(run: () => void): void;
   /** Is called just before the chip or port is let go. */
@@ -63,11 +63,16 @@ function bind<Key extends keyof Resources>(
   try {
     const parent = configNode(RED, node, key, config[key]).shared.acquire() as Lease<Resources[Key]>;
     leases.push(parent);
-    const truth = new TrueStatus(node, parent.value);
-    const follow: User['follow'] = (source, ready = () => CONNECTED) => {
-      const refresh = () => void (signal.aborted || show(statusOf(source.condition, truth.of(ready()))));
+    const follow: User['follow'] = (source, ready = () => report(CONNECTED)) => {
+      const refresh = () => {
+        if (signal.aborted) return;
+        const down = troubleOf(source.condition);
+        if (down) return show(report('', down));
+        const own = ready();
+        show({ ...own, troubles: [...own.troubles, ...lineTroubles(node, parent.value)] }, parent.value.simulated);
+      };
       source.on('condition', refresh);
-      closers.push(() => void source.off('condition', refresh), truth.watch(refresh));
+      closers.push(() => void source.off('condition', refresh), watchLine(node, parent.value, refresh));
       // A Status node that starts after this one must see it too.
       whenStarted(refresh);
       return refresh;
@@ -93,7 +98,7 @@ function bind<Key extends keyof Resources>(
       void unbind();
       throw error;
     }
-    show(failing(causeOf(error)));
+    show(report('', faultOf(error)));
     onInput(node, () => Promise.reject(error));
   }
   return unbind;

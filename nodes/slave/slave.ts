@@ -1,10 +1,10 @@
-import type { NodeAPI, NodeStatus } from 'node-red';
+import type { NodeAPI } from 'node-red';
 import type { Max3109Error } from '../../src/common';
 import { ModbusSlave } from '../../src/modbus/slave';
 import { parseSlave } from '../../src/modbus/slave/settings';
 import { onInput } from '../runtime/define';
 import { accept, mapOf } from '../runtime/settings';
-import { causeOf, failing, STARTING, working } from '../runtime/status';
+import { faultOf, report } from '../runtime/status';
 import { defineUser } from '../runtime/user';
 
 export = (RED: NodeAPI): void =>
@@ -16,13 +16,18 @@ export = (RED: NodeAPI): void =>
     const unit = `unit ${settings.unitid}`;
     let refusal: Max3109Error | undefined;
 
-    const refresh = user.follow(port, (): NodeStatus => {
+    const refresh = user.follow(port, () => {
       const { status, empty } = slave;
-      if (refusal) return failing(causeOf(refusal));
-      if (!status) return STARTING;
-      if (status.stale) return { fill: 'yellow', shape: 'ring', text: `${unit}: silent, values stale` };
-      if (empty && status.asked) return { fill: 'yellow', shape: 'ring', text: `${unit}: no values yet` };
-      return working(empty ? `${unit}: no values yet` : status.asked ? unit : `${unit}: not asked yet`);
+      const asked = status?.master !== undefined;
+      const own = report(
+        empty ? `${unit}: no values yet` : asked ? unit : `${unit}: not asked yet`,
+        faultOf(refusal),
+        !status && { kind: 'starting' },
+        status?.stale && { kind: 'stale' },
+        status?.master === 'silent' && { kind: 'masterSilent' },
+        empty && asked && { kind: 'noValues' },
+      );
+      return { ...own, prefix: `${unit}: ` };
     });
     slave.on('status', refresh);
     slave.on('write', (write) => node.send({ ...write, port: port.name }));

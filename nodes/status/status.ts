@@ -3,7 +3,7 @@ import { parseStatus } from '../../src/settings';
 import type { PortEvent } from '../../src/host';
 import { onInput } from '../runtime/define';
 import { accept } from '../runtime/settings';
-import { working } from '../runtime/status';
+import { report } from '../runtime/status';
 import { defineUser } from '../runtime/user';
 
 export = (RED: NodeAPI): void =>
@@ -31,7 +31,7 @@ export = (RED: NodeAPI): void =>
     chip.on('condition', onCondition);
     user.whenStarted(() => chip.condition.state !== 'starting' && onCondition(chip.condition));
     if (events) chip.on('event', onEvent);
-    user.follow(chip, () => working('ready'));
+    user.follow(chip, () => report('ready'));
     user.onClose(() => {
       open = false;
       clearTimeout(timer);

@@ -1,26 +1,25 @@
-import type { NodeAPI, NodeStatus } from 'node-red';
+import type { NodeAPI } from 'node-red';
+import { BURSTS, logOnce } from '../../src/common';
 import { parseTty } from '../../src/tty/settings';
 import { Tty, type TtyEvent } from '../../src/tty';
-import { sparing } from '../runtime/log';
 import { accept } from '../runtime/settings';
-import { working } from '../runtime/status';
+import { type Report, report } from '../runtime/status';
 import { defineUser } from '../runtime/user';
 
-const doubtful = (text: string): NodeStatus => ({ fill: 'yellow', shape: 'dot', text });
-
-function statusOf({ status }: Tty): NodeStatus {
-  if (status?.refusedBaud) return doubtful(`${status.refusedBaud} baud out of reach`);
-  if (status?.dropping) return doubtful('program is not reading');
-  if (status?.open) return working(`open at ${status.baud}`);
-  return status?.caveat ? doubtful('group cannot follow link') : working('no program');
-}
+const reportOf = ({ status }: Tty): Report =>
+  report(
+    status?.open ? `open at ${status.baud}` : 'no program',
+    !!status?.refusedBaud && { kind: 'refusedBaud', baud: status.refusedBaud },
+    status?.dropping && { kind: 'notReading' },
+    !status?.open && !!status?.caveat && { kind: 'groupCannotFollow' },
+  );
 
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-tty', 'port', (port, user) => {
     const { node } = user;
     const settings = accept(node, parseTty(user.config));
     const tty = user.keep(settings, () => new Tty(port, settings));
-    const warn = sparing((text) => node.warn(text));
+    const warn = logOnce((text) => node.warn(text), BURSTS);
     let logged: string | undefined;
     /** Trouble that goes on is logged once for each program. */
     let warned: string | undefined;
@@ -39,6 +38,6 @@ export = (RED: NodeAPI): void =>
     };
     tty.on('condition', onCondition).on('event', onEvent);
     user.onClose(() => void tty.off('condition', onCondition).off('event', onEvent));
-    user.follow(tty, () => statusOf(tty));
+    user.follow(tty, () => reportOf(tty));
     onCondition();
   });

@@ -1,10 +1,10 @@
 import type { Node, NodeAPI } from 'node-red';
+import { BURSTS, logOnce } from '../../src/common';
 import { parseUart } from '../../src/settings';
 import type { Port } from '../../src/host';
 import { defineNode } from '../runtime/define';
 import { listUart } from '../runtime/deployed-uarts';
 import { listen } from '../runtime/listen';
-import { sparing } from '../runtime/log';
 import type { Wish } from '../runtime/record';
 import { accept, configNode, whileCurrent } from '../runtime/settings';
 import { Shared } from '../runtime/shared';
@@ -17,12 +17,12 @@ function hexDump(bytes: Buffer): string {
 }
 
 function logPort(node: Node, port: Port): () => void {
-  const logError = sparing((text) => node.error(text));
+  const logError = logOnce((text) => node.error(text), BURSTS);
   const condition = () => port.ownFault && logError(`${port.name}: ${port.ownFault.message}`);
   condition();
   return listen(port, {
     condition,
-    warning: sparing((text) => node.warn(`${port.name}: ${text}`)),
+    warning: logOnce((text) => node.warn(`${port.name}: ${text}`), BURSTS),
     trace: (note: string, bytes?: Buffer) => node.log(`${port.name} ${note}${bytes ? hexDump(bytes) : ''}`),
   });
 }

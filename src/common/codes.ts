@@ -1,5 +1,34 @@
+/** The host, the bus, the chip or the port is out of service. */
+const OUTAGES = [
+  'BUS_ERROR',
+  'CHIP_OWNED',
+  'CHIP_RESET',
+  'DEVICE_BUSY',
+  'GPIO_LINE',
+  'INTERNAL',
+  'MODULE_MISMATCH',
+  'MODULE_MISSING',
+  'MODULE_UNBUILT',
+  'NOT_LINUX',
+  'NOT_READY',
+  'NO_CHIP',
+  'NO_CLOCK',
+  'NO_DEVICE',
+  'NO_GPIO_CHIP',
+  'NO_PERMISSION',
+  'OPEN_FAILED',
+  'PIN_TAKEN',
+  'SERVICE_LOST',
+  'SHUTDOWN',
+  'STOPPED',
+  'UART_TAKEN',
+] as const;
+
+export const isOutage = (code: ErrorCode): boolean => (OUTAGES as readonly ErrorCode[]).includes(code);
+
 /** Every `code` of an error, or of a problem with a setting. Flows and programs match on these: none may be renamed. */
 export type ErrorCode =
+  | (typeof OUTAGES)[number]
   // A setting, a message or a file is wrong.
   | 'ADDRESS'
   | 'AMBIGUOUS'
@@ -23,29 +52,6 @@ export type ErrorCode =
   | 'OPEN_TO_ALL'
   | 'TIMER_INEXACT'
   | 'UNKNOWN_KEY'
-  // The host, the bus, the chip or the port is out of service.
-  | 'BUS_ERROR'
-  | 'CHIP_OWNED'
-  | 'CHIP_RESET'
-  | 'DEVICE_BUSY'
-  | 'GPIO_LINE'
-  | 'INTERNAL'
-  | 'MODULE_MISMATCH'
-  | 'MODULE_MISSING'
-  | 'MODULE_UNBUILT'
-  | 'NOT_LINUX'
-  | 'NOT_READY'
-  | 'NO_CHIP'
-  | 'NO_CLOCK'
-  | 'NO_DEVICE'
-  | 'NO_GPIO_CHIP'
-  | 'NO_PERMISSION'
-  | 'OPEN_FAILED'
-  | 'PIN_TAKEN'
-  | 'SERVICE_LOST'
-  | 'SHUTDOWN'
-  | 'STOPPED'
-  | 'UART_TAKEN'
   // A call was refused, or ended early.
   | 'ABORTED'
   | 'ASLEEP'

@@ -1,5 +1,5 @@
 /** What every layer needs. Pure, so the editor runs it too. */
-export type { ErrorCode } from './codes';
+export { type ErrorCode, isOutage } from './codes';
 export * from './describe';
 export * from './problem';
 export { Queue } from './queue';
@@ -7,4 +7,4 @@ export * from './mend';
 export { guarded } from './guarded';
 export { crc16, reflectedCrc16 } from './crc';
 export { spacingMs } from './spacing';
-export { logOnce, Once } from './once';
+export { BURSTS, logOnce, Once, RECURRING } from './once';

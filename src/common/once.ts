@@ -6,6 +6,11 @@ export interface OnceOptions {
   now?: () => number;
 }
 
+/** For a line's trouble that comes and goes. */
+export const RECURRING: OnceOptions = { againMs: 600_000, most: 2048 };
+/** For faults and warnings of which each return is news, though not every one of a burst. */
+export const BURSTS: OnceOptions = { againMs: 10_000 };
+
 /** Says whether something is news, so that a fault which repeats cannot fill an SD card with its log. */
 export class Once {
   /** Oldest first. */

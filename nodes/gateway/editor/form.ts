@@ -22,7 +22,7 @@ export const gatewayForm: NodeForm = {
     // Node-RED does not count a route among a UART's users, so it lets that be deleted without a word.
     const problems = ((raw.mode !== 'raw' && routesOf(raw.routes)) || []).flatMap(({ port }, index) =>
       port && !variableIn(port) && !configNode(port)
-        ? { code: 'MISSING', setting: 'routes', message: node._('routes.gone', { row: index + 1 }) }
+        ? { code: 'MISSING' as const, setting: 'routes', message: node._('routes.gone', { row: index + 1 }) }
         : [],
     );
     return merged(review(parseGateway, raw), { problems });

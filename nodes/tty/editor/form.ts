@@ -13,7 +13,7 @@ export const ttyForm: NodeForm = {
     RED.nodes.eachNode((other) => {
       taken ||= other.type === node.type && other.id !== node.id && !other.d && textOf(other.path) === path;
     });
-    const warnings = taken ? [{ code: 'PATH_IN_USE', setting: 'path', message: node._('taken') }] : [];
+    const warnings = taken ? [{ code: 'PATH_IN_USE' as const, setting: 'path', message: node._('taken') }] : [];
     return merged(review(parseTty, raw), { warnings });
   },
 

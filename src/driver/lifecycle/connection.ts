@@ -3,6 +3,7 @@ import type { Hardware } from '../../bus/hardware';
 import type { RegisterBus } from '../../bus/register-bus';
 import type { ResetLine } from '../../bus/transport';
 import type { ChipSettings } from '../../chip';
+import { Once } from '../../common';
 import { explainFault } from './faults';
 import { IrqWatch } from '../poll/irq-watch';
 
@@ -14,7 +15,7 @@ export class Connection {
   irq?: IrqWatch;
   reset?: ResetLine;
   private bus?: RegisterBus;
-  private readonly warned = new Set<string>();
+  private readonly warned = new Once();
 
   constructor(
     private readonly chip: ChipSettings,
@@ -61,8 +62,7 @@ export class Connection {
       return open();
     } catch (error) {
       const message = `${consequence} ${explainFault(error).message}`;
-      if (!this.warned.has(message)) this.warn(message);
-      this.warned.add(message);
+      if (this.warned.first(message)) this.warn(message);
       return undefined;
     }
   }

@@ -1,5 +1,6 @@
 import type { Settle } from '../../line/exchange';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
+import { MasterWatch } from '../master-watch';
 import type { RelayRole } from '../slave/protocol';
 import { Responder, type Turn } from '../slave/responder';
 
@@ -7,12 +8,23 @@ import { Responder, type Turn } from '../slave/responder';
 class Relay extends Responder implements Role<RelayRole> {
   private turns = 0;
   private last?: Turn;
+  private readonly master: MasterWatch;
 
   constructor(
     private readonly context: RoleContext<RelayRole>,
     { units, withinMs }: RelayRole['settings'],
+    state: RelayRole['state'],
   ) {
     super(context.port, (unit) => !units || unit === 0 || units.includes(unit), withinMs);
+    this.master = new MasterWatch(context.port, (master) => context.announce(master), state);
+  }
+
+  get wakeAt(): number {
+    return this.master.wakeAt;
+  }
+
+  step(): void {
+    this.master.step();
   }
 
   call({ turn, pdu }: RelayRole['request'], settle: Settle<void>): void {
@@ -22,10 +34,11 @@ class Relay extends Responder implements Role<RelayRole> {
 
   protected asked(turn: Turn): void {
     const { unit, pdu } = (this.last = turn);
+    this.master.heard();
     const number = ++this.turns;
     turn.ended = (sent) => void (sent || this.context.emit({ missed: number }));
     this.context.emit({ turn: number, unit, pdu }, pdu.length);
   }
 }
 
-export const open: OpenRole<RelayRole> = (context, settings) => new Relay(context, settings);
+export const open: OpenRole<RelayRole> = (context, settings, state) => new Relay(context, settings, state);

@@ -1,8 +1,10 @@
-import { Max3109Error } from '../../common';
+import { EventEmitter } from 'node:events';
+import { logOnce, Max3109Error, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
 import type { ForwardingSettings } from './forwarding-settings';
 import { Forwarder, type Lines } from './forwarder';
 import { Tally } from '../../tcp/tally';
+import { MASTER_SILENT, type MasterState } from '../master-watch';
 import type { RelayRole } from '../slave/protocol';
 
 type Relay = RelayRole;
@@ -12,10 +14,11 @@ const MISSED =
   'Answer within (withinMs), or shorten the wait with Cache (cacheMs).';
 
 /** Serves a master that is wired to the UART `from`, as if the devices were on its own line. */
-export class SerialGateway {
+export class SerialGateway extends EventEmitter<{ status: []; warning: [message: string] }> {
   readonly tally = new Tally();
   private readonly forwarder: Forwarder;
   private role?: Role<Relay>;
+  private readonly warn = logOnce((text) => this.emit('warning', text), RECURRING);
   /** The request that the master waits for. */
   private open?: { turn: number; unit: number; owner: AbortController };
 
@@ -25,7 +28,12 @@ export class SerialGateway {
     private readonly settings: ForwardingSettings,
     private readonly withinMs: number,
   ) {
+    super();
     this.forwarder = new Forwarder(lines, settings, this.tally);
+  }
+
+  get master(): MasterState | undefined {
+    return this.role?.status;
   }
 
   /** Begins to serve, unless it does. */
@@ -33,10 +41,18 @@ export class SerialGateway {
     if (this.role) return;
     const { units, routes } = this.settings;
     const served = units && [...units, ...routes.map(({ from }) => from)];
-    const role = (this.role = this.from.openRole<RelayRole>(require.resolve('./relay-service'), {
-      units: served,
-      withinMs: this.withinMs,
-    }));
+    const role = (this.role = this.from.openRole<RelayRole>(
+      require.resolve('./relay-service'),
+      {
+        units: served,
+        withinMs: this.withinMs,
+      },
+      () => this.master,
+    ));
+    role.on('status', (master) => {
+      if (master === 'silent') this.warn(MASTER_SILENT);
+      this.emit('status');
+    });
     // Not 'event': a master does not wait for the end of a deploy.
     role.on('arrived', (event) => ('missed' in event ? this.missed(event.missed) : void this.serve(role, event)));
     // A new service counts its turns afresh.

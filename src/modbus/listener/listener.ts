@@ -1,8 +1,9 @@
 import { EventEmitter } from 'node:events';
-import { count } from '../../common';
+import { count, logOnce, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
 import type { ListenSettings } from '../slave/settings';
 import type { RegisterMap } from '../map';
+import { MASTER_SILENT } from '../master-watch';
 import type { HeardResult } from '../types';
 import { Interpreter } from './interpreter';
 import type { ListenRole } from './protocol';
@@ -17,7 +18,7 @@ const GARBLED =
 export class ModbusListener extends EventEmitter<Events> {
   private readonly interpreter: Interpreter;
   private role?: Role<Data>;
-  private warned = false;
+  private readonly warn = logOnce((text) => this.emit('warning', text), RECURRING);
 
   constructor(
     private readonly port: Port,
@@ -36,7 +37,7 @@ export class ModbusListener extends EventEmitter<Events> {
   /** Begins to listen, unless it does. */
   start(): void {
     if (this.role) return;
-    this.role = this.port.openRole<ListenRole>(require.resolve('./service'), this.settings);
+    this.role = this.port.openRole<ListenRole>(require.resolve('./service'), this.settings, () => this.status);
     this.role.on('event', (heard) => {
       if (heard.dropped) {
         this.emit(
@@ -47,8 +48,7 @@ export class ModbusListener extends EventEmitter<Events> {
       this.emit('transaction', this.interpreter.read(heard));
     });
     this.role.on('status', (status) => {
-      if (status === 'garbled' && !this.warned) this.emit('warning', GARBLED);
-      this.warned ||= status === 'garbled';
+      if (status !== 'heard') this.warn(status === 'garbled' ? GARBLED : MASTER_SILENT);
       this.emit('status');
     });
   }

@@ -1,4 +1,5 @@
 import type { HeardTransaction } from '../framing';
+import type { MasterState } from '../master-watch';
 
 export interface Heard {
   unit: number;
@@ -14,10 +15,11 @@ export interface Heard {
 export interface ListenRole {
   /** Without `units`, all. */
   settings: { units?: number[]; timeoutMs: number };
-  state: undefined;
+  /** The last status that an earlier service gave. */
+  state: ListenRole['status'] | undefined;
   request: never;
   reply: never;
   event: Heard;
   /** `garbled`: bytes come, but no request is among them. */
-  status: 'decoding' | 'garbled';
+  status: MasterState | 'garbled';
 }

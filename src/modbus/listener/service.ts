@@ -3,6 +3,7 @@ import type { Received } from '../../driver';
 import { type HeardTransaction, LineDecoder, type LineItem, MAX_RTU_FRAME } from '../framing';
 import type { Outgoing } from '../../host/protocol';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
+import { type MasterState, MasterWatch } from '../master-watch';
 import type { ListenRole } from './protocol';
 
 /** So many runs of stray bytes, or so many bytes, with no request between them are more than a bad moment. */
@@ -12,7 +13,7 @@ const GARBLED_BYTES = 3 * MAX_RTU_FRAME;
 /** Decodes a line that has a master of its own. */
 class Listen implements Role<ListenRole> {
   private readonly decoder: LineDecoder;
-  private status?: ListenRole['status'];
+  private readonly master: MasterWatch;
   private stray = { runs: 0, bytes: 0 };
   private dropped = 0;
   private receivedAt = -Infinity;
@@ -22,8 +23,20 @@ class Listen implements Role<ListenRole> {
   constructor(
     private readonly context: RoleContext<ListenRole>,
     private readonly settings: ListenRole['settings'],
+    private status?: ListenRole['status'],
   ) {
+    // Bytes that are no Modbus say more than that no request has come.
+    const silent = (state: MasterState) => state === 'silent' && this.status !== 'garbled' && this.show(state);
+    this.master = new MasterWatch(context.port, silent, status === 'garbled' ? undefined : status);
     this.decoder = new LineDecoder(0, settings.timeoutMs);
+  }
+
+  get wakeAt(): number {
+    return this.master.wakeAt;
+  }
+
+  step(): void {
+    this.master.step();
   }
 
   get deadline(): number {
@@ -81,7 +94,8 @@ class Listen implements Role<ListenRole> {
       if (transaction) this.report(transaction);
       else if (piece.kind === 'request') {
         this.stray = { runs: 0, bytes: 0 };
-        this.show('decoding');
+        this.master.heard();
+        this.show('heard');
       } else if (piece.kind === 'stray') {
         this.stray.bytes += piece.bytes.length;
         if (++this.stray.runs >= GARBLED_RUNS || this.stray.bytes >= GARBLED_BYTES) this.show('garbled');
@@ -103,4 +117,4 @@ class Listen implements Role<ListenRole> {
   }
 }
 
-export const open: OpenRole<ListenRole> = (context, settings) => new Listen(context, settings);
+export const open: OpenRole<ListenRole> = (context, settings, state) => new Listen(context, settings, state);

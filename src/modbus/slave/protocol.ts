@@ -1,3 +1,4 @@
+import type { MasterState } from '../master-watch';
 import type { FieldPlace, Run, Write } from './bank';
 
 /** One message's values. `serial` counts up. */
@@ -16,14 +17,16 @@ export type SlaveEvent =
 
 export interface SlaveStatus {
   stale: boolean;
-  /** A master has asked this unit. */
-  asked: boolean;
+  /** Of the master that has asked this unit. */
+  master?: MasterState;
+  /** A read has failed since none of its fields had a value, and still would. */
+  starved?: boolean;
 }
 
 export interface SlaveRole {
   settings: { unit: number; fields?: FieldPlace[]; staleMs: number; withinMs: number };
   /** `ageMs` is the time since the last values. */
-  state: SlaveValues & { ageMs: number };
+  state: SlaveValues & { ageMs: number; master?: MasterState };
   request: SlaveValues;
   reply: void;
   event: SlaveEvent;
@@ -34,10 +37,10 @@ export interface SlaveRole {
 export interface RelayRole {
   /** Without `units`, all. */
   settings: { units?: number[]; withinMs: number };
-  state: undefined;
+  state: MasterState | undefined;
   request: { turn: number; pdu: Buffer };
   reply: void;
   /** `missed`: its master has gone on, or its time is up. */
   event: { turn: number; unit: number; pdu: Buffer } | { missed: number };
-  status: undefined;
+  status: MasterState;
 }

@@ -1,3 +1,5 @@
+import { Once } from '../../common';
+import { MasterWatch } from '../master-watch';
 import { Layout, RegisterBank, serve, type Served } from './bank';
 import { Exception, exceptionOf } from '../pdu';
 import type { Settle } from '../../line/exchange';
@@ -12,9 +14,12 @@ const MOST_REFUSALS = 16;
 class Slave extends Responder implements Role<SlaveRole> {
   private readonly bank = new RegisterBank();
   private readonly layout?: Layout;
-  private readonly lacking = new Set<string>();
-  private readonly refused = new Set<string>();
-  private status: SlaveStatus = { stale: false, asked: false };
+  private readonly lacking = new Once({ most: Infinity });
+  private readonly refused = new Once({ most: MOST_REFUSALS });
+  private readonly master: MasterWatch;
+  private status: SlaveStatus = { stale: false };
+  /** The last read that failed since none of its fields had a value. */
+  private starved?: Buffer;
   private staleAt = Infinity;
   private serial = 0;
 
@@ -26,14 +31,16 @@ class Slave extends Responder implements Role<SlaveRole> {
     super(context.port, (unit) => unit === 0 || unit === settings.unit, settings.withinMs);
     this.layout = settings.fields && new Layout(settings.fields);
     this.store(state, state.ageMs);
-    this.report({});
+    this.master = new MasterWatch(context.port, (master) => this.report({ master }), state.master);
+    this.report({ master: state.master });
   }
 
   get wakeAt(): number {
-    return this.status.stale ? Infinity : this.staleAt;
+    return Math.min(this.status.stale ? Infinity : this.staleAt, this.master.wakeAt);
   }
 
   step(): void {
+    this.master.step();
     if (this.status.stale !== this.stale) this.report({});
   }
 
@@ -45,13 +52,22 @@ class Slave extends Responder implements Role<SlaveRole> {
 
   protected asked(turn: Turn): void {
     const { unit, pdu } = turn;
-    if (unit !== 0 && !this.status.asked) this.report({ asked: true });
+    // A broadcast shows that the master is still there, but not that it knows this unit.
+    if (unit !== 0 || this.master.state) this.master.heard();
     if (this.stale) return;
     const served = serve(pdu, this.bank, this.layout, (write) =>
       this.context.emit({ write, unit, fc: pdu[0], after: this.serial }, 8 * pdu.length),
     );
     turn.reply(served.reply);
     if (unit !== 0) this.remark(pdu, served);
+    this.checkStarved();
+  }
+
+  private checkStarved(): void {
+    const again = this.starved && serve(this.starved, this.bank, this.layout, () => false);
+    const starved = !!again && exceptionOf(again.reply) === Exception.SERVER_DEVICE_FAILURE;
+    if (!starved) this.starved = undefined;
+    if (starved !== !!this.status.starved) this.report({ starved });
   }
 
   private get stale(): boolean {
@@ -72,14 +88,13 @@ class Slave extends Responder implements Role<SlaveRole> {
   private remark(pdu: Buffer, { reply, lacking = [] }: Served): void {
     const exception = exceptionOf(reply);
     if (exception === undefined) {
-      const fresh = lacking.filter((name) => !this.lacking.has(name));
-      for (const name of fresh) this.lacking.add(name);
+      const fresh = lacking.filter((name) => this.lacking.first(name));
       if (fresh.length) this.context.emit({ lacking: fresh });
-    } else if (exception <= Exception.ILLEGAL_DATA_VALUE && this.refused.size < MOST_REFUSALS) {
+    } else if (exception === Exception.SERVER_DEVICE_FAILURE) this.starved = pdu;
+    else if (exception <= Exception.ILLEGAL_DATA_VALUE) {
       // Writes that differ only in their value are the same request.
-      const key = pdu.toString('hex', 0, pdu[0] <= 4 ? 5 : 3);
-      if (!this.refused.has(key)) this.context.emit({ refused: pdu, exception });
-      this.refused.add(key);
+      if (this.refused.first(pdu.toString('hex', 0, pdu[0] <= 4 ? 5 : 3)))
+        this.context.emit({ refused: pdu, exception });
     }
   }
 }

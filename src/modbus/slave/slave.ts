@@ -1,10 +1,11 @@
 import { EventEmitter } from 'node:events';
-import { describe, listed, Max3109Error } from '../../common';
+import { describe, listed, Max3109Error, Once, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
 import type { SlaveSettings } from './settings';
 import { ALL_BITS, bytesOf, RegisterBank, type Run, type Write } from './bank';
 import { decodeRequest, explainException } from '../pdu';
 import { decodeFields, holdsBits, type RegisterMap, unitsOf } from '../map';
+import { MASTER_SILENT } from '../master-watch';
 import type { SlaveWrite } from '../types';
 import { placesOf, runsOf, wordsIn } from './places';
 import type { SlaveRole } from './protocol';
@@ -22,7 +23,9 @@ export class ModbusSlave extends EventEmitter<Events> {
   private readonly pending = new Map<number, Run[]>();
   /** Each write as it read when it arrived, until a deploy lets it out. */
   private readonly written = new WeakMap<object, SlaveWrite>();
-  private readonly warnedOf = new Set<string>();
+  private readonly lacking = new Once({ most: Infinity });
+  private readonly silences = new Once(RECURRING);
+  private masterHasWritten = false;
   private serial = 0;
   private givenAt = performance.now();
 
@@ -38,9 +41,10 @@ export class ModbusSlave extends EventEmitter<Events> {
     return this.role?.status;
   }
 
-  /** With a map, all reads fail until it has been given a value. */
+  /** With a map, all reads fail until it has been given a value. One with only set-points may get them from its master. */
   get empty(): boolean {
-    return this.map !== undefined && this.serial === 0;
+    if (!this.map || this.serial > 0) return false;
+    return !this.masterHasWritten || !!this.status?.starved || !this.map.fields.every(({ writable }) => writable);
   }
 
   /** Begins to answer, unless it does. */
@@ -48,11 +52,22 @@ export class ModbusSlave extends EventEmitter<Events> {
     if (this.role) return;
     const { unitid, staleMs, withinMs } = this.settings;
     const settings = { unit: unitid, fields: this.map?.fields.flatMap(placesOf), staleMs, withinMs };
-    const state = () => ({ runs: this.bank.snapshot(), serial: this.serial, ageMs: performance.now() - this.givenAt });
+    const state = () => ({
+      runs: this.bank.snapshot(),
+      serial: this.serial,
+      ageMs: performance.now() - this.givenAt,
+      master: this.status?.master,
+    });
     this.role = this.port.openRole<SlaveRole>(require.resolve('./service'), settings, state);
     this.role.on('arrived', (event) => 'write' in event && this.copy(event));
     this.role.on('event', (event) => this.tell(event));
-    this.role.on('status', () => this.emit('status'));
+    let master: Data['status']['master'];
+    this.role.on('status', (status) => {
+      if (status.master === 'silent' && master !== 'silent' && this.silences.first())
+        this.emit('warning', MASTER_SILENT);
+      master = status.master;
+      this.emit('status');
+    });
   }
 
   /** Stops answering. Its values stay, for another `start`. */
@@ -89,6 +104,9 @@ export class ModbusSlave extends EventEmitter<Events> {
     this.written.set(event, this.describeWrite(write.asked, unit, fc));
     // These were still on their way, so in the service they came after the master's.
     for (const [serial, runs] of this.pending) if (serial > after) this.bank.write(runs);
+    if (this.masterHasWritten) return;
+    this.masterHasWritten = true;
+    this.emit('status');
   }
 
   private describeWrite({ table, address, values, mask = ALL_BITS }: Run, unitid: number, fc: number): SlaveWrite {
@@ -113,8 +131,7 @@ export class ModbusSlave extends EventEmitter<Events> {
     if (write) this.emit('write', write);
     else if ('refused' in event) this.emit('refusal', explainRefusal(event.refused, event.exception));
     else if ('lacking' in event) {
-      const names = [...new Set(event.lacking)].filter((name) => !this.warnedOf.has(name));
-      for (const name of names) this.warnedOf.add(name);
+      const names = event.lacking.filter((name) => this.lacking.first(name));
       if (!names.length) return;
       const message = `A master read 0 for what has had no value yet: ${listed(names.map(describe), 'and')}. Give every field that it reads a value.`;
       this.emit('warning', message);

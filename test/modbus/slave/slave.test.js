@@ -258,6 +258,6 @@ describe('the Modbus listener in the service', () => {
     assert.equal(line.status(), 'garbled');
     line.world.chip.far(0, 0);
     line.ask(ASK_VOLTS);
-    assert.equal(line.status(), 'decoding');
+    assert.equal(line.status(), 'heard');
   });
 });
