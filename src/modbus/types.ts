@@ -28,6 +28,17 @@ export interface ModbusField {
   trim?: boolean;
   unit?: string;
   writable?: boolean;
+  /** A write outside them is refused. They apply to the scaled value. */
+  min?: Numeric;
+  max?: Numeric;
+  /** False: never polled, as for a command register [true]. */
+  read?: boolean;
+  /** Read in a request of its own, so it may overlap another field. */
+  alone?: boolean;
+  /** The top bit of the value, or of its `bits`, is the sign. */
+  signMagnitude?: boolean;
+  /** The whole value is one register, as on Enron and Daniel devices. */
+  wide?: boolean;
   description?: string;
   /** For Home Assistant. */
   deviceClass?: string;
@@ -39,6 +50,8 @@ export interface ModbusMap {
   fields: readonly ModbusField[];
   maxGap?: Numeric;
   maxRegisters?: Numeric;
+  /** Neighbouring fields of one message leave in one write [false]. */
+  joinWrites?: boolean;
 }
 
 /** Numbers may come as text. Defaults are in brackets. */

@@ -1,7 +1,7 @@
 /** The rows of an open map form. */
 import type { Reading } from '../../../src/modbus/types';
 import type { RawSettings } from '../../../src/settings';
-import type { FieldKey } from '../../../src/modbus/map/field';
+import { type FieldKey, KEYS } from '../../../src/modbus/map/keys';
 import { type CheckedField, checkTogether } from '../../../src/modbus/map/fields';
 import type { Control } from '../../editor/controls';
 import { textOf } from '../../editor/values';
@@ -13,9 +13,6 @@ export interface Entry {
   /** From Read now, while it still holds for the field. */
   reading?: Reading;
 }
-
-/** Keys that do not bear on the value. */
-const DESCRIPTIVE: string[] = ['name', 'unit', 'writable', 'description', 'deviceClass', 'stateClass'];
 
 export class Entries implements Control {
   all: Entry[] = [];
@@ -36,10 +33,10 @@ export class Entries implements Control {
 
   edit(entry: Entry, key: FieldKey, value: unknown): void {
     const field = { ...entry.field, [key]: value };
-    if (value === '' || value === false) delete field[key];
+    if (value === '') delete field[key];
     if (key === 'dataType' && value !== 'string') delete field.quantity;
     entry.field = field;
-    if (DESCRIPTIVE.includes(key)) return;
+    if (KEYS[key].sameValue) return;
     entry.reading = undefined;
     for (const other of this.all)
       if (other.field.scaleBy && other.field.scaleBy === field.name) other.reading = undefined;

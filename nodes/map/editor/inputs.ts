@@ -1,33 +1,18 @@
 /** An input for each key of a field, for the map's table and for a Modbus node's own list. */
-import { BYTE_ORDERS, DATA_TYPES } from '../../../src/modbus/pdu/format';
 import { cellText } from '../../../src/modbus/map/import/export';
 import { type RawSettings, Reader } from '../../../src/settings';
-import { type FieldKey, TABLES } from '../../../src/modbus/map/field';
+import { type FieldKey, KEYS } from '../../../src/modbus/map/keys';
 import { listControl } from '../../editor/controls';
 import { element } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 
-/** An empty text or false takes the key away. */
+/** An empty text takes the key away. */
 export type Edit = (key: FieldKey, value: string | boolean) => void;
-
-const LISTS: Partial<Record<FieldKey, readonly string[]>> = {
-  table: TABLES,
-  dataType: DATA_TYPES,
-  byteOrder: BYTE_ORDERS,
-};
-const TICKED: FieldKey[] = ['trim', 'writable'];
-const EXAMPLES: Partial<Record<FieldKey, string>> = {
-  scale: '× 1',
-  offset: '+ 0',
-  bits: '3, or 4-7',
-  labels: '0=Off; 1=On',
-  invalid: '0x8000',
-};
 
 export const titleOf = (form: OpenForm, key: string): string => form.text(`common.key.${key}`);
 
 export function inputFor(key: FieldKey, field: RawSettings, edit: Edit): HTMLInputElement | HTMLSelectElement {
-  const choices = LISTS[key];
+  const { kind, choices, fallback, example = '' } = KEYS[key];
   if (choices) {
     const select = element(
       'select',
@@ -38,11 +23,13 @@ export function inputFor(key: FieldKey, field: RawSettings, edit: Edit): HTMLInp
     select.addEventListener('change', () => edit(key, select.value));
     return select;
   }
-  const isTicked = TICKED.includes(key);
+  const isTicked = kind === 'flag';
   const input = element('input', { type: isTicked ? 'checkbox' : 'text', spellcheck: 'false', 'data-key': key });
-  if (isTicked) input.checked = new Reader(field).boolean(key, false);
-  else [input.value, input.placeholder] = [cellText(key, field[key]), EXAMPLES[key] ?? ''];
-  input.addEventListener('input', () => edit(key, isTicked ? input.checked : input.value));
+  if (isTicked) input.checked = new Reader(field).boolean(key, fallback === true);
+  else [input.value, input.placeholder] = [cellText(key, field[key]), example];
+  input.addEventListener('input', () =>
+    edit(key, !isTicked ? input.value : input.checked === fallback ? '' : input.checked),
+  );
   return input;
 }
 

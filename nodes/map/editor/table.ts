@@ -1,6 +1,7 @@
 /** The table of fields. It draws a page at a time, so that a map of 10,000 opens at once. */
 import { BYTE_ORDERS } from '../../../src/modbus/pdu/format';
-import { type FieldKey, holdsBits } from '../../../src/modbus/map/field';
+import { holdsBits } from '../../../src/modbus/map/field';
+import { FIELD_KEYS, KEYS } from '../../../src/modbus/map/keys';
 import type { CheckedField } from '../../../src/modbus/map/fields';
 import { button, element, fill, icon, note } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
@@ -11,9 +12,10 @@ import { type Edit, inputFor, moreInputs, titleOf } from './inputs';
 import { type Live, readingText } from './live';
 
 const PAGE = 50;
-const COLUMNS: FieldKey[] = ['name', 'table', 'address', 'dataType', 'byteOrder', 'scale', 'unit'];
-const BEARING: FieldKey[] = ['quantity', 'bits', 'offset', 'scaleBy', 'labels', 'invalid', 'writable'];
-const MORE: FieldKey[] = [...BEARING, 'trim', 'description', 'deviceClass', 'stateClass'];
+const COLUMNS = FIELD_KEYS.filter((key) => KEYS[key].column);
+const MORE = FIELD_KEYS.filter((key) => !KEYS[key].column);
+/** A row whose drawer holds one of these is marked. */
+const BEARING = MORE.filter((key) => KEYS[key].kind !== 'note' && key !== 'trim');
 
 export class FieldTable {
   /** What the search found when it was typed. An edit does not take a row from under the cursor. */
@@ -197,7 +199,7 @@ export class FieldTable {
       value.classList.toggle('max3109-failed', reading !== undefined && 'error' in reading);
       more.classList.toggle(
         'max3109-holds',
-        BEARING.some((key) => field[key]),
+        BEARING.some((key) => (field[key] ?? '') !== '' && field[key] !== KEYS[key].fallback),
       );
       more.setAttribute('aria-expanded', String(drawer.querySelector('.max3109-more') !== null));
       row.classList.toggle('max3109-bit', field.table === 'coil' || field.table === 'discrete');

@@ -1,4 +1,5 @@
 /** The table of values to read by name. */
+import { FIELD_KEYS, KEYS } from '../../../src/modbus/map/keys';
 import { type Control, listControl } from '../../editor/controls';
 import { button, element, icon } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
@@ -7,12 +8,15 @@ import { rowsOf } from '../../map/editor/check';
 import { moreInputs } from '../../map/editor/inputs';
 
 const COLUMNS = ['name', 'address', 'dataType', 'byteOrder', 'last'];
-const MORE = ['unit', 'bits', 'offset', 'scaleBy', 'labels', 'invalid', 'trim', 'writable'] as const;
+const MORE = [
+  'unit' as const,
+  ...FIELD_KEYS.filter((key) => !KEYS[key].column && KEYS[key].kind !== 'note' && key !== 'quantity'),
+];
 
 /** A row keeps what it was given, and changes only the cells that are edited. */
 function fieldRow(form: OpenForm, field: Record<string, unknown>, remove: () => void): HTMLElement {
   const edit = (column: string, value: string | boolean) => {
-    if (value === '' || value === false) delete field[column];
+    if (value === '') delete field[column];
     else field[column] = value;
     scale.hidden = field.dataType === 'string';
     quantity.hidden = !scale.hidden;

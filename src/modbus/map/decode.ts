@@ -1,8 +1,9 @@
-import { type Field, holdsBits } from './field';
+import { type Field, holdsBits, wordCount } from './field';
 import type { RegisterMap } from './map';
-import { type Decimal, decimalOf, plus, times, toNumber, toText } from '../pdu/decimal';
-import { decodeValues } from '../pdu/decode-values';
+import { type Decimal, decimalOf, plus, times } from '../pdu/decimal';
+import { decodeValues, valueOfDecimal } from '../pdu/decode-values';
 import { reorder } from '../pdu/format';
+import { type IntegerCoding, integerOf, integerRange, patternOfBytes, patternOfInteger } from '../pdu/integers';
 import type { FieldValue } from '../types';
 import { bytesOfWords, type WordsOf } from './image';
 
@@ -27,18 +28,46 @@ function decodeText(bytes: Uint8Array, field: Field): string {
   return field.trim ? text.split('\0')[0].replace(/^ +| +$/g, '') : text;
 }
 
-/** The number in the registers, before any scaling; null if it is one of the `invalid` patterns. */
-function rawOf(bytes: Uint8Array, field: Field): bigint | number | null {
-  const { dataType, bits, invalid = [] } = field;
-  const whole = reorder(bytes, field).reduce((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
-  const width = bits?.width ?? 8 * bytes.length;
-  const own = BigInt.asUintN(width, whole >> BigInt(bits?.low ?? 0));
+export const codingOf = (field: Field): IntegerCoding => ({
+  dataType: field.bits?.flag ? 'uint' : field.dataType,
+  width: field.bits?.width ?? 16 * wordCount(field),
+  signMagnitude: field.signMagnitude,
+});
+
+/** The field's own bits; null if they are one of the `invalid` patterns. */
+function patternIn(bytes: Uint8Array, field: Field): bigint | null {
+  const whole = patternOfBytes(reorder(bytes, field));
+  const { width } = codingOf(field);
+  const own = BigInt.asUintN(width, whole >> BigInt(field.bits?.low ?? 0));
   // A pattern that is too wide for the field's bits speaks of its whole register.
   const matches = (pattern: bigint) => pattern === (pattern >> BigInt(width) ? whole : own);
-  if (invalid.some((pattern) => pattern !== 'NaN' && matches(BigInt(pattern)))) return null;
-  if (!dataType.startsWith('float')) return dataType.startsWith('int') && !bits?.flag ? BigInt.asIntN(width, own) : own;
-  const float = Number(decodeValues(bytes, { ...field, scale: 1 })[0]);
-  return Number.isNaN(float) && invalid.includes('NaN') ? null : float;
+  return field.invalid?.some((pattern) => pattern !== 'NaN' && matches(BigInt(pattern))) ? null : own;
+}
+
+/** Manuals write 0x8000 for a signed value and -1 for an unsigned one, so a number out of range names a bit pattern. */
+export function labelledPattern(key: bigint, field: Field): bigint | undefined {
+  const coding = codingOf(field);
+  const [min, max] = integerRange(coding);
+  if (key >= min && key <= max) return patternOfInteger(key, coding);
+  const pattern = BigInt.asUintN(coding.width, key);
+  return pattern === key || BigInt.asIntN(coding.width, key) === key ? pattern : undefined;
+}
+
+/** A label, or else the number before any scaling; null if the registers hold none. */
+function rawOf(bytes: Uint8Array, field: Field): string | bigint | number | null {
+  const { dataType, labels, invalid } = field;
+  const pattern = patternIn(bytes, field);
+  if (pattern === null) return null;
+  if (dataType.startsWith('float')) {
+    const float = Number(decodeValues(bytes, { ...field, scale: 1 })[0]);
+    return Number.isNaN(float) && invalid?.includes('NaN') ? null : (labels?.[float] ?? float);
+  }
+  const raw = integerOf(pattern, codingOf(field));
+  if (!labels) return raw;
+  const byPattern = [pattern, BigInt.asIntN(codingOf(field).width, pattern)].find(
+    (key) => String(key) in labels && labelledPattern(key, field) === pattern,
+  );
+  return labels[String(raw)] ?? labels[String(byPattern)] ?? raw;
 }
 
 /** One field's value; undefined if its registers, or those of its scale factor, are not known. */
@@ -50,22 +79,15 @@ export function decodeField(map: RegisterMap, field: Field, wordsOf: WordsOf): F
   if (field.dataType === 'string') return decodeText(bytes, field);
 
   const raw = rawOf(bytes, field);
-  if (raw === null) return null;
+  if (raw === null || typeof raw === 'string') return raw;
   if (typeof raw === 'number' && !Number.isFinite(raw)) return raw * field.scale;
-  const label = field.labels?.[String(raw)];
-  if (label !== undefined) return label;
   if (field.bits?.flag) return raw !== 0n;
   const power = powerOf(map, field, wordsOf);
   if (typeof power !== 'number') return power;
 
   const counts = typeof raw === 'number' ? decimalOf(raw) : { digits: raw, exponent: 0 };
   const scaled = times(counts, stepOf(field, power));
-  const exact = field.offset === 0 ? scaled : plus(scaled, decimalOf(field.offset));
-  const value = toNumber(exact);
-  if (!field.dataType.endsWith('int64')) return value;
-  // Text where a number would lose digits, as a read by address gives.
-  const text = toText(exact);
-  return Math.abs(value) <= Number.MAX_SAFE_INTEGER && toText(decimalOf(value)) === text ? value : text;
+  return valueOfDecimal(field.offset === 0 ? scaled : plus(scaled, decimalOf(field.offset)), field);
 }
 
 /** Values by name, in the order of `fields`. One that is not known is left out. */

@@ -2,33 +2,24 @@
 import { describe } from '../../common';
 import { type RawSettings, Reader } from '../../settings';
 import { misnamedKeys } from '../../settings/misnamed';
-import { FIELD_KEYS, type Field, type FieldKey, READ_CODE } from './field';
+import { type Field, READ_CODE } from './field';
+import { FIELD_KEYS, KEYS } from './keys';
 
-const OTHER_NAMES: Partial<Record<FieldKey | 'unitid' | 'fc', string>> = {
-  address: 'addr adress register reg start startaddress',
-  dataType: 'type format valuetype datatyp',
-  byteOrder: 'order endian endianness wordorder swap wordswap byteswap swapwords swapbytes littleendian',
-  quantity: 'length len count size registers words qty',
-  scale: 'factor multiplier multiply gain scaling scalefactor divisor divider divide',
-  scaleBy: 'sf',
-  bits: 'bit mask bitmask',
-  labels: 'enum states',
-  invalid: 'nanvalue',
-  unit: 'units uom unitofmeasurement',
-  writable: 'writeable',
-  table: 'registertype inputtype',
-  unitid: 'unitid slave slaveid',
-  fc: 'fc functioncode',
+const ALIASES = {
+  ...Object.fromEntries(FIELD_KEYS.map((key) => [key, KEYS[key].otherNames?.split(' ') ?? []])),
+  unitid: ['unitid', 'slave', 'slaveid'],
+  fc: ['fc', 'functioncode'],
 };
-
-const ALIASES = Object.fromEntries(Object.entries(OTHER_NAMES).map(([key, names]) => [key, names.split(' ')]));
 
 const TYPE_NAME =
   /^"(u?[dls]?int|u?[dq]?word|u?short|u?long|float|double|l?real|string|ascii|bool|[uisf]\d)[\w ]{0,4}"$/i;
-/** Without these, the value is right all the same. */
-const HARMLESS = new Set(['name', 'unit', 'writable', 'labels', 'trim']);
+/** Misspelling these is only warned of: the value is right without them, or saved flows may use the name as their own. */
+const HARMLESS = new Set<string>([
+  ...FIELD_KEYS.filter((key) => KEYS[key].sameValue || KEYS[key].kind === 'flag'),
+  'labels',
+]);
 
-const NOTES: readonly string[] = ['description', 'deviceClass', 'stateClass'];
+const NOTES: readonly string[] = FIELD_KEYS.filter((key) => KEYS[key].kind === 'note' && !KEYS[key].column);
 
 /** As in type: 'temperature', label: 'Voltage', format: '0.0' or order: 3. */
 function isFlowsOwn(key: string, meant: string, value: unknown): boolean {

@@ -1,12 +1,12 @@
 import { describe } from '../../common';
-import type { RawSettings, Reader } from '../../settings';
+import { type RawSettings, Reader } from '../../settings';
 import { registersOf, type ValueFormat } from '../pdu/format';
 import { MAX_READ } from '../pdu/functions';
 import type { Span } from '../pdu/plan';
+import { type FieldKey, type KeyOfKind, KEYS, keysOfKind, type Table } from './keys';
 import { fromJson, isRecord, readFormat } from './value';
 
-export const TABLES = ['holding', 'input', 'coil', 'discrete'] as const;
-export type Table = (typeof TABLES)[number];
+export { FIELD_KEYS, type FieldKey, type Table, TABLES } from './keys';
 
 export const READ_CODE = { coil: 1, discrete: 2, holding: 3, input: 4 } as const;
 export const TABLE_READ_BY = { 1: 'coil', 2: 'discrete', 3: 'holding', 4: 'input' } as const;
@@ -14,8 +14,11 @@ export const holdsBits = (table: Table): boolean => table === 'coil' || table ==
 
 export const ADDRESS = { min: 0, max: 0xffff };
 
-/** One value of a device. Plain data. */
-export interface Field extends Span, ValueFormat {
+type Flags = Record<KeyOfKind<'flag'>, boolean>;
+type Notes = Partial<Record<KeyOfKind<'note'>, string>>;
+
+/** One value of a device. Plain data. `quantity` counts addresses, so it is 1 for a `wide` field: see `wordCount`. */
+export interface Field extends Span, ValueFormat, Flags, Notes {
   name: string;
   table: Table;
   offset: number;
@@ -27,37 +30,13 @@ export interface Field extends Span, ValueFormat {
   labels?: Record<string, string>;
   /** Unsigned bit patterns in decimal, or `NaN`. */
   invalid?: string[];
-  trim: boolean;
-  unit?: string;
-  writable: boolean;
-  description?: string;
-  /** For Home Assistant. */
-  deviceClass?: string;
-  stateClass?: string;
+  /** Limits of the scaled value, for a write. */
+  min?: number;
+  max?: number;
 }
 
-/** The keys of a field as people write it, in the order of an exported table. The last three only describe it. */
-export const FIELD_KEYS = [
-  'name',
-  'table',
-  'address',
-  'dataType',
-  'byteOrder',
-  'quantity',
-  'bits',
-  'scale',
-  'scaleBy',
-  'offset',
-  'unit',
-  'labels',
-  'invalid',
-  'trim',
-  'writable',
-  'description',
-  'deviceClass',
-  'stateClass',
-] as const;
-export type FieldKey = (typeof FIELD_KEYS)[number];
+/** The 16-bit words in a field's value. */
+export const wordCount = ({ wide, dataType, quantity }: Field): number => (wide ? registersOf(dataType) : quantity);
 
 const WHOLE = /^(-?\d{1,20}|0x[\da-f]{1,16})$/i;
 const wholeOf = (text: string) => (WHOLE.test(text) ? BigInt(text) : undefined);
@@ -135,14 +114,44 @@ function readConversions(reader: Reader, raw: RawSettings, field: Field): void {
     const unfit: FieldKey[] = ['bits', 'scaleBy', 'invalid'];
     if (field.offset !== 0) unfit.push('offset');
     if (isText) unfit.push('labels');
+    if (field.signMagnitude) unfit.push('signMagnitude');
+    if (field.wide) unfit.push('wide');
     return refuseUnfit(reader, unfit, isText ? 'a string' : `a field of the ${table} table`);
   }
-  if (dataType.startsWith('float')) refuseUnfit(reader, ['bits'], 'a float');
-  else if (reader.has('bits')) field.bits = readBits(reader, raw.bits, 16 * field.quantity);
+  if (dataType.startsWith('float'))
+    refuseUnfit(reader, field.signMagnitude ? ['bits', 'signMagnitude'] : ['bits'], 'a float');
+  else if (reader.has('bits')) field.bits = readBits(reader, raw.bits, 16 * wordCount(field));
   if (reader.has('scaleBy')) field.scaleBy = reader.text('scaleBy');
   if (reader.has('invalid')) field.invalid = readInvalid(reader, raw.invalid, field);
   if (field.bits?.flag && (field.offset !== 0 || field.scaleBy)) {
     reader.reject('bits', 'INVALID', 'which gives true or false, and cannot be scaled. Give a range, as in 3-3.');
+  }
+  if (field.signMagnitude && field.bits?.width === 1) {
+    reader.reject('bits', 'INVALID', 'which leaves no bit beside the sign. Give a range, or turn signMagnitude off.');
+  }
+}
+
+const LIMIT = { min: -Number.MAX_VALUE, max: Number.MAX_VALUE };
+
+/** A limit that cannot be used is refused where it should guard a write. Elsewhere it may be the flow's own key. */
+function readLimits(reader: Reader, raw: RawSettings, field: Field): void {
+  const isNumber = !holdsBits(field.table) && field.dataType !== 'string' && !field.bits?.flag;
+  for (const key of ['min', 'max'] as const) {
+    if (!reader.has(key)) continue;
+    const own = new Reader(raw);
+    const limit = own.number(key, LIMIT);
+    const given = `${key} is ${describe(raw[key])}`;
+    if (!isNumber) reader.warn(key, 'IGNORED', `${given}, but only a number has limits. Leave it out.`);
+    else if (!own.sound(key)) {
+      const message = `${given}, which is not plainly one number. Write it as in 1500 or 1.5.`;
+      reader[field.writable ? 'refuse' : 'warn'](key, 'INVALID', message);
+    } else if (limit < (field.min ?? limit)) {
+      reader[field.writable ? 'refuse' : 'warn'](
+        key,
+        'INVALID',
+        `${given}, which is below min, ${field.min}. Swap them.`,
+      );
+    } else field[key] = limit;
   }
 }
 
@@ -152,7 +161,12 @@ export function readField(reader: Reader, raw: RawSettings, table: Table, fallba
   const address = reader.integer('address', ADDRESS);
   const format = readFormat(reader, fallback);
   const isText = !holdsBits(table) && format.dataType === 'string';
-  let quantity = holdsBits(table) ? 1 : registersOf(format.dataType);
+  const flags = Object.fromEntries(
+    keysOfKind('flag').map((key) => [key, reader.boolean(key, KEYS[key].fallback === true)]),
+  ) as Flags;
+  // One register is as wide as a 16-bit value anyway.
+  if (!holdsBits(table) && !isText && registersOf(format.dataType) === 1) flags.wide = false;
+  let quantity = holdsBits(table) || flags.wide ? 1 : registersOf(format.dataType);
   if (isText) quantity = reader.integer('quantity', { min: 1, max: MAX_READ[3], unit: 'registers' });
   else if (reader.has('quantity') && scalarText(raw.quantity) !== String(quantity)) {
     // Not refused: the form used to keep a string's size when its type was changed.
@@ -163,17 +177,16 @@ export function readField(reader: Reader, raw: RawSettings, table: Table, fallba
     reader.reject('address', 'OUT_OF_RANGE', `so its ${quantity} registers leave the range 0 to 65535. Lower it.`);
   }
   const offset = reader.number('offset', { min: -1e15, max: 1e15, fallback: 0 });
-  const trim = reader.boolean('trim', false);
-  const writable = reader.boolean('writable', false);
-  const field: Field = { name, table, address, quantity, ...format, offset, trim, writable };
-  if (writable && (table === 'input' || table === 'discrete')) {
+  const field: Field = { name, table, address, quantity, ...format, offset, ...flags };
+  if (field.writable && (table === 'input' || table === 'discrete')) {
     reader.warn('writable', 'IGNORED', `writable is on, but Modbus cannot write to the ${table} table. Turn it off.`);
     field.writable = false;
   }
-  for (const key of ['unit', 'description', 'deviceClass', 'stateClass'] as const) {
+  for (const key of keysOfKind('note')) {
     const text = raw[key];
     if (typeof text === 'string' && reader.has(key)) field[key] = text.trim();
   }
   if (reader.sound('dataType')) readConversions(reader, raw, field);
+  readLimits(reader, raw, field);
   return field;
 }

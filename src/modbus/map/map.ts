@@ -24,6 +24,8 @@ export class RegisterMap {
   constructor(
     readonly fields: readonly Field[],
     readonly limits: ReadLimits = WIDEST,
+    /** Neighbouring fields of one message leave in one write. */
+    readonly joinWrites = false,
   ) {
     this.byName = new Map(fields.map((field) => [field.name, field]));
   }
@@ -73,5 +75,5 @@ export function parseMap(raw: RawSettings, check: (item: unknown) => CheckedFiel
   const reader = new Reader(raw);
   if (!hasFields(raw.fields)) reader.refuse('fields', 'MISSING', NO_FIELDS);
   const fields = reader.sound('fields') ? readFields(reader, raw.fields, check) : [];
-  return reader.result(new RegisterMap(fields, readLimits(reader)));
+  return reader.result(new RegisterMap(fields, readLimits(reader), reader.boolean('joinWrites', false)));
 }

@@ -1,4 +1,5 @@
 import { type Field, holdsBits } from './field';
+import { FIELD_KEYS, type FieldKey, KEYS } from './keys';
 import type { ModbusField } from '../types';
 
 const patternText = (pattern: string) =>
@@ -6,26 +7,16 @@ const patternText = (pattern: string) =>
 
 /** A checked field as a flow saves it, without the keys that say nothing. */
 export function plainField(field: Field): ModbusField {
-  const { name, table, address, dataType, byteOrder, quantity, bits, scale, scaleBy, offset, unit, labels } = field;
-  const { invalid, trim, writable, description, deviceClass, stateClass } = field;
+  const { table, dataType, byteOrder, quantity, bits, invalid } = field;
   const inRegisters = !holdsBits(table);
-  return {
-    name,
-    table,
-    address,
-    ...(inRegisters && { dataType, byteOrder }),
-    ...(inRegisters && dataType === 'string' && { quantity }),
-    ...(bits && { bits: bits.flag ? `${bits.low}` : `${bits.low}-${bits.low + bits.width - 1}` }),
-    ...(scale !== 1 && { scale }),
-    ...(scaleBy && { scaleBy }),
-    ...(offset !== 0 && { offset }),
-    ...(unit && { unit }),
-    ...(labels && { labels }),
-    ...(invalid?.length && { invalid: invalid.map(patternText) }),
-    ...(trim && { trim }),
-    ...(writable && { writable }),
-    ...(description && { description }),
-    ...(deviceClass && { deviceClass }),
-    ...(stateClass && { stateClass }),
+  const written: Partial<Record<FieldKey, unknown>> = {
+    ...field,
+    dataType: inRegisters ? dataType : undefined,
+    byteOrder: inRegisters ? byteOrder : undefined,
+    quantity: inRegisters && dataType === 'string' ? quantity : undefined,
+    bits: bits && (bits.flag ? `${bits.low}` : `${bits.low}-${bits.low + bits.width - 1}`),
+    invalid: invalid?.length ? invalid.map(patternText) : undefined,
   };
+  const said = FIELD_KEYS.filter((key) => written[key] !== undefined && written[key] !== KEYS[key].fallback);
+  return { name: field.name, ...Object.fromEntries(said.map((key) => [key, written[key]])) } as ModbusField;
 }

@@ -61,12 +61,12 @@ function writable(item: unknown): Writable {
 }
 
 /** The bytes to write to registers. A string is padded to `quantity`, if there is one. */
-export function dataOf(value: unknown, format: ValueFormat, quantity?: number): Uint8Array {
+export function dataOf(value: unknown, format: ValueFormat, quantity?: number, round = false): Uint8Array {
   if (value instanceof Uint8Array) {
     if (value.length % 2 === 0) return value;
     throw new CodecError('value', `value is ${describe(value)}. Give two bytes for each register.`);
   }
-  if (format.dataType !== 'string') return encodeValues(itemsOf(value).map(writable), format);
+  if (format.dataType !== 'string') return encodeValues(itemsOf(value).map(writable), format, round);
   const texts = typeof value === 'string' ? [value] : itemsOf(value);
   if (texts.length !== 1) throw new CodecError('value', `value is ${describe(value)}. Give one text for a string.`);
   return encodeString(String(writable(texts[0])), format, quantity);

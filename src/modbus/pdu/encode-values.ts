@@ -1,6 +1,7 @@
 import { decimalOf, divide, parseDecimal, times, toNumber, toText, type Decimal } from './decimal';
 import { CodecError } from './error';
 import { registersOf, reorder, type ValueFormat } from './format';
+import { bytesOfPattern, integerRange, patternOfInteger } from './integers';
 
 /** A number may come as text or as a BigInt, which carry 64 bits whole. */
 export type Writable = number | bigint | string;
@@ -16,10 +17,9 @@ function read(value: Writable): Decimal {
   return decimal;
 }
 
-function toInteger(value: Writable, { dataType, scale }: ValueFormat): bigint {
-  const bits = BigInt(16 * registersOf(dataType));
-  const min = dataType.startsWith('u') ? 0n : -(1n << (bits - 1n));
-  const max = min + (1n << bits) - 1n;
+function toPattern(value: Writable, { dataType, scale }: ValueFormat, round: boolean): bigint {
+  const coding = { dataType, width: 16 * registersOf(dataType) };
+  const [min, max] = integerRange(coding);
   const step = decimalOf(scale);
   const shown = (raw: bigint) => toText(times({ digits: raw, exponent: 0 }, step));
   const { quotient, exact, close } = divide(read(value), step);
@@ -34,7 +34,7 @@ function toInteger(value: Writable, { dataType, scale }: ValueFormat): bigint {
     throw refuse(value, 'is too large for a number to hold exactly. Give it as text or as a BigInt.');
   }
   // A computed number such as 0.1 + 0.2 misses its step by float noise alone.
-  if (exact || (close && typeof value === 'number')) return quotient;
+  if (round || exact || (close && typeof value === 'number')) return patternOfInteger(quotient, coding);
   throw refuse(
     value,
     `does not fit ${dataType} in steps of ${scale}; the nearest is ${shown(quotient)}. Round it, or change dataType or scale.`,
@@ -64,8 +64,8 @@ export function encodeString(text: string, format: ValueFormat, registers = Math
   return reorder(bytes, format);
 }
 
-/** The registers' bytes for these values. Throws a CodecError rather than wrap or round a whole number. */
-export function encodeValues(values: readonly Writable[], format: ValueFormat): Uint8Array {
+/** The registers' bytes for these values. Throws a CodecError rather than wrap a whole number or, unless asked, round it. */
+export function encodeValues(values: readonly Writable[], format: ValueFormat, round = false): Uint8Array {
   if (format.dataType === 'string') return encodeString(values.join(''), format);
   const size = 2 * registersOf(format.dataType);
   const bytes = new Uint8Array(values.length * size);
@@ -74,9 +74,7 @@ export function encodeValues(values: readonly Writable[], format: ValueFormat): 
     const at = i * size;
     if (format.dataType === 'float32') view.setFloat32(at, toFloat(value, format));
     else if (format.dataType === 'float64') view.setFloat64(at, toFloat(value, format));
-    else if (size === 8) view.setBigUint64(at, toInteger(value, format));
-    else if (size === 4) view.setUint32(at, Number(toInteger(value, format)));
-    else view.setUint16(at, Number(toInteger(value, format)));
+    else bytes.set(bytesOfPattern(toPattern(value, format, round), size), at);
   });
   return reorder(bytes, format);
 }

@@ -3,10 +3,14 @@ export const DATA_TYPES = [
   'int16',
   'uint32',
   'int32',
+  'uint48',
+  'int48',
   'uint64',
   'int64',
   'float32',
   'float64',
+  'bcd16',
+  'bcd32',
   'string',
 ] as const;
 export type DataType = (typeof DATA_TYPES)[number];
@@ -29,8 +33,11 @@ export function registersOf(dataType: DataType): number {
 
 /** Turns the wire's order into big-endian, and back. A string's registers always stay in their order. */
 export function reorder(bytes: Uint8Array, { dataType, byteOrder }: ValueFormat): Uint8Array {
-  // A value's size is a power of two, so flipping bits of the index mirrors its words or the bytes in each.
-  const words = byteOrder === 'CDAB' || byteOrder === 'DCBA' ? 2 * registersOf(dataType) - 2 : 0;
-  const halves = byteOrder === 'BADC' || byteOrder === 'DCBA' ? 1 : 0;
-  return Uint8Array.from(bytes, (_, i) => bytes[i ^ words ^ halves]);
+  const size = registersOf(dataType);
+  const swapsWords = byteOrder === 'CDAB' || byteOrder === 'DCBA';
+  const swapsBytes = byteOrder === 'BADC' || byteOrder === 'DCBA';
+  return Uint8Array.from(bytes, (_, i) => {
+    const word = (i >> 1) % size;
+    return bytes[(swapsWords ? i + 2 * (size - 1 - 2 * word) : i) ^ Number(swapsBytes)];
+  });
 }

@@ -56,7 +56,7 @@ export function runsOf(payload: unknown, map: RegisterMap | undefined, bank: Reg
   try {
     const wordsOf = wordsIn(bank);
     const all = { ...values, ...rescaled(values, map, wordsOf) };
-    return encodeFields(map, all, { wordsOf, nearest: true }).flatMap(({ field, words, masks }) =>
+    return encodeFields(map, all, { wordsOf, measured: true }).flatMap(({ field, words, masks }) =>
       words.map((word, i) => ({ table: field.table, address: field.address + i, values: [word], mask: masks[i] })),
     );
   } catch (error) {

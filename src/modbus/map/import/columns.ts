@@ -31,6 +31,12 @@ const TITLES: Record<ColumnRole, string> = {
   invalid: 'invalid nan nanvalue invalidvalue ungueltig',
   trim: 'trim',
   writable: 'writable writeable access rw readwrite accesstype permission zugriff zugriffsart schreibbar',
+  min: 'min',
+  max: 'max',
+  read: 'read',
+  alone: 'alone',
+  signMagnitude: 'signmagnitude',
+  wide: 'wide',
   description:
     'description desc note notes comment comments remark remarks meaning content ' +
     'beschreibung bemerkung bemerkungen kommentar hinweis bedeutung inhalt',
