@@ -9,7 +9,7 @@ const FEATURES = ['modbus', 'tty', 'tcp', 'monitor'];
 const MAY_USE = {
   'src/common': [],
   'src/chip': [],
-  'src/settings': ['chip'],
+  'src/settings': [],
   'src/bus': ['chip'],
   'src/sim': ['chip', 'bus'],
   'src/driver': ['chip', 'bus'],
@@ -19,21 +19,28 @@ const MAY_USE = {
   'src/tty': ['settings', 'bus', 'line', 'host'],
   'src/modbus': ['settings', 'line', 'host', 'tcp'],
   'src/monitor': ['settings', 'line', 'host', 'modbus'],
-  'src/library': ['chip', 'settings', 'host', ...FEATURES],
-  'src/cli': ['chip', 'settings', 'host', ...FEATURES, 'library'],
-  nodes: ['chip', 'settings', 'host', ...FEATURES],
+  'src/library': ['chip', 'settings', 'line', 'host', ...FEATURES],
+  'src/cli': ['chip', 'settings', 'line', 'host', ...FEATURES, 'library'],
+  nodes: ['chip', 'settings', 'line', 'host', ...FEATURES],
 };
 // Imports that still run the wrong way.
 const STILL_USES = {
   'src/line': ['chip', 'bus', 'driver', 'host', 'modbus'],
   'src/host': ['modbus'],
-  'src/tcp': ['modbus'],
   'src/tty': ['driver', 'modbus'],
   'src/modbus': ['chip', 'driver'],
   'src/monitor': ['driver'],
 };
 for (const [folder, more] of Object.entries(STILL_USES)) MAY_USE[folder].push(...more);
-const ALSO_IN_THE_BROWSER = ['src/common', 'src/chip', 'src/settings', 'src/modbus/pdu', 'src/modbus/map'];
+const ALSO_IN_THE_BROWSER = [
+  'src/common',
+  'src/chip',
+  'src/settings',
+  'src/line/settings',
+  'src/host/settings',
+  'src/modbus/pdu',
+  'src/modbus/map',
+];
 
 /** Judges an import by the file that it leads to, however its path is spelt. */
 const layers = {

@@ -1,7 +1,8 @@
 'use strict';
 // What a queue costs the service at a usual size and at ten times that. On the simulator, whose own work is included.
 const { orThrow } = require('../dist/src/common');
-const { parseBus, parseChip, parseUart } = require('../dist/src/settings');
+const { parseBus, parseChip } = require('../dist/src/host/settings');
+const { parseUart } = require('../dist/src/line/settings');
 const { Chip } = require('../dist/src/host');
 const { cpuMs, residentMb } = require('./process-stats');
 

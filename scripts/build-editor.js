@@ -4,6 +4,7 @@ const esbuild = require('esbuild');
 const fs = require('node:fs');
 const path = require('node:path');
 const { expandForm } = require('./expand-form');
+const { NODE_TYPES, defaultsOf, definitionOf } = require('./node-types');
 
 const CARRIER = 'bus';
 
@@ -48,21 +49,28 @@ async function sidebarFiles(root, dist) {
   return [[path.join(dist, 'nodes/sidebar/sidebar.html'), `<style>${styles}</style>\n${script(code)}`], ...texts];
 }
 
+/** The catalogue's scorecard reads the call to registerType, and needs it written out: a literal type and category, and no spread. */
+function registration(name, shared) {
+  const type = `max3109-${name}`;
+  const { inputs, outputs } = NODE_TYPES[name];
+  const data = { inputs, outputs, defaults: defaultsOf(NODE_TYPES[name]) };
+  const { category, ...rest } = definitionOf(type, data);
+  const members = Object.keys(rest).map((key) => `${key}: definition.${key}`);
+  return `(() => {
+${shared}const definition = shared.definitionOf("${type}", ${JSON.stringify(data)});
+RED.nodes.registerType("${type}", { category: "${category}", ${members.join(', ')} });
+})();
+`;
+}
+
 exports.editorFiles = async (root, dist) => {
-  const names = fs
-    .readdirSync(path.join(root, 'nodes'))
-    .filter((name) => fs.existsSync(path.join(root, 'nodes', name, 'form.html')));
-  const [registrations, [forms, styles]] = await Promise.all([
-    // Not minified: the catalogue's scorecard reads the call to registerType.
-    bundle(
-      root,
-      names.map((name) => `nodes/${name}/editor.ts`),
-    ),
+  const [[shared], [forms, styles]] = await Promise.all([
+    bundle(root, ['nodes/editor/definition.ts'], { globalName: 'shared' }),
     bundle(root, ['nodes/editor/index.ts', 'nodes/editor/styles/index.css'], { minify: true }),
   ]);
 
   const files = new Map(await sidebarFiles(root, dist));
-  names.forEach((name, index) => {
+  Object.keys(NODE_TYPES).forEach((name) => {
     const add = (file, contents) => files.set(path.join(dist, 'nodes', name, file), contents);
     const languages = locales(root, name);
     for (const { language, help, texts } of languages) {
@@ -70,12 +78,12 @@ exports.editorFiles = async (root, dist) => {
       add(`locales/${language}/${name}.json`, JSON.stringify(texts, null, 2));
     }
     const { texts } = languages.find(({ language }) => language === 'en-US');
-    const isConfig = /category: "config"/.test(registrations[index]);
+    const isConfig = NODE_TYPES[name].inputs === undefined;
     const form = expandForm(read(root, 'nodes', name, 'form.html'), { name, isConfig, texts });
     add(
       `${name}.html`,
       (name === CARRIER ? `<style>${styles}</style>\n${script(forms)}` : '') +
-        script(registrations[index]) +
+        script(registration(name, shared)) +
         `<script type="text/html" data-template-name="max3109-${name}">\n${form}</script>\n`,
     );
     add(`icons/max3109-${name}.svg`, read(root, 'icons', `max3109-${name}.svg`));

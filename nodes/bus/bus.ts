@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { parseBus } from '../../src/settings';
+import { parseBus } from '../../src/host/settings';
 import { defineNode } from '../runtime/define';
 import { accept, once } from '../runtime/settings';
 

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
 import { BURSTS, logOnce } from '../../src/common';
-import { parseChip } from '../../src/settings';
+import { parseChip } from '../../src/host/settings';
 import { Chip, type Condition } from '../../src/host';
 import { defineNode } from '../runtime/define';
 import { Deploys } from '../runtime/deploys';

@@ -1,6 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { orThrow } from '../../src/common';
-import { parseBus, parseChip, type RawSettings, variableIn } from '../../src/settings';
+import { parseBus, parseChip } from '../../src/host/settings';
+import { type RawSettings, variableIn } from '../../src/settings';
 import { chipName, describeHost, detectChip } from '../../src/host';
 import { selfTest } from './self-test';
 

@@ -1,6 +1,6 @@
 /** The clock that a full deploy gives a chip, as far as the editor can know it. */
 import { type ChipSettings, deployClocks } from '../../src/chip';
-import type { UartSettings } from '../../src/settings';
+import type { UartSettings } from '../../src/line/settings';
 import { certain, type Review } from './review';
 
 const CLOCK_PROPERTIES = ['clockHz', 'clockSource', 'pll'];

@@ -1,14 +1,8 @@
 /** The other nodes on a chip, as a deploy would find them. */
 import type { BusSettings, ChipSettings, PinSettings } from '../../src/chip';
-import {
-  parseBus,
-  parseChip,
-  parseInput,
-  parseOutput,
-  parseUart,
-  type RawSettings,
-  type UartSettings,
-} from '../../src/settings';
+import { parseBus, parseChip, parseInput, parseOutput } from '../../src/host/settings';
+import { parseUart, type UartSettings } from '../../src/line/settings';
+import type { RawSettings } from '../../src/settings';
 import { configNode, twinsOf } from './places';
 import type { EditorNode } from './red';
 import { certain, review, type Review } from './review';

@@ -1,6 +1,7 @@
 import { checkSharing, type PinSettings, uartOfPin } from '../../src/chip';
 import type { Problem } from '../../src/common';
-import { type RawSettings, Reader, SIGNAL_PINS } from '../../src/settings';
+import { type RawSettings, Reader } from '../../src/settings';
+import { SIGNAL_PINS } from '../../src/host/settings';
 import { button, element, fill, itemAfterKey } from './dom';
 import { configNode, pinsOf, portsOf, reviewChip } from './neighbours';
 import type { OpenForm } from './open-form';

@@ -1,5 +1,6 @@
 /** Where on the host a config node points. Several nodes may name one real bus or chip, as after two imports. */
-import { parseBus, parseChip, type RawSettings } from '../../src/settings';
+import { parseBus, parseChip } from '../../src/host/settings';
+import type { RawSettings } from '../../src/settings';
 import type { EditorNode } from './red';
 import { certain, review } from './review';
 

@@ -1,4 +1,5 @@
-import { parseUart, type RawSettings, type UartSettings } from '../../src/settings';
+import { parseUart, type UartSettings } from '../../src/line/settings';
+import type { RawSettings } from '../../src/settings';
 import { fill } from './dom';
 import { configNode, portName } from './neighbours';
 import type { NodeForm, OpenForm } from './open-form';

@@ -1,4 +1,5 @@
-import { parseUart, type RawSettings } from '../../src/settings';
+import { parseUart } from '../../src/line/settings';
+import type { RawSettings } from '../../src/settings';
 import { clashOf, type LineUse, type Neighbour, refusalOf, usesOf } from '../../src/modbus/line-use';
 import { describe } from '../../src/common';
 import { configNode, runs } from './neighbours';

@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { parseInput } from '../../src/settings';
+import { parseInput } from '../../src/host/settings';
 import { onInput } from '../runtime/define';
 import { listen } from '../runtime/listen';
 import { showPin } from '../runtime/pin-user';

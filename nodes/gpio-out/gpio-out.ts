@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { parseOutput } from '../../src/settings';
+import { parseOutput } from '../../src/host/settings';
 import { onInput } from '../runtime/define';
 import { showPin } from '../runtime/pin-user';
 import { accept } from '../runtime/settings';

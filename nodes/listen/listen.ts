@@ -1,7 +1,7 @@
 import type { NodeAPI } from 'node-red';
 import type { Max3109Error } from '../../src/common';
 import { ModbusListener } from '../../src/modbus/listener';
-import { parseListen } from '../../src/modbus/slave/settings';
+import { parseListen } from '../../src/modbus/listener/settings';
 import { accept, mapOf } from '../runtime/settings';
 import { faultOf, report } from '../runtime/status';
 import { defineUser } from '../runtime/user';

@@ -1,6 +1,6 @@
 import { describe, Max3109Error } from '../../src/common';
 import type { Port } from '../../src/host';
-import { formatName } from '../../src/settings/word-format';
+import { formatName } from '../../src/line/settings/word-format';
 import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
 import type { UartState } from './protocol';
 

@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { parseStatus } from '../../src/settings';
+import { parseStatus } from '../../src/host/settings';
 import type { PortEvent } from '../../src/host';
 import { onInput } from '../runtime/define';
 import { accept } from '../runtime/settings';

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
 import { BURSTS, logOnce } from '../../src/common';
-import { parseUart } from '../../src/settings';
+import { parseUart } from '../../src/line/settings';
 import type { Port } from '../../src/host';
 import { defineNode } from '../runtime/define';
 import { listUart } from '../runtime/deployed-uarts';

@@ -1,6 +1,6 @@
 import { type ChipSettings, type ClockPlan, compileChip, decodeRegister, pllStages, type RegisterName } from '../chip';
 import { errorOf, hertz, hex, percent, rounded } from '../common';
-import { parseUart } from '../settings';
+import { parseUart } from '../line/settings';
 import { UsageError, type Values } from './arguments';
 import { type Outcome, table } from './outcome';
 import { accept, readChip } from './settings';

@@ -1,6 +1,8 @@
 import { orThrow } from '../common';
 import { Chip, detectChip, type Port } from '../host';
-import { parseBus, parseUart, type RawSettings, type UartSettings } from '../settings';
+import { parseBus } from '../host/settings';
+import { parseUart, type UartSettings } from '../line/settings';
+import type { RawSettings } from '../settings';
 import { UsageError, type Values } from './arguments';
 import { accept, type Place, readPlace } from './settings';
 

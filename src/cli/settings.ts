@@ -1,6 +1,6 @@
 import type { BusSettings, ChipSettings } from '../chip';
 import { type Checked, describe } from '../common';
-import { parseBus, parseChip } from '../settings';
+import { parseBus, parseChip } from '../host/settings';
 import { UsageError, type Values } from './arguments';
 
 export interface Place {

@@ -1,6 +1,6 @@
 import { describe } from '../common';
 import type { RawSettings } from '../settings';
-import { wordFormatOf } from '../settings/word-format';
+import { wordFormatOf } from '../line/settings/word-format';
 import { UsageError } from './arguments';
 
 /** As in `8N1`. */

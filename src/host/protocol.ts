@@ -2,7 +2,8 @@
 import type { ErrorCode } from '../common';
 import type { HostReport } from '../bus/linux/host';
 import type { BusSettings, ChipSettings, PinSettings } from '../chip';
-import type { RawSettings, UartSettings } from '../settings';
+import type { RawSettings } from '../settings';
+import type { UartSettings } from '../line/settings';
 import type { ChipState, Counts, Level, LineEvent, Sighting, Survey, Switches } from '../driver';
 import type { Frame, LineError } from '../line/framing';
 import type { Trouble } from '../line/diagnosis/trouble';

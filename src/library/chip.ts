@@ -1,6 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { type Checked, Max3109Error, orThrow } from '../common';
-import { parseInput, parseOutput, parseUart, Reader, type UartSettings } from '../settings';
+import { parseInput, parseOutput } from '../host/settings';
+import { parseUart, type UartSettings } from '../line/settings';
+import { Reader } from '../settings';
 import { parseTty } from '../tty/settings';
 import type { Chip as Device, Pin, Port } from '../host';
 import { ModbusMaster as Master } from '../modbus/master';

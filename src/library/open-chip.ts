@@ -1,5 +1,6 @@
 import { describe, Max3109Error, orThrow } from '../common';
-import { parseBus, parseChip, Reader } from '../settings';
+import { parseBus, parseChip } from '../host/settings';
+import { Reader } from '../settings';
 import { Chip as Device } from '../host';
 import { OpenChip } from './chip';
 import { known } from './known-options';

@@ -6,9 +6,11 @@ import { parseMap, type RegisterMap } from '../modbus/map';
 import { ModbusSlave } from '../modbus/slave';
 import type { HeardResult, SlaveWrite } from '../modbus/types';
 import type { Port } from '../host';
-import { parseUart, type RawSettings, type UartSettings } from '../settings';
+import { parseUart, type UartSettings } from '../line/settings';
+import type { RawSettings } from '../settings';
 import { type LineUse, type Neighbour, refusalOf } from '../modbus/line-use';
-import { parseListen, parseSlave } from '../modbus/slave/settings';
+import { parseListen } from '../modbus/listener/settings';
+import { parseSlave } from '../modbus/slave/settings';
 import { isRecord } from '../modbus/map/value';
 import type { Listener, Slave } from './types';
 

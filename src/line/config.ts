@@ -1,5 +1,5 @@
 import { hex, Max3109Error, orThrow } from '../common';
-import { parseUart } from '../settings';
+import { parseUart } from './settings';
 import { rtsOwner } from '../chip';
 import { FIFO_WORDS } from '../chip/registers';
 import type { LineConfig } from '../driver';

@@ -4,7 +4,8 @@ import { readForwarding } from './gateway/forwarding-settings';
 import { GATEWAY_MODES } from './gateway/settings';
 import { parseSlave } from './slave/settings';
 import { Reader } from '../settings/reader';
-import type { RawSettings, UartSettings } from '../settings/types';
+import type { RawSettings } from '../settings';
+import type { UartSettings } from '../line/settings';
 
 /**
  * What a node does on a UART. A `sender` speaks when it likes, as a master does. A `slave` speaks only when another
@@ -43,7 +44,7 @@ export function usesOf(type: string, raw: RawSettings): PortUse[] {
 
   const reader = new Reader(raw);
   const mode = reader.choice('mode', GATEWAY_MODES, 'modbus');
-  const { readOnly, routes, units } = readForwarding(reader, raw, mode === 'raw');
+  const { readOnly, routes, units } = readForwarding(reader, mode === 'raw');
   if (mode === 'raw') return [own(readOnly ? { kind: 'reader' } : SENDER)];
   const served = reader.sound('units') ? units && [...units, ...routes.map(({ from }) => from)] : [];
   const others = new Set(routes.flatMap(({ port }) => port ?? []));

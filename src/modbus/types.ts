@@ -1,4 +1,6 @@
 import type { ErrorCode } from '../common';
+import type { OptionsOf } from '../settings';
+import type { REQUEST_OPTIONS } from './master/settings/options';
 import type { ExceptionName } from './pdu/exceptions';
 import type { ByteOrder, DataType } from './pdu/format';
 
@@ -55,7 +57,7 @@ export interface ModbusMap {
 }
 
 /** Numbers may come as text. Defaults are in brackets. */
-export interface ModbusRequest {
+export interface ModbusRequest extends OptionsOf<typeof REQUEST_OPTIONS, Numeric> {
   /** 1 to 6, 15, 16, 22, 23 or 43 [3]. */
   fc?: Numeric;
   /** 0 is a broadcast [1]. */
@@ -84,20 +86,8 @@ export interface ModbusRequest {
   map?: ModbusMap;
   /** Values to write, by the names of `map` or `fields`. */
   write?: Readonly<Record<string, Value>>;
-  /** A failed read makes its fields null, and is listed in `modbus.errors` [false]. */
-  partial?: boolean;
   /** With any `fc`, in place of an address: the request's data bytes. The reply's come as the payload. */
   data?: Uint8Array | readonly number[];
-  /** Takes the reply from whichever unit gives it [false]. */
-  anyUnit?: boolean;
-  /** For this request alone [the UART's]. */
-  baud?: Numeric;
-  parity?: 'none' | 'even' | 'odd' | 'mark' | 'space';
-  stopBits?: 1 | 2;
-  /** [1000] */
-  timeoutMs?: Numeric;
-  /** [0] */
-  retries?: Numeric;
 }
 
 /** What was asked. */

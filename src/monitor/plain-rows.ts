@@ -1,4 +1,4 @@
-import type { FramingSettings } from '../settings';
+import type { FramingSettings } from '../line/settings';
 import { partOf, restOf, type Show, type Span } from './span';
 
 export type Framing = Pick<FramingSettings, 'split' | 'delimiter' | 'start' | 'trailer'>;

@@ -1,4 +1,4 @@
-import type { RawSettings } from './types';
+import type { RawSettings } from './reader';
 
 /** A key that is no setting, but looks like the setting `meant`. */
 export interface Misnamed {

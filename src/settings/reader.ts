@@ -3,9 +3,11 @@ import type { Checked, Problem } from '../common/problem';
 import { readBytes } from './bytes';
 import { describe, listed } from '../common/describe';
 import { readNumber } from './numbers';
-import type { RawSettings } from './types';
 
 export { describe };
+
+/** Properties as a flow or a program gives them: missing, text, numbers, or anything else. */
+export type RawSettings = Readonly<Record<string, unknown>>;
 
 export interface Range {
   min: number;
@@ -37,7 +39,7 @@ export class Reader {
   private readonly problems: Problem[] = [];
   private readonly warnings: Problem[] = [];
 
-  constructor(private readonly raw: RawSettings) {}
+  constructor(readonly raw: RawSettings) {}
 
   has(name: string): boolean {
     return !isBlank(this.raw[name]);

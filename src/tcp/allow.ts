@@ -1,5 +1,5 @@
 import { BlockList, isIPv4 } from 'node:net';
-import type { Subnet } from '../modbus/gateway/settings';
+import type { Subnet } from './settings';
 
 /** A server on `::` sees an IPv4 client as `::ffff:10.0.0.1`, and a link-local one with `%eth0` after it. */
 export function plainAddress(address: string): string {

@@ -1,7 +1,7 @@
 import { Max3109Error } from '../common';
 import type { RawLine, RawListening } from '../host/handles/types';
 import type { Client } from './client';
-import type { GatewaySettings } from '../modbus/gateway/settings';
+import type { AccessSettings } from './settings';
 import type { Tally } from './tally';
 
 const MAX_UNREAD_BYTES = 1024 * 1024;
@@ -16,7 +16,7 @@ export class RawMode {
 
   constructor(
     private readonly line: RawLine,
-    private readonly settings: GatewaySettings,
+    private readonly settings: AccessSettings,
     private readonly tally: Tally,
   ) {}
 

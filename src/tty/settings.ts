@@ -1,15 +1,23 @@
-import type { Checked } from '../common';
-import { Reader } from '../settings/reader';
-import type { RawSettings } from '../settings/types';
+import { custom, number, parserOf, type Reader, type Values } from '../settings';
 
-export interface TtySettings {
-  /** Of the link to make. */
-  path: string;
-  /** By name or number: who may open the port beside this account. Empty for nobody. */
-  group: string;
-  /** How long the program's request holds the line if no reply comes. */
-  timeoutMs: number;
-}
+export const TTY = {
+  path: custom('The link to make. Its folder must exist', readPath, { newNode: '/tmp/ttyMAX0' }),
+  group: custom<string, string | number>(
+    "By name or number, who may open the port beside Node-RED's account, which must be in it",
+    readGroup,
+    { default: '' },
+  ),
+  timeoutMs: number("How long the program's request holds the line if no reply comes", {
+    min: 1,
+    max: 600_000,
+    unit: 'ms',
+    default: 1000,
+  }),
+};
+
+export type TtySettings = Values<typeof TTY>;
+
+export const parseTty = parserOf(TTY);
 
 const EXAMPLE = 'Give a whole path, such as /tmp/ttyMAX0.';
 
@@ -23,12 +31,8 @@ function readPath(read: Reader): string {
   return path;
 }
 
-/** The properties of a `max3109-tty` node. */
-export function parseTty(raw: RawSettings): Checked<TtySettings> {
-  const read = new Reader(raw);
-  const path = readPath(read);
+function readGroup(read: Reader): string {
   const group = read.text('group', '');
   if (!/^[\w.$-]*$/.test(group)) read.reject('group', 'INVALID', "which is no group's name. Give one such as dialout.");
-  const timeoutMs = read.number('timeoutMs', { min: 1, max: 600_000, fallback: 1000, unit: 'ms' });
-  return read.result({ path, group, timeoutMs });
+  return group;
 }

@@ -1,7 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
-const { parseChip, parseUart } = require('../../dist/src/settings');
+const { parseChip } = require('../../dist/src/host/settings');
+const { parseUart } = require('../../dist/src/line/settings');
 
 exports.SEEDED = { seed: 3109, numRuns: 300 };
 

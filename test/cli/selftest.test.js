@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
-const { parseBus, parseChip } = require('../../dist/src/settings');
+const { parseBus, parseChip } = require('../../dist/src/host/settings');
 const { runChecks } = require('../../dist/src/cli/selftest/run-checks');
 const { Chip } = require('../../dist/src/host');
 const { cli, detailOf, statuses } = require('./run');

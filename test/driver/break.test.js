@@ -1,6 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { parseUart } = require('../../dist/src/settings');
+const { parseUart } = require('../../dist/src/line/settings');
 const { counting } = require('../support/flows');
 const { World } = require('../simulation/world');
 

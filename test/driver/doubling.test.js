@@ -4,7 +4,8 @@ const assert = require('node:assert/strict');
 const { checkDoubling, seesDoubledBytes } = require('../../dist/src/chip');
 const { orThrow } = require('../../dist/src/common');
 const { pace } = require('../../dist/src/driver/poll/pacing');
-const { parseBus, parseUart } = require('../../dist/src/settings');
+const { parseBus } = require('../../dist/src/host/settings');
+const { parseUart } = require('../../dist/src/line/settings');
 const { randomFrom } = require('../simulation/random');
 const { Lines } = require('./lines');
 

@@ -3,7 +3,8 @@ const { wordBits } = require('../../dist/src/chip');
 const { orThrow } = require('../../dist/src/common');
 const { ChipDriver } = require('../../dist/src/driver');
 const { Simulation } = require('../../dist/src/host/service/simulation');
-const { parseBus, parseChip, parseUart } = require('../../dist/src/settings');
+const { parseBus, parseChip } = require('../../dist/src/host/settings');
+const { parseUart } = require('../../dist/src/line/settings');
 
 const ignore = () => undefined;
 

@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
-const { parseBus, parseChip } = require('../../dist/src/settings');
+const { parseBus, parseChip } = require('../../dist/src/host/settings');
 const { loadExamples } = require('./load');
 const { ofType } = require('./pairs');
 

@@ -1,6 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { parseUart } = require('../../dist/src/settings');
+const { parseUart } = require('../../dist/src/line/settings');
 const { ControlReader, settingsOf } = require('../../dist/src/host/handles/control');
 
 const configOf = (raw) => ({ ...parseUart(raw).value, rts: true, receive: true, sleep: false, enabled: true });

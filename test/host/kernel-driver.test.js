@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
-const { parseBus, parseChip } = require('../../dist/src/settings');
+const { parseBus, parseChip } = require('../../dist/src/host/settings');
 const { CHIP, World } = require('../simulation/world');
 
 describe('a chip on I2C that a kernel driver holds', () => {

@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const { orThrow } = require('../../dist/src/common');
-const { parseBus, parseChip } = require('../../dist/src/settings');
+const { parseBus, parseChip } = require('../../dist/src/host/settings');
 const { OpenChip } = require('../../dist/src/library/chip');
 const { Chip } = require('../../dist/src/host');
 const { take } = require('./rig');

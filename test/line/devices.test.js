@@ -2,7 +2,7 @@
 // Each preset, on bytes that are built from its protocol's rules.
 const assert = require('node:assert/strict');
 const { crc16modbus, crc16kermit } = require('crc');
-const { PRESETS } = require('../../dist/src/settings/presets');
+const { PRESETS } = require('../../dist/src/line/settings/presets');
 const { CHIP } = require('../simulation/world');
 const { TELEGRAMS, TELEGRAM_FRAMING } = require('../support/telegrams');
 const { textLine } = require('./text-line');

@@ -2,7 +2,7 @@
 // At DMX's rate only the words around a break are read with their flags. No break or error may slip through the rest.
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { PRESETS } = require('../../dist/src/settings/presets');
+const { PRESETS } = require('../../dist/src/line/settings/presets');
 const { textLine } = require('./text-line');
 
 const slotsOf = (length) => Array.from({ length }, (_, i) => (i % 4 === 2 ? 'ff' : '00'));

@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
-const { parseBus, parseChip, parseStatus } = require('../../dist/src/settings');
+const { parseBus, parseChip, parseStatus } = require('../../dist/src/host/settings');
 const { chip, refused } = require('../chip/support');
 
 describe('parseBus', () => {

@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
-const { parseInput, parseLevel, parseOutput } = require('../../dist/src/settings');
+const { parseInput, parseLevel, parseOutput } = require('../../dist/src/host/settings');
 const { refused } = require('../chip/support');
 
 describe('GPIO settings', () => {

@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { parseUart } = require('../../dist/src/settings');
+const { parseUart } = require('../../dist/src/line/settings');
 const { line, refused, SEEDED } = require('../chip/support');
 
 describe('parseUart', () => {

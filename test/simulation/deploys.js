@@ -1,6 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { parseChip } = require('../../dist/src/settings');
+const { parseChip } = require('../../dist/src/host/settings');
 const { randomFrom } = require('./random');
 const { SmallRed } = require('./small-red');
 const { VirtualHost } = require('./virtual-host');

@@ -3,7 +3,7 @@
 const assert = require('node:assert/strict');
 const { seesDoubledBytes } = require('../../dist/src/chip');
 const { orThrow } = require('../../dist/src/common');
-const { parseUart } = require('../../dist/src/settings');
+const { parseUart } = require('../../dist/src/line/settings');
 
 /** The stream counts through these values, which leave out XON and XOFF. */
 const FIRST = 0x20;

@@ -1,7 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
-const { parseBus, parseChip, parseUart } = require('../../dist/src/settings');
+const { parseBus, parseChip } = require('../../dist/src/host/settings');
+const { parseUart } = require('../../dist/src/line/settings');
 const { costOf } = require('../../dist/src/host/protocol');
 const { Service } = require('../../dist/src/host/service/service');
 const { Simulation } = require('../../dist/src/host/service/simulation');

@@ -1,5 +1,5 @@
 import { hertz } from '../../../src/common';
-import { parseBus } from '../../../src/settings';
+import { parseBus } from '../../../src/host/settings';
 import { type Offer, showDevices } from '../../editor/device-list';
 import { fill } from '../../editor/dom';
 import { askHost, type Host, knownHost } from '../../editor/host';

@@ -1,6 +1,7 @@
 import { hex } from '../../../src/common';
 import { i2cAddress, STRAPS, strapsOf } from '../../../src/chip';
-import { parseChip, type RawSettings } from '../../../src/settings';
+import { parseChip } from '../../../src/host/settings';
+import type { RawSettings } from '../../../src/settings';
 import { fill } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 import { certain, review } from '../../editor/review';

@@ -1,5 +1,5 @@
 /** The rows of the set-up card. Their texts are those of the config nodes' own forms. */
-import { PRESETS } from '../../../src/settings/presets';
+import { PRESETS } from '../../../src/line/settings/presets';
 import { type Child, element } from '../dom';
 
 export type Field = HTMLInputElement | HTMLSelectElement;

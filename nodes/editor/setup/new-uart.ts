@@ -1,4 +1,4 @@
-import { PRESETS } from '../../../src/settings/presets';
+import { PRESETS } from '../../../src/line/settings/presets';
 import type { OpenForm } from '../open-form';
 import { configNode } from '../places';
 import type { EditorNode } from '../red';

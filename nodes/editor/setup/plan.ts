@@ -1,8 +1,10 @@
 /** From the few answers in the set-up card to a bus, a chip and a UART, each one that exists or one to make. */
 import { checkRate } from '../../../src/chip';
 import type { Problem } from '../../../src/common';
-import { parseBus, parseChip, parseUart, type RawSettings } from '../../../src/settings';
-import { PRESETS } from '../../../src/settings/presets';
+import { parseBus, parseChip } from '../../../src/host/settings';
+import { parseUart } from '../../../src/line/settings';
+import type { RawSettings } from '../../../src/settings';
+import { PRESETS } from '../../../src/line/settings/presets';
 import { clocking } from '../clocking';
 import { addNode } from '../create';
 import { portsOf } from '../neighbours';

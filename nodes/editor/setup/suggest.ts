@@ -1,5 +1,6 @@
 /** What a new node starts with, given the nodes that exist. */
-import { parseUart, type RawSettings } from '../../../src/settings';
+import { parseUart } from '../../../src/line/settings';
+import type { RawSettings } from '../../../src/settings';
 import { configNodes, twinsOf } from '../places';
 import type { EditorNode } from '../red';
 import { certain, review } from '../review';

@@ -1,4 +1,4 @@
-import { parseInput } from '../../../src/settings';
+import { parseInput } from '../../../src/host/settings';
 import type { NodeForm } from '../../editor/open-form';
 import { pinPicker, pinProblems } from '../../editor/pin-picker';
 import { certain, merged, review } from '../../editor/review';

@@ -1,6 +1,7 @@
 import { compileTimer, nearestDivisor, uartOfPin } from '../../../src/chip';
 import { hertz } from '../../../src/common';
-import { parseOutput, type RawSettings, Reader } from '../../../src/settings';
+import { parseOutput } from '../../../src/host/settings';
+import { type RawSettings, Reader } from '../../../src/settings';
 import { clocking } from '../../editor/clocking';
 import { fill, note } from '../../editor/dom';
 import { configNode, portsOf, reviewChip } from '../../editor/neighbours';

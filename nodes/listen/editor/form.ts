@@ -1,4 +1,4 @@
-import { parseListen } from '../../../src/modbus/slave/settings';
+import { parseListen } from '../../../src/modbus/listener/settings';
 import { portName } from '../../editor/neighbours';
 import type { NodeForm } from '../../editor/open-form';
 import { showPort } from '../../editor/port-user';

@@ -1,7 +1,7 @@
 /** Puts what a scan found into the flow, as one step for Undo. Nothing is deployed. */
 import type { FoundUnit, Setting } from '../../../src/modbus/scan/types';
 import type { RawSettings } from '../../../src/settings';
-import { wordFormatOf } from '../../../src/settings/word-format';
+import { wordFormatOf } from '../../../src/line/settings/word-format';
 import { addNode } from '../../editor/create';
 import type { EditorNode, HistoryEvent } from '../../editor/red';
 import { text } from './texts';

@@ -1,4 +1,4 @@
-import { parseStatus } from '../../../src/settings';
+import { parseStatus } from '../../../src/host/settings';
 import { configNode } from '../../editor/neighbours';
 import type { NodeForm } from '../../editor/open-form';
 import { review } from '../../editor/review';

@@ -8,7 +8,8 @@ import {
   type ClockPlan,
   type Divisor,
 } from '../../../src/chip';
-import { parseUart, type RawSettings, type UartSettings } from '../../../src/settings';
+import { parseUart, type UartSettings } from '../../../src/line/settings';
+import type { RawSettings } from '../../../src/settings';
 import type { Problem } from '../../../src/common';
 import { clocking } from '../../editor/clocking';
 import { knownHost } from '../../editor/host';

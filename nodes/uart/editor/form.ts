@@ -1,4 +1,5 @@
-import { parseUart, type RawSettings } from '../../../src/settings';
+import { parseUart } from '../../../src/line/settings';
+import type { RawSettings } from '../../../src/settings';
 import { wordBits } from '../../../src/chip';
 import { fill, note } from '../../editor/dom';
 import { askHost } from '../../editor/host';

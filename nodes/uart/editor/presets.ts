@@ -1,5 +1,5 @@
 import type { RawSettings } from '../../../src/settings';
-import { PLAIN, PRESETS } from '../../../src/settings/presets';
+import { PLAIN, PRESETS } from '../../../src/line/settings/presets';
 import { element, fill, note } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 

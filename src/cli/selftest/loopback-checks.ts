@@ -2,7 +2,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { compileChip } from '../../chip';
 import { hertz, orThrow, rounded } from '../../common';
-import { parseUart } from '../../settings';
+import { parseUart } from '../../line/settings';
 import { FIFO_WORDS } from '../../chip/registers';
 import type { Chip } from '../../host';
 import { readFormat } from '../word-format';

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { hex, Max3109Error, orThrow } from '../../common';
-import { parseUart, type RawSettings } from '../../settings';
+import { parseUart } from '../../line/settings';
+import type { RawSettings } from '../../settings';
 import { wordBits } from '../../chip';
 import { FIFO_WORDS } from '../../chip/registers';
 import { whenReady } from '../../library/when-ready';

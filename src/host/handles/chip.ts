@@ -1,6 +1,6 @@
 import type { BusSettings, ChipSettings, PinSettings } from '../../chip';
 import type { Max3109Error } from '../../common';
-import type { UartSettings } from '../../settings';
+import type { UartSettings } from '../../line/settings';
 import { type ChipReport, type Endpoint, type Notice, ServiceClient, type Survey } from '../client';
 import { admit } from './admission';
 import { closedError, errorFrom, Supervised } from './condition';

@@ -1,5 +1,6 @@
 import { describe, orThrow } from '../../common';
-import { parseUart, type RawSettings, Reader } from '../../settings';
+import { parseUart } from '../../line/settings';
+import { type RawSettings, Reader } from '../../settings';
 import { misnamedKeys } from '../../settings/misnamed';
 import { rtsOwner } from '../../chip';
 import type { Control, PortConfig } from '../client';

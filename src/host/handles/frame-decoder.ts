@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { UartSettings } from '../../settings';
+import type { UartSettings } from '../../line/settings';
 import type { Frame, LineError } from '../client';
 import type { Message } from './types';
 

@@ -1,7 +1,8 @@
 import { orThrow } from '../../common';
-import { type RawSettings, Reader, type UartSettings } from '../../settings';
+import { type RawSettings, Reader } from '../../settings';
+import type { UartSettings } from '../../line/settings';
 import { misnamedKeys } from '../../settings/misnamed';
-import { readReplyEnds } from '../../settings/reply-ends';
+import { readReplyEnds } from '../../line/settings/reply-ends';
 import type { Outgoing, ReplyOptions } from '../client';
 import { encodePayload } from './payload';
 

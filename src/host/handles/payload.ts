@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { describe, Max3109Error } from '../../common';
-import type { PayloadSettings } from '../../settings';
+import type { PayloadSettings } from '../../line/settings';
 
 type Encoding = PayloadSettings['encoding'];
 

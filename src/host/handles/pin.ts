@@ -1,5 +1,6 @@
 import { guarded, Max3109Error, orThrow } from '../../common';
-import { parseLevel, parseOutput, Reader } from '../../settings';
+import { parseLevel, parseOutput } from '../settings';
+import { Reader } from '../../settings';
 import type { PinSettings } from '../../chip';
 import type { Level, Notice } from '../client';
 import { errorFrom } from './condition';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { readLineOf, type UartSettings } from '../../settings';
+import { readLineOf, type UartSettings } from '../../line/settings';
 import type { Change, PortConfig } from '../client';
 
 const asDeployed = (settings: UartSettings): PortConfig => ({

@@ -1,5 +1,6 @@
 import { Max3109Error } from '../../common';
-import type { RawSettings, UartSettings } from '../../settings';
+import type { RawSettings } from '../../settings';
+import type { UartSettings } from '../../line/settings';
 import type { Calls, Notice, Outgoing, PortConfig, RoleData, Trouble } from '../client';
 import { Subscribers, type BytesListener, type MessageListener } from './subscribers';
 import { errorFrom } from './condition';

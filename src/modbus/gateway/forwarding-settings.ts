@@ -1,6 +1,7 @@
 /** What a gateway does with a Modbus request, whichever way it came. */
 import { describe } from '../../common';
-import { type RawSettings, Reader } from '../../settings';
+import { choice, custom, DAY_MS, integer, number, Reader, readSettings, type Values } from '../../settings';
+import { ACCESS } from '../../tcp/settings';
 import { entriesOf, rangeOf, readUnits } from '../map/unit-list';
 import { fromJson, isRecord } from '../map/value';
 
@@ -19,26 +20,49 @@ export interface Writable {
   addresses?: [low: number, high: number];
 }
 
-export interface ForwardingSettings {
-  /** For a unit's reply. In raw mode, the silence after which a half-closed client has had its answer. */
-  timeoutMs: number;
-  retries: number;
-  readOnly: boolean;
-  /** The clients' unit ids that it serves, beside those of its routes. Without it, all. */
-  units?: number[];
-  routes: Route[];
-  /** For each of these three, 0 is off. */
-  cacheMs: number;
-  waitMs: number;
-  deadMs: number;
-  unitZero: 'broadcast' | 'refuse';
-  /** Without it, all. */
-  writable?: Writable[];
-}
+export const TRIES = {
+  ...ACCESS,
+  retries: integer('Further tries of a Modbus request', { min: 0, max: 15, default: 0 }),
+};
+
+const duration = { min: 0, max: DAY_MS, unit: 'ms', default: 0, shown: '0 (off)' };
+
+/** Not for raw mode. */
+export const FORWARDING = {
+  units: custom(
+    "The clients' unit ids that it serves beside those of its routes, such as `1, 5-7`",
+    (reader, name) => readUnits(reader, reader.raw, name),
+    { shown: 'all' },
+  ),
+  routes: custom(
+    "A list of `{from, to, port}`: a client's unit id, the device's [the same], and the id of its UART [`port`]",
+    readRoutes,
+    { default: [] },
+  ),
+  cacheMs: number('A read is answered from a reply that is younger than this', duration),
+  waitMs: number('A request that has waited so long for the line gets exception 6, and is never sent', {
+    ...duration,
+    shown: '0 (no limit)',
+    newNode: 2000,
+  }),
+  deadMs: number(
+    "After two time-outs in a row, a unit's requests get 0x0B at once, but for one try in each such period",
+    { ...duration, newNode: 5000 },
+  ),
+  unitZero: choice(
+    'Many clients send unit 0 by default, and mean one device. A route from 0 serves those',
+    ['broadcast', 'refuse'],
+    { newNode: 'refuse' },
+  ),
+  writable: custom('[What may be written](#limiting-writes)', readWritable, { shown: 'all' }),
+};
+
+export interface ForwardingSettings extends Values<typeof TRIES>, Values<typeof FORWARDING> {}
 
 const ROUTE_KEYS = ['from', 'to', 'port'];
 
-function readRoutes(reader: Reader, raw: RawSettings): Route[] {
+function readRoutes(reader: Reader): Route[] {
+  const { raw } = reader;
   const list = Array.isArray(raw.routes) ? raw.routes : fromJson(reader.text('routes', '[]'));
   if (!Array.isArray(list) || !list.every(isRecord)) {
     reader.reject('routes', 'INVALID', 'which is no list of routes. Write it as [{"from": 11, "to": 1}].');
@@ -74,7 +98,8 @@ function writableOf(entry: string): Writable | undefined {
   return { units, table: table as Writable['table'], addresses };
 }
 
-function readWritable(reader: Reader, raw: RawSettings): Writable[] | undefined {
+function readWritable(reader: Reader): Writable[] | undefined {
+  const { raw } = reader;
   // A program that has filtered its list down to nothing does not mean everything.
   if (Array.isArray(raw.writable) && !raw.writable.length) return [];
   const entries = entriesOf(reader, raw, 'writable');
@@ -89,27 +114,11 @@ function readWritable(reader: Reader, raw: RawSettings): Writable[] | undefined 
   });
 }
 
-export function readForwarding(all: Reader, given: RawSettings, isRaw: boolean): ForwardingSettings {
-  const [reader, raw] = [all.when(!isRaw), isRaw ? {} : given];
-  const duration = (name: string) => reader.number(name, { min: 0, max: 86_400_000, fallback: 0, unit: 'ms' });
-  const readOnly = all.boolean('readOnly', false);
-  if (isRaw && !readOnly && all.has('writable') && !/^\s*all\s*$/i.test(all.text('writable', ''))) {
-    all.reject(
-      'writable',
-      'INVALID',
-      'but raw mode cannot tell a write from a read. Empty it, or choose another Mode (mode).',
-    );
+export function readForwarding(reader: Reader, isRaw: boolean): ForwardingSettings {
+  const tries = readSettings(reader, TRIES);
+  if (isRaw && !tries.readOnly && reader.has('writable') && !/^\s*all\s*$/i.test(reader.text('writable', ''))) {
+    const why = 'but raw mode cannot tell a write from a read. Empty it, or choose another Mode (mode).';
+    reader.reject('writable', 'INVALID', why);
   }
-  return {
-    timeoutMs: all.number('timeoutMs', { min: 1, max: 600_000, fallback: 800, unit: 'ms' }),
-    retries: all.integer('retries', { min: 0, max: 15, fallback: 0 }),
-    readOnly,
-    units: readUnits(reader, raw, 'units'),
-    routes: readRoutes(reader, raw),
-    cacheMs: duration('cacheMs'),
-    waitMs: duration('waitMs'),
-    deadMs: duration('deadMs'),
-    unitZero: reader.choice('unitZero', ['broadcast', 'refuse'], 'broadcast'),
-    writable: readWritable(reader, raw),
-  };
+  return { ...tries, ...readSettings(reader.when(!isRaw), FORWARDING) };
 }

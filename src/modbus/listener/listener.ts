@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { count, logOnce, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
-import type { ListenSettings } from '../slave/settings';
+import type { ListenSettings } from './settings';
 import type { RegisterMap } from '../map';
 import { MASTER_SILENT } from '../master-watch';
 import type { HeardResult } from '../types';

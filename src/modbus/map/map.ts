@@ -1,15 +1,28 @@
 import type { Checked } from '../../common';
-import { type RawSettings, Reader } from '../../settings';
+import { integer, type RawSettings, Reader, readSettings, unjudged, type Values } from '../../settings';
 import { MAX_READ } from '../pdu/functions';
 import { planReads, type PlannedRead } from '../pdu/plan';
 import { type Field, holdsBits, READ_CODE, type Table, TABLES } from './field';
 import { type CheckedField, checkField, hasFields, readFields } from './fields';
 
 /** How fields are joined into reads. */
-export interface ReadLimits {
-  maxGap: number;
-  maxRegisters: number;
-}
+export const READ_LIMITS = {
+  maxGap: integer('Unlisted addresses in a row that one read may cross. Many meters refuse any', {
+    min: 0,
+    max: 2000,
+    default: 0,
+  }),
+  maxRegisters: integer('The longest read that fields are joined into', {
+    min: 1,
+    max: MAX_READ[3],
+    unit: 'registers',
+    default: MAX_READ[3],
+  }),
+};
+
+export const MAP = { fields: unjudged('Up to 10000', { newNode: [] }), ...READ_LIMITS };
+
+export type ReadLimits = Values<typeof READ_LIMITS>;
 
 export interface FieldRead extends PlannedRead<Field> {
   fc: 1 | 2 | 3 | 4;
@@ -63,9 +76,8 @@ export class RegisterMap {
 }
 
 export function readLimits(reader: Reader, fallback = WIDEST): ReadLimits {
-  const maxGap = reader.integer('maxGap', { min: 0, max: 2000, fallback: fallback.maxGap });
-  const most = reader.integer('maxRegisters', { min: 1, max: MAX_READ[3], fallback: MAX_READ[3], unit: 'registers' });
-  return { maxGap, maxRegisters: Math.min(most, fallback.maxRegisters) };
+  const { maxGap, maxRegisters } = readSettings(reader, READ_LIMITS, { maxGap: fallback.maxGap });
+  return { maxGap, maxRegisters: Math.min(maxRegisters, fallback.maxRegisters) };
 }
 
 const NO_FIELDS = 'The map has no fields. Import a table, or add a field.';

@@ -1,5 +1,5 @@
 import { describe } from '../../common';
-import type { RawSettings, Reader } from '../../settings';
+import { choice, number, type RawSettings, type Reader, readSettings } from '../../settings';
 import { encodeString, encodeValues, type Writable } from '../pdu/encode-values';
 import { CodecError } from '../pdu/error';
 import { BYTE_ORDERS, DATA_TYPES, type ValueFormat } from '../pdu/format';
@@ -25,10 +25,19 @@ export function fromJson(value: unknown): unknown {
   }
 }
 
+export const VALUE_FORMAT = {
+  dataType: choice('See [Data types](#data-types)', DATA_TYPES, { default: PLAIN.dataType }),
+  byteOrder: choice('The order of the bytes on the wire; A is the most significant', BYTE_ORDERS, {
+    default: PLAIN.byteOrder,
+  }),
+  scale: {
+    ...number('The value is raw × `scale`', { min: -1e15, max: 1e15, default: 1, newNode: '' }),
+    takes: 'not 0',
+  },
+};
+
 export function readFormat(reader: Reader, fallback: ValueFormat): ValueFormat {
-  const dataType = reader.choice('dataType', DATA_TYPES, fallback.dataType);
-  const byteOrder = reader.choice('byteOrder', BYTE_ORDERS, fallback.byteOrder);
-  const scale = reader.number('scale', { min: -1e15, max: 1e15, fallback: fallback.scale });
+  const { dataType, byteOrder, scale } = readSettings(reader, VALUE_FORMAT, fallback);
   if (scale === 0) reader.reject('scale', 'INVALID', 'which would make every value 0. Leave it empty for no scaling.');
   return { dataType, byteOrder, scale };
 }

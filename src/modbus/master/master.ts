@@ -56,14 +56,11 @@ export class ModbusMaster {
   async request(request: ModbusRequest | string, options: ModbusOptions = {}): Promise<AnyResult> {
     const job = check(request, this.warn);
     let replyUnit: number | undefined;
-    const { timeoutMs, retries, anyUnit, line: format } = job;
     const onReply = ({ unit }: { unit: number }) => (replyUnit = unit);
     const result = await this.perform(job, {
-      timeoutMs,
-      retries,
+      ...job.options,
       signal: options.signal,
-      ...(anyUnit && { anyUnit, onReply }),
-      ...(format && { format }),
+      ...(job.options.anyUnit && { onReply }),
     });
     return replyUnit === undefined ? result : { ...result, modbus: { ...result.modbus, replyUnit } };
   }

@@ -1,6 +1,6 @@
 import { Max3109Error } from '../../common';
 import type { RatePlan } from './settings';
-import { settingOf } from '../../settings/word-format';
+import { settingOf } from '../../line/settings/word-format';
 import { piecesIn } from './pieces';
 import type { Probed, Prober } from './prober';
 import { KINDS, type RateProgress, type RateResult, type Sampled, type Setting, type Watch } from './types';

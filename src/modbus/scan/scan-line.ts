@@ -3,7 +3,7 @@ import { count, Max3109Error } from '../../common';
 import type { ScanPlan } from './settings';
 import { rtuFrame } from '../framing';
 import { encodeRequest, exceptionOf, hex } from '../pdu';
-import { settingOf } from '../../settings/word-format';
+import { settingOf } from '../../line/settings/word-format';
 import { piecesIn } from './pieces';
 import type { Prober } from './prober';
 import { type FoundUnit, type ScanProgress, type ScanResult, type Watch } from './types';

@@ -1,8 +1,8 @@
 import { type RawSettings, Reader } from '../../settings';
 import type { WordFormat } from '../../chip/types';
 import { type Checked, describe } from '../../common';
-import { MAX_BAUD } from '../../settings/line';
-import { type Format, formatName, wordFormatOf } from '../../settings/word-format';
+import { MAX_BAUD } from '../../line/settings/line';
+import { type Format, formatName, wordFormatOf } from '../../line/settings/word-format';
 
 export interface RatePlan {
   /** Every rate with every format, in the order to try them. */

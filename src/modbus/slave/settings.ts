@@ -1,44 +1,30 @@
-import { type RawSettings, Reader } from '../../settings';
+import { DAY_MS, integer, number, parserOf, Reader, type Values } from '../../settings';
 import { type Checked, describe, listed } from '../../common';
 import { CodecError } from '../pdu/error';
 import { ADDRESS, holdsBits, type Table, TABLES } from '../map/field';
 import { misnamedKeys } from '../../settings/misnamed';
-import { readUnits } from '../map/unit-list';
 import { bitsOf, dataOf, isRecord, PLAIN, readFormat } from '../map/value';
 
-export interface SlaveSettings {
-  unitid: number;
-  /** 0 is off. */
-  staleMs: number;
-  /** A reply that cannot start within this time is not sent. */
-  withinMs: number;
-}
+export const SLAVE = {
+  unitid: integer('Above 247 only for a master that needs it', { min: 1, max: 255, default: 1 }),
+  staleMs: number('It ignores all requests, and is yellow, once it has been given no values for so long', {
+    min: 0,
+    max: DAY_MS,
+    unit: 'ms',
+    default: 0,
+    shown: '0 (off)',
+  }),
+  withinMs: number("A reply that cannot start within this time is not sent. Keep it below the master's time-out", {
+    min: 20,
+    max: 10_000,
+    unit: 'ms',
+    default: 200,
+  }),
+};
 
-export interface ListenSettings {
-  /** Without it, all. */
-  units?: number[];
-  /** A request that is followed by so much silence counts as unanswered. */
-  timeoutMs: number;
-}
+export type SlaveSettings = Values<typeof SLAVE>;
 
-/** The properties of a `max3109-slave` node. */
-export function parseSlave(raw: RawSettings): Checked<SlaveSettings> {
-  const reader = new Reader(raw);
-  return reader.result({
-    unitid: reader.integer('unitid', { min: 1, max: 255, fallback: 1 }),
-    staleMs: reader.number('staleMs', { min: 0, max: 86_400_000, fallback: 0, unit: 'ms' }),
-    withinMs: reader.number('withinMs', { min: 20, max: 10_000, fallback: 200, unit: 'ms' }),
-  });
-}
-
-/** The properties of a `max3109-listen` node. */
-export function parseListen(raw: RawSettings): Checked<ListenSettings> {
-  const reader = new Reader(raw);
-  return reader.result({
-    units: readUnits(reader, raw, 'unitid'),
-    timeoutMs: reader.number('timeoutMs', { min: 1, max: 600_000, fallback: 1000, unit: 'ms' }),
-  });
-}
+export const parseSlave = parserOf(SLAVE);
 
 const KEYS = ['table', 'address', 'value', 'dataType', 'byteOrder', 'scale'];
 const ALIASES = { value: ['values'], address: ['addr', 'register'], dataType: ['type'] };

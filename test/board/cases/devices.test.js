@@ -1,7 +1,7 @@
 'use strict';
 // Board options: --wire pty, with --errata 100 or with none.
 const assert = require('node:assert/strict');
-const { PRESETS } = require('../../../dist/src/settings/presets');
+const { PRESETS } = require('../../../dist/src/line/settings/presets');
 const { useRig } = require('../../support/rig');
 const { TELEGRAMS, TELEGRAM_FRAMING } = require('../../support/telegrams');
 

@@ -19,13 +19,11 @@ describe('the settings of the gateway', () => {
         maxClients: 32,
         idleMs: 60000,
         serial: undefined,
-        units: undefined,
         routes: [],
         cacheMs: 0,
         waitMs: 0,
         deadMs: 0,
         unitZero: 'broadcast',
-        writable: undefined,
       },
     });
     assert.equal(parseGateway({ mode: 'raw' }).value.idleMs, 0);

@@ -1,12 +1,13 @@
 /** Requests that go by name: reads of `fields` or of a `map`, and `write`. */
 import { describe } from '../../../common';
-import type { RawSettings, Reader } from '../../../settings';
+import { type RawSettings, type Reader, readSetting } from '../../../settings';
 import type { ValueFormat } from '../../pdu/format';
 import type { FunctionCode } from '../../pdu/functions';
 import { type Field, READ_CODE, TABLE_READ_BY } from '../../map/field';
 import { checkField, hasFields, readFields } from '../../map/fields';
 import { parseMap, type ReadLimits, readLimits, RegisterMap } from '../../map/map';
 import { fromJson, isRecord } from '../../map/value';
+import { BY_NAME } from './options';
 
 export interface NamedRead {
   map: RegisterMap;
@@ -84,5 +85,5 @@ export function readNamedWork(
     const message = `${describe(long.name)} takes ${long.quantity} registers, and is read whole although`;
     reader.warn('maxRegisters', 'IGNORED', `${message} Longest read (maxRegisters) is ${limits.maxRegisters}.`);
   }
-  return { map, fields, limits, partial: reader.boolean('partial', false) };
+  return { map, fields, limits, partial: readSetting(reader, BY_NAME, 'partial') };
 }

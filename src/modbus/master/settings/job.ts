@@ -1,15 +1,13 @@
-import { Reader, type RawSettings } from '../../../settings';
-import type { WordFormat } from '../../../chip';
+import { Reader, type RawSettings, readSetting, readSettings, type Values } from '../../../settings';
 import type { Checked } from '../../../common';
 import { CodecError } from '../../pdu/error';
 import { registersOf, type ValueFormat } from '../../pdu/format';
-import { FUNCTION_CODES, MAX_READ, MAX_WRITE, type FunctionCode } from '../../pdu/functions';
+import { MAX_READ, MAX_WRITE, type FunctionCode } from '../../pdu/functions';
 import { encodeRequest, type PduRequest } from '../../pdu/request';
 import { type NamedWork, readNamedWork } from './by-name';
-import { ADDRESS } from '../../map/field';
 import type { ModbusTarget } from '../../types';
-import { readFormat as readWordFormat } from '../../../settings/line';
-import { judgeStrangers, type Stranger, strangersIn } from './request-keys';
+import { OWN_FORMAT, TRANSACTION } from './options';
+import { judgeStrangers, REQUEST, type Stranger, strangersIn } from './request-keys';
 import { bitsOf, dataOf, PLAIN, readFormat } from '../../map/value';
 
 const MOST_DATA = 252;
@@ -21,17 +19,13 @@ type Work = { request: PduRequest } | NamedWork | { pdu: Uint8Array };
 export interface ModbusJob {
   target: ModbusTarget;
   format: ValueFormat;
-  timeoutMs: number;
-  retries: number;
-  anyUnit: boolean;
-  /** In place of the UART's own. */
-  line?: Partial<WordFormat>;
+  options: Values<typeof TRANSACTION> & { format?: Values<typeof OWN_FORMAT> };
   work: Work;
 }
 
 export const isPlainRead = (fc: number): fc is ReadCode => fc >= 1 && fc <= 4;
 export const takesValue = (fc: number): boolean => !isPlainRead(fc) && fc !== 43;
-export const readFunctionCode = (reader: Reader): FunctionCode => reader.choice('fc', FUNCTION_CODES, 3);
+export const readFunctionCode = (reader: Reader): FunctionCode => readSetting(reader, REQUEST, 'fc');
 
 /** `{fc, data}`: the data bytes go as they are. Beside an address or a value, `data` is the flow's own. */
 export function isOwnCode(raw: RawSettings): boolean {
@@ -42,26 +36,20 @@ export function isOwnCode(raw: RawSettings): boolean {
   return ArrayBuffer.isView(raw.data) || Array.isArray(raw.data) || !reader.sound('fc');
 }
 
-function readTiming(reader: Reader): Pick<ModbusJob, 'timeoutMs' | 'retries' | 'anyUnit' | 'line'> {
-  const { baud, parity, stopBits } = readWordFormat(reader);
-  const line = Object.entries({ baud, parity, stopBits }).filter(([key]) => reader.has(key));
-  if (stopBits === 1.5) reader.reject('stopBits', 'INVALID', 'which only words of 5 bits have. Choose 1 or 2.');
-  return {
-    timeoutMs: reader.number('timeoutMs', { min: 1, max: 600_000, fallback: 1000, unit: 'ms' }),
-    retries: reader.integer('retries', { min: 0, max: 15, fallback: 0 }),
-    anyUnit: reader.boolean('anyUnit', false),
-    ...(line.length > 0 && { line: Object.fromEntries(line) }),
-  };
+function readOptions(reader: Reader): ModbusJob['options'] {
+  const format = readSettings(reader, OWN_FORMAT);
+  if (format.stopBits === 1.5) reader.reject('stopBits', 'INVALID', 'which only words of 5 bits have. Choose 1 or 2.');
+  return { ...readSettings(reader, TRANSACTION), ...(Object.keys(format).length > 0 && { format }) };
 }
 
-const readUnit = (reader: Reader) => reader.integer('unitid', { min: 0, max: 255, fallback: 1 });
+const readUnit = (reader: Reader) => readSetting(reader, REQUEST, 'unitid');
 
 function readOwnCode(reader: Reader): ModbusJob {
   const fc = reader.integer('fc', { min: 1, max: 127 });
   const data = reader.bytes('data', []);
   if (data.length > MOST_DATA) reader.reject('data', 'OUT_OF_RANGE', `but a request holds at most ${MOST_DATA} bytes.`);
   const work = { pdu: Uint8Array.from([fc, ...data]) };
-  return { target: { unitid: readUnit(reader), fc }, format: PLAIN, ...readTiming(reader), work };
+  return { target: { unitid: readUnit(reader), fc }, format: PLAIN, options: readOptions(reader), work };
 }
 
 function readQuantity(reader: Reader, fc: ReadCode | 23, { dataType }: ValueFormat): number {
@@ -87,18 +75,18 @@ function readWork(reader: Reader, raw: RawSettings, fc: FunctionCode, format: Va
   const named = readNamedWork(reader, raw, fc, format, unitid);
   if (named) return () => named;
   if (fc === 43) {
-    const readCode = reader.integer('readCode', { min: 1, max: 4, fallback: 1 });
-    const objectId = reader.integer('objectId', { min: 0, max: 255, fallback: 0 });
+    const readCode = readSetting(reader, REQUEST, 'readCode');
+    const objectId = readSetting(reader, REQUEST, 'objectId');
     return () => ({ request: { fc, readCode, objectId } });
   }
-  const address = reader.integer('address', { ...ADDRESS, fallback: 0 });
+  const address = readSetting(reader, REQUEST, 'address');
   if (isPlainRead(fc)) {
     const quantity = readQuantity(reader, fc, format);
     return () => ({ request: { fc, address, quantity } });
   }
   if (fc === 23) {
     const quantity = readQuantity(reader, fc, format);
-    const writeAddress = reader.integer('writeAddress', ADDRESS);
+    const writeAddress = readSetting(reader, REQUEST, 'writeAddress');
     return () => ({ request: { fc, address, quantity, writeAddress, data: dataOf(raw.value, format) } });
   }
   if (fc === 22) return () => ({ request: { fc, address, ...masksOf(raw.value) } });
@@ -148,7 +136,7 @@ function spanOf(request: PduRequest): Partial<ModbusTarget> {
 export function readRequest(reader: Reader, raw: RawSettings): () => ModbusJob | undefined {
   const fc = readFunctionCode(reader);
   const unitid = readUnit(reader);
-  const timing = readTiming(reader);
+  const options = readOptions(reader);
   const format = readFormat(reader, PLAIN);
   if (!reader.sound('fc')) {
     if (typeof raw.fc === 'number')
@@ -163,10 +151,10 @@ export function readRequest(reader: Reader, raw: RawSettings): () => ModbusJob |
     if (!reader.result(undefined).ok) return undefined;
     try {
       const work = makeWork();
-      if (!('request' in work)) return { target: { unitid, fc }, format, ...timing, work };
+      if (!('request' in work)) return { target: { unitid, fc }, format, options, work };
       // For its range checks.
       encodeRequest(work.request);
-      return { target: { unitid, fc, ...spanOf(work.request) }, format, ...timing, work };
+      return { target: { unitid, fc, ...spanOf(work.request) }, format, options, work };
     } catch (error) {
       if (!(error instanceof CodecError)) throw error;
       reader.refuse(error.setting, 'INVALID', error.message);

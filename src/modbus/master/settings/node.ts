@@ -1,4 +1,4 @@
-import { Reader, type RawSettings } from '../../../settings';
+import { DAY_MS, number, Reader, type RawSettings, readSetting } from '../../../settings';
 import type { Checked } from '../../../common';
 import { hasFields } from '../../map/fields';
 import { isOwnCode, isPlainRead, readFunctionCode, readRequest, takesValue } from './job';
@@ -6,6 +6,10 @@ import type { RegisterMap } from '../../map/map';
 import type { ModbusRequest } from '../../types';
 import { FORM_KEYS, PLAIN_KEYS, strangersIn } from './request-keys';
 import { fromJson, isRecord } from '../../map/value';
+
+export const POLL = {
+  pollMs: number('Repeats a read', { min: 0, max: DAY_MS, unit: 'ms', default: 0, shown: '0 (off)' }),
+};
 
 export interface ModbusNodeSettings {
   /** The form's request, as typed. */
@@ -43,7 +47,7 @@ export function parseModbusNode(raw: RawSettings, map?: RegisterMap): Checked<Mo
   const reader = new Reader({ ...request, pollMs: raw.pollMs });
   const complete = readRequest(reader, request);
   if (!takesValue(fc)) complete();
-  const pollMs = reader.number('pollMs', { min: 0, max: 86_400_000, fallback: 0, unit: 'ms' });
+  const pollMs = readSetting(reader, POLL, 'pollMs');
   if (pollMs > 0 && takesValue(fc)) {
     reader.reject('pollMs', 'INVALID', `but function code ${fc} needs a message with the value to write. Set it to 0.`);
   }

@@ -1,15 +1,40 @@
-/** Keys of a request that look like one of its settings. None is ignored in silence. */
+/** The settings of a request, and the keys that look like one of them. None of those is ignored in silence. */
 import { describe } from '../../../common';
-import { type RawSettings, Reader } from '../../../settings';
+import { choice, integer, namesOf, type RawSettings, Reader, unjudged } from '../../../settings';
+import { ADDRESS } from '../../map/field';
+import { READ_LIMITS } from '../../map/map';
+import { VALUE_FORMAT } from '../../map/value';
+import { FUNCTION_CODES } from '../../pdu/functions';
+import { REQUEST_OPTIONS } from './options';
 import { DATA_TYPES } from '../../pdu/format';
 import { misnamedKeys } from '../../../settings/misnamed';
 
-export const PLAIN_KEYS = ['address', 'quantity', 'dataType', 'byteOrder', 'scale'] as const;
-export const FORM_KEYS = [
-  ...PLAIN_KEYS,
-  ...(['fc', 'unitid', 'writeAddress', 'readCode', 'objectId', 'fields', 'maxGap', 'timeoutMs', 'retries'] as const),
-  ...(['maxRegisters', 'partial', 'anyUnit', 'baud', 'parity', 'stopBits'] as const),
-];
+const ADDRESSED = {
+  address: integer('As on the wire. Register 40001 is address 0; no offset is guessed', { ...ADDRESS, default: 0 }),
+  quantity: unjudged('Registers or bits. A write takes it from the value, and fails if a given one differs', {
+    shown: 'one value',
+  }),
+  ...VALUE_FORMAT,
+};
+
+export const REQUEST = {
+  unitid: integer('Above 247 only for a device that needs it; 0 broadcasts a write', { min: 0, max: 255, default: 1 }),
+  fc: choice('The function code: see below', FUNCTION_CODES, { default: 3 }),
+  ...ADDRESSED,
+  writeAddress: integer('Where function code 23 writes', { ...ADDRESS, shown: 'required by 23' }),
+  readCode: integer('With function code 43: 1 basic, 2 regular, 3 extended, 4 one object', {
+    min: 1,
+    max: 4,
+    default: 1,
+  }),
+  objectId: integer('With function code 43: the first object', { min: 0, max: 255, default: 0 }),
+  fields: unjudged('Values by name: see [Fields](#fields)', { default: [] }),
+  ...READ_LIMITS,
+  ...REQUEST_OPTIONS,
+};
+
+export const PLAIN_KEYS = namesOf(ADDRESSED);
+export const FORM_KEYS = namesOf(REQUEST);
 
 /** Other programs' names. */
 const ALIASES = {
@@ -46,13 +71,8 @@ const NUMERIC = ['unitid', 'fc', 'address', 'quantity', 'scale', 'timeoutMs', 'r
 /** With these ignored, a request still reaches the right register. */
 const HARMLESS = ['timeoutMs', 'retries', 'maxGap'];
 const DEFAULTS: RawSettings = {
-  unitid: 1,
-  fc: 3,
-  address: 0,
+  ...Object.fromEntries(['unitid' as const, 'fc' as const, ...PLAIN_KEYS].map((key) => [key, REQUEST[key].default])),
   quantity: 1,
-  dataType: 'uint16',
-  byteOrder: 'ABCD',
-  scale: 1,
 };
 
 export interface Stranger {

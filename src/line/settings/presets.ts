@@ -1,5 +1,5 @@
 /** A UART's settings for common devices, as they are typed into its form. */
-import type { RawSettings } from './types';
+import type { RawSettings } from '../../settings';
 
 /** What every preset sets, so that nothing of an earlier one lingers. How the board is wired is left alone. */
 export const PLAIN = {

@@ -1,4 +1,4 @@
-import type { WordFormat } from '../chip/types';
+import type { WordFormat } from './line';
 
 export type Format = Omit<WordFormat, 'baud'>;
 

@@ -1,8 +1,8 @@
 /** Settings of one UART that cannot go together. */
-import { rtsOwner } from '../chip/sharing';
-import { count, hex } from '../common/describe';
-import type { Reader } from './reader';
-import type { LineSettings } from '../chip/types';
+import { rtsOwner } from '../../chip/sharing';
+import { count, hex } from '../../common/describe';
+import type { Reader } from '../../settings/reader';
+import type { LineSettings } from './line';
 
 /** Refuses the first of `settings`, unless one of them is already in doubt. */
 type Rule = (broken: boolean, settings: string[], message: string) => void;

@@ -1,5 +1,5 @@
-import { describe } from '../common';
-import type { Reader } from './reader';
+import { describe } from '../../common';
+import type { Reader } from '../../settings/reader';
 
 const MOST_ENDS = 64;
 const LONGEST_END = 256;

@@ -1,0 +1,68 @@
+import type { InputSettings, OutputSettings } from '../../chip/types';
+import { type Checked, describe, listed } from '../../common';
+import { choice, flag, integer, number, parserOf, type RawSettings, Reader, readSettings } from '../../settings';
+
+/** The only pins that can carry each signal: UART0's, then UART1's. */
+export const SIGNAL_PINS: Readonly<Record<'timer' | 'clock', readonly number[]>> = { timer: [1, 5], clock: [0, 4] };
+
+const pin = integer('A pin belongs to one node', { min: 0, max: 7 });
+const isSignal = (mode: unknown) => mode === 'timer' || mode === 'clock';
+
+export const INPUT = {
+  pin,
+  debounceMs: number('After an edge it waits so long, reads the pin, and sends if the level is new', {
+    min: 0,
+    max: 3_600_000,
+    unit: 'ms',
+    default: 25,
+  }),
+  readInitial: flag('Also sends the level at the start'),
+};
+
+export const OUTPUT = {
+  pin,
+  mode: choice('`timer` is a square wave, on pins 1 and 5; `clock` is the reference clock, on pins 0 and 4', [
+    'push-pull',
+    'open-drain',
+    'timer',
+    'clock',
+  ]),
+  initial: choice('The level when the node starts; `keep` is what the chip holds', ['keep', 0, 1], {
+    aliases: { low: 0, off: 0, high: 1, on: 1 },
+    when: ({ mode }) => !isSignal(mode),
+  }),
+  frequency: number('Of a timer', {
+    min: 0,
+    max: 1e6,
+    unit: 'Hz',
+    default: 0,
+    shown: '0 (off)',
+    when: ({ mode }) => mode === 'timer',
+  }),
+};
+
+export function parseInput(raw: RawSettings): Checked<InputSettings> {
+  const read = new Reader(raw);
+  return read.result({ ...readSettings(read, INPUT), mode: 'input' });
+}
+
+export const parseOutput: (raw: RawSettings) => Checked<OutputSettings> = parserOf(OUTPUT, ({ pin, mode }, read) => {
+  if (!isSignal(mode) || !read.sound('pin') || SIGNAL_PINS[mode].includes(pin)) return;
+  const message = `pin ${pin} has no ${mode} output. Use pin ${listed(SIGNAL_PINS[mode])}, or another mode.`;
+  read.refuse('pin', 'CONFLICT', message);
+});
+
+// Empty text and null are low, as they are for the Raspberry Pi's own GPIO node.
+const LEVELS = new Map<unknown, 0 | 1 | 'toggle'>([
+  ...[0, false, null, '', '0', 'false', 'off'].map((value) => [value, 0] as const),
+  ...[1, true, '1', 'true', 'on'].map((value) => [value, 1] as const),
+  ['toggle', 'toggle'],
+]);
+
+/** The payload of a message to an output. */
+export function parseLevel(value: unknown): Checked<0 | 1 | 'toggle'> {
+  const level = LEVELS.get(typeof value === 'string' ? value.trim().toLowerCase() : value);
+  if (level !== undefined) return { ok: true, value: level, warnings: [] };
+  const message = `payload is ${describe(value)}, which is not a level. Send 0, 1, true, false, "on", "off" or "toggle".`;
+  return { ok: false, problems: [{ code: 'INVALID', setting: 'payload', message }] };
+}

@@ -1,0 +1,31 @@
+/** How a request is carried out. A node's form, a message and the library all take these. */
+import { FORMAT } from '../../../line/settings';
+import { flag, integer, number, type Setting } from '../../../settings';
+
+/** These reach the line as one object. */
+export const TRANSACTION = {
+  timeoutMs: number("From the request's last stop bit", { min: 1, max: 600_000, unit: 'ms', default: 1000 }),
+  retries: integer('Further tries after a time-out or a wrong CRC, writes included', { min: 0, max: 15, default: 0 }),
+  anyUnit: flag('Takes the reply from whichever unit gives it, and names that unit in `modbus.replyUnit`'),
+};
+
+const own = <T>(setting: Setting<T>): Setting<T | undefined, T> => ({
+  ...setting,
+  meaning: 'For these transactions alone',
+  default: undefined,
+  optional: true,
+  shown: "the UART's",
+});
+
+export const OWN_FORMAT = {
+  baud: own(FORMAT.baud),
+  parity: own(FORMAT.parity),
+  stopBits: { ...own(FORMAT.stopBits), takes: '1, 2' },
+};
+
+/** For requests that go by name. */
+export const BY_NAME = {
+  partial: flag('A failed read makes its fields `null`, in place of failing the message'),
+};
+
+export const REQUEST_OPTIONS = { ...BY_NAME, ...TRANSACTION, ...OWN_FORMAT };
