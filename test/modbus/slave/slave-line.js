@@ -7,6 +7,7 @@ const FILES = {
   slave: require.resolve('../../../dist/src/modbus/slave/service'),
   relay: require.resolve('../../../dist/src/modbus/gateway/relay-service'),
   listen: require.resolve('../../../dist/src/modbus/listener/service'),
+  probe: require.resolve('../../../dist/src/modbus/scan/service'),
 };
 
 function slaveLine(uart = {}, options = {}) {
