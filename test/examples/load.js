@@ -18,6 +18,21 @@ function withOwnLinks(flows) {
   return JSON.parse(JSON.stringify(flows).replaceAll('/tmp/ttyMAX', `/tmp/max3109-${process.pid}-tty`));
 }
 
+/**
+ * In these examples Node-RED itself plays the device, or passes its replies on. While some twenty services start beside
+ * it, it can stand still for longer than their time-outs. So here they wait as long as the test does.
+ */
+function withPatience(flows, ms) {
+  const waits = {
+    'max3109-at-modem-uart0': { responseMs: ms },
+    'max3109-two-masters-gateway': { withinMs: ms },
+    'max3109-two-masters-logger': { timeoutMs: ms },
+    'max3109-dashboard-quiet': { duration: String(ms / 1000) },
+    'max3109-dashboard-gps-quiet': { duration: String(ms / 1000) },
+  };
+  return flows.map((node) => ({ ...node, ...waits[node.id] }));
+}
+
 /** Adds a debug node `ID.in` that gets all that the node `ID` does. */
 function tapInput(flows, id) {
   const tap = { id: `${id}.in`, type: 'debug', z: flows.find((node) => node.id === id).z, x: 0, y: 0, wires: [] };
@@ -25,4 +40,4 @@ function tapInput(flows, id) {
   return [...flows.map((node) => (node.wires ? { ...node, wires: tapped(node.wires) } : node)), tap];
 }
 
-module.exports = { loadExamples, withOwnLinks, withPort, tapInput };
+module.exports = { loadExamples, withOwnLinks, withPatience, withPort, tapInput };

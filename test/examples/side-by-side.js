@@ -3,7 +3,7 @@ const assert = require('node:assert/strict');
 const { freePort, startNodeRed } = require('../support/node-red');
 const { until } = require('../support/until');
 const { startBrokerMock } = require('./broker-mock');
-const { tapInput, withOwnLinks, withPort } = require('./load');
+const { tapInput, withOwnLinks, withPatience, withPort } = require('./load');
 
 const PATIENCE_MS = 40_000;
 const WIDGETS = ['volts', 'chart', 'energy', 'switch0', 'table', 'fix'].map((key) => `max3109-dashboard-${key}`);
@@ -19,7 +19,7 @@ function runSideBySide(examples, checksFor, { unprompted = false } = {}) {
     this.timeout(120_000);
     broker = await startBrokerMock();
     const tcpPort = await freePort();
-    let flows = withOwnLinks(Object.values(examples).flat());
+    let flows = withPatience(withOwnLinks(Object.values(examples).flat()), PATIENCE_MS);
     flows = withPort(withPort(flows, 'mqtt-broker', 'port', broker.port), 'max3109-gateway', 'tcpPort', tcpPort);
     red = await startNodeRed({ flows: WIDGETS.reduce(tapInput, flows), packages: ['@flowfuse/node-red-dashboard'] });
     /** The first message at a debug node that passes `test`. */
