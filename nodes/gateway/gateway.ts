@@ -1,14 +1,32 @@
 import type { NodeAPI } from 'node-red';
 import { count, type Max3109Error } from '../../src/common';
-import { Gateway, type Lines, SerialGateway } from '../../src/modbus/gateway';
+import { type ConnectionEvent, Gateway, type GatewayState, type Lines, SerialGateway } from '../../src/modbus/gateway';
 import type { Port } from '../../src/host';
 import { type GatewaySettings, parseGateway } from '../../src/modbus/gateway/settings';
-import { listen } from '../runtime/listen';
-import { accept } from '../runtime/settings';
+import { usesOf } from '../../src/modbus/line-use';
+import { LineUser } from '../runtime/line-users';
+import { accept, configNode } from '../runtime/settings';
 import { faultOf, report } from '../runtime/status';
 import { defineUser, type User } from '../runtime/user';
 import { showHealth } from './health';
-import { type OtherLine, otherLines } from './lines';
+
+interface OtherLine {
+  port: Port;
+  user: LineUser;
+}
+
+/** Takes the UARTs that a gateway uses beside its own, by id, until the node closes. */
+function otherLines(RED: NodeAPI, owner: User): Map<unknown, OtherLine> {
+  const { node, config, signal } = owner;
+  const lines = new Map<unknown, OtherLine>();
+  for (const use of usesOf(node.type, config).slice(1)) {
+    const port = configNode(RED, node, 'port', use.port, use.setting).shared.acquire(signal);
+    const user = new LineUser(RED, node, port, use);
+    owner.onClose(() => user.leave());
+    lines.set(use.port, { port, user });
+  }
+  return lines;
+}
 
 interface Setup {
   user: User;
@@ -20,7 +38,7 @@ interface Setup {
 
 function serveTcp({ user, settings, lines, ports }: Setup): void {
   const { node } = user;
-  const gateway = new Gateway(lines, settings);
+  const gateway = user.declare({ identity: [settings, ...ports], open: () => new Gateway(lines, settings) });
   const refresh = showHealth(user, ports, gateway.tally, () => {
     const { state, error, tcpPort } = gateway.state;
     return report(
@@ -29,29 +47,27 @@ function serveTcp({ user, settings, lines, ports }: Setup): void {
       state !== 'listening' && { kind: 'starting' },
     );
   });
-  gateway.on('state', ({ error }) => {
-    if (error) node.error(error.message);
-    refresh();
-  });
-  gateway.on('connection', (payload) => {
-    refresh();
-    node.send({ topic: payload.event, payload, port: lines.own.name });
+  user.on(gateway, {
+    state({ error }: GatewayState) {
+      if (error) node.error(error.message);
+      refresh();
+    },
+    connection(payload: ConnectionEvent) {
+      refresh();
+      node.send({ topic: payload.event, payload, port: lines.own.name });
+    },
   });
   const line = user.line();
   const share = () => gateway.share(!line.alone);
   line.watch(share);
   share();
-  user.onClose(() => gateway.close());
-  gateway.start();
+  // By then a gateway that this one replaces has freed its TCP port.
+  user.whenStarted(() => gateway.start());
 }
 
-/** A key is compared by value, and a port that a deploy has opened anew has its old name. */
-const identities = new WeakMap<Port, symbol>();
-const identityOf = (port: Port) => identities.get(port) ?? identities.set(port, Symbol(port.name)).get(port);
-
 function serveSerial({ user, settings, lines, ports }: Setup, from: OtherLine, withinMs: number): void {
-  const key = [user.node.id, settings, ports.map(identityOf)];
-  const gateway = user.keep(key, () => new SerialGateway(lines, from.port, settings, withinMs));
+  const open = () => new SerialGateway(lines, from.port, settings, withinMs);
+  const gateway = user.declare({ identity: [settings, ...ports], open });
   let refusal: Max3109Error | undefined;
   const refresh = showHealth(user, ports, gateway.tally, () =>
     report(
@@ -60,7 +76,7 @@ function serveSerial({ user, settings, lines, ports }: Setup, from: OtherLine, w
       gateway.master === 'silent' && { kind: 'masterSilent' },
     ),
   );
-  user.onClose(listen(gateway, { status: refresh, warning: (text: string) => user.node.warn(text) }));
+  user.on(gateway, { status: refresh, warning: (text: string) => user.node.warn(text) });
   from.user.admit((why) => {
     refusal = why;
     if (why) void gateway.close();

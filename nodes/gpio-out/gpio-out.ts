@@ -8,8 +8,7 @@ import { defineUser } from '../runtime/user';
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-gpio-out', 'chip', (chip, user) => {
     const settings = accept(user.node, parseOutput(user.config));
-    // Each deploy opens it anew, so that it takes `initial`. The one before stays until then, to pass its level on.
-    const pin = user.keep(Symbol(), (spares) => chip.openPin(settings, spares));
+    const pin = user.declare({ identity: [chip, settings.pin], settings, open: () => chip.openPin(settings) });
     showPin(pin, user);
     onInput(user.node, async (msg) => void (await pin.write(msg.payload)));
   });

@@ -2,6 +2,7 @@ import type { NodeAPI } from 'node-red';
 import type { Max3109Error } from '../../src/common';
 import { ModbusListener } from '../../src/modbus/listener';
 import { parseListen } from '../../src/modbus/listener/settings';
+import type { HeardResult } from '../../src/modbus/types';
 import { accept, mapOf } from '../runtime/settings';
 import { faultOf, report } from '../runtime/status';
 import { defineUser } from '../runtime/user';
@@ -11,7 +12,11 @@ export = (RED: NodeAPI): void =>
     const { node } = user;
     const settings = accept(node, parseListen(user.config));
     const map = mapOf(RED, node, user.config.map);
-    const listener = user.keep([node.id, settings, map?.fields], () => new ModbusListener(port, settings, map));
+    const listener = user.declare({
+      identity: [node.id, port],
+      settings: { settings, map },
+      open: () => new ModbusListener(port, settings, map),
+    });
     let refusal: Max3109Error | undefined;
 
     const refresh = user.follow(port, () => {
@@ -23,10 +28,11 @@ export = (RED: NodeAPI): void =>
         status === 'silent' && { kind: 'masterSilent' },
       );
     });
-    listener.on('status', refresh);
-    listener.on('transaction', (heard) => node.send({ ...heard, port: port.name }));
-    listener.on('warning', (message) => node.warn(message));
-    user.onClose(() => void listener.removeAllListeners());
+    user.on(listener, {
+      status: refresh,
+      transaction: (heard: HeardResult) => node.send({ ...heard, port: port.name }),
+      warning: (message: string) => node.warn(message),
+    });
     user.line().admit((why) => {
       refusal = why;
       if (why) void listener.close();

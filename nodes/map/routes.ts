@@ -27,22 +27,23 @@ async function read(RED: NodeAPI, body: RawSettings, owner: AbortController): Pr
   const deploys = Deploys.of(RED);
   const interrupted = stopped('A deploy came between. Read again.');
   if (deploys.underWay) throw interrupted;
-  const lease = (node as ConfigNodes['port']).shared.acquire();
-  // A lease would keep the port open against the deploy's wishes.
-  const unwatch = deploys.on('begin', () => owner.abort(interrupted));
+  const port = (node as ConfigNodes['port']).shared.acquire(owner.signal);
+  const interrupt = () => owner.abort(interrupted);
+  deploys.on('begin', interrupt);
   const timer = setTimeout(
     () => owner.abort(stopped('Reading took over two minutes. Search, to read fewer fields.')),
     LONGEST_MS,
   );
   try {
-    checkNoOtherMaster(lease.value);
-    return await readNow(lease.value, body.unitid as string, map, owner.signal);
+    checkNoOtherMaster(port);
+    return await readNow(port, body.unitid as string, map, owner.signal);
   } catch (error) {
     throw owner.signal.aborted ? owner.signal.reason : error;
   } finally {
     clearTimeout(timer);
-    unwatch();
-    await lease.release();
+    deploys.off('begin', interrupt);
+    owner.abort();
+    await deploys.settle();
   }
 }
 

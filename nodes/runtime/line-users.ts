@@ -50,11 +50,11 @@ export class LineUser {
 
   /** Calls `changed` whenever the UART's users or settings may have changed. */
   watch(changed: () => void): void {
-    const unwatch = this.deploys.on('greet', changed);
+    this.deploys.on('end', changed);
     this.entry.changed = changed;
     this.port.on('setting', changed);
     this.unwatch = () => {
-      unwatch();
+      this.deploys.off('end', changed);
       this.port.off('setting', changed);
     };
   }
@@ -80,7 +80,7 @@ export class LineUser {
   leave(): void {
     this.unwatch?.();
     this.entries.delete(this.entry);
-    // In a deploy its successor may come, so the others wait for the end of that.
+    // In a deploy the node may come back, so the others wait for the end of that.
     if (!this.deploys.underWay) this.announce();
   }
 

@@ -1,5 +1,4 @@
 import type { Pin } from '../../src/host';
-import { listen } from './listen';
 import { report } from './status';
 import type { User } from './user';
 
@@ -11,7 +10,5 @@ export function showPin(pin: Pin, user: User): void {
   );
   const condition = () => pin.ownFault && user.node.error(pin.ownFault.message);
   condition();
-  user.onClose(
-    listen(pin, { condition, warning: (text: string) => user.node.warn(text), setting: refresh, change: refresh }),
-  );
+  user.on(pin, { condition, warning: (text: string) => user.node.warn(text), setting: refresh, change: refresh });
 }

@@ -1,36 +1,34 @@
 import type { Node, NodeAPI } from 'node-red';
-import { type Lease, OpenRecord, type Wish } from './record';
+import type { Declarable, Declaration, Listeners } from '../../src/host';
+import { Deploys } from './deploys';
 
-/** What a config node stands for. Its first user opens it, or takes it over from the flows before the deploy. */
-export class Shared<T> {
-  private bound?: { value: T; unbind(): void };
-  private readonly record: OpenRecord;
+/** The chip or port that a config node stands for. It is open only while something uses it. */
+export interface Shared<T> {
+  /** Undefined while it is closed. */
+  readonly current: T | undefined;
+  /** Keeps it open until `user` aborts, or the config node closes. Throws if the settings are wrong. */
+  acquire(user: AbortSignal): T;
+}
 
-  /** `bind` joins the value to this node's log, and returns a function that parts them. */
-  constructor(
-    RED: NodeAPI,
-    node: Node,
-    private readonly wish: () => Wish<T>,
-    private readonly bind: (value: T) => () => void,
-  ) {
-    this.record = OpenRecord.of(RED);
-    node.on('close', () => this.bound?.unbind());
-  }
-
-  /** Undefined before its first use. */
-  get current(): T | undefined {
-    return this.bound?.value;
-  }
-
-  /** Throws if the settings are wrong. */
-  acquire(): Lease<T> {
-    const wish = this.wish();
-    const lease = this.record.take(wish);
-    const { value } = lease;
-    if (value !== this.current) {
-      this.bound?.unbind();
-      this.bound = { value, unbind: this.bind(value) };
-    }
-    return { value, release: async () => void (await Promise.all([lease.release(), wish.parent?.release()])) };
-  }
+/** `log` gives the listeners that join the thing to this node's log. */
+export function share<T extends Declarable<Settings>, Settings>(
+  RED: NodeAPI,
+  node: Node,
+  declaration: (user: AbortSignal) => Declaration<T, Settings>,
+  log: (value: T) => Listeners,
+): Shared<T> {
+  const deploys = Deploys.of(RED);
+  const life = new AbortController();
+  node.on('close', () => life.abort());
+  return {
+    get current() {
+      return deploys.declaredBy(life.signal) as T | undefined;
+    },
+    acquire(user) {
+      const before = this.current;
+      const value = deploys.declare(life.signal, declaration(user), user);
+      if (value !== before) deploys.listen(life.signal, value, log(value));
+      return value;
+    },
+  };
 }

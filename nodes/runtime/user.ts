@@ -1,12 +1,19 @@
 import type { Node, NodeAPI } from 'node-red';
 import { Max3109Error } from '../../src/common';
-import type { Chip, Condition, Port } from '../../src/host';
+import {
+  type Chip,
+  type Condition,
+  type Declarable,
+  type Declaration,
+  type Listeners,
+  type Port,
+  stoppedError,
+} from '../../src/host';
 import { usesOf } from '../../src/modbus/line-use';
 import { type Config, defineNode, onClose, onInput } from './define';
 import { Deploys } from './deploys';
 import { lineTroubles, watchLine } from './line-troubles';
 import { LineUser } from './line-users';
-import { type Lease, OpenRecord, type Wish } from './record';
 import { configNode, takeOutdated } from './settings';
 import { CONNECTED, faultOf, type Report, report, statusSetter, troubleOf } from './status';
 
@@ -24,13 +31,13 @@ interface Watchable {
 /** A flow node as the owner of all that it asks of its port. Give it, or its `signal`, to each call. */
 export interface User {
   signal: AbortSignal;
-  /** Aborts later than `signal`, and only if the deploy has left no node in this one's place. */
-  lasting: AbortSignal;
   /**
-   * Something that lives through a deploy: a later node of this type that asks for an equal `key` on the same port or
-   * chip gets it instead of calling `open`. It is closed once no node has it. Each node removes its own listeners.
+   * Opens something, or takes it over from a node of this type that had declared an equal identity before the deploy.
+   * It is closed once no node declares it.
    */
-  keep<T extends { close(): Promise<void> | void }>(key: unknown, open: Wish<T>['open']): T;
+  declare<T extends Declarable<Settings>, Settings>(declaration: Declaration<T, Settings>): T;
+  /** Listens to what it has declared, until the node closes. Events during a deploy wait for its end. */
+  on(declared: object, listeners: Listeners): void;
   /** Its place among the users of its port. Only for a node that has one. */
   line(): LineUser;
   node: Node;
@@ -43,8 +50,6 @@ export interface User {
   onClose(close: () => Promise<unknown> | void): void;
 }
 
-const ended = () => new Max3109Error('ABORTED', 'The port was closed, as by a deploy, before this was done.');
-
 /** One binding of a node to its chip or port. Returns the function that ends it. */
 function bind<Key extends keyof Resources>(
   RED: NodeAPI,
@@ -55,43 +60,35 @@ function bind<Key extends keyof Resources>(
   const show = statusSetter(RED, node);
   const owner = new AbortController();
   const { signal } = owner;
-  const closers: (() => Promise<unknown> | void)[] = [() => owner.abort(ended())];
-  const leases: Lease<unknown>[] = [];
-  const unbind = () => Promise.all([...closers.map(async (close) => close()), ...leases.map((each) => each.release())]);
+  const deploys = Deploys.of(RED);
+  const closers: (() => Promise<unknown> | void)[] = [() => owner.abort(stoppedError())];
+  const unbind = () => Promise.all([...closers.map(async (close) => close()), deploys.settle()]);
 
-  const whenStarted: User['whenStarted'] = (run) => Deploys.of(RED).afterwards(() => signal.aborted || run());
+  const whenStarted: User['whenStarted'] = (run) => deploys.afterwards(() => signal.aborted || run());
   try {
-    const parent = configNode(RED, node, key, config[key]).shared.acquire() as Lease<Resources[Key]>;
-    leases.push(parent);
+    const resource = configNode(RED, node, key, config[key]).shared.acquire(signal) as Resources[Key];
     const follow: User['follow'] = (source, ready = () => report(CONNECTED)) => {
       const refresh = () => {
         if (signal.aborted) return;
         const down = troubleOf(source.condition);
         if (down) return show(report('', down));
         const own = ready();
-        show({ ...own, troubles: [...own.troubles, ...lineTroubles(node, parent.value)] }, parent.value.simulated);
+        show({ ...own, troubles: [...own.troubles, ...lineTroubles(node, resource)] }, resource.simulated);
       };
       source.on('condition', refresh);
-      closers.push(() => void source.off('condition', refresh), watchLine(node, parent.value, refresh));
+      closers.push(() => void source.off('condition', refresh), watchLine(node, resource, refresh));
       // A Status node that starts after this one must see it too.
       whenStarted(refresh);
       return refresh;
     };
-    const keep: User['keep'] = (key, open) => {
-      const wish = { key: [node.type, key], parent, holder: owner, open };
-      const lease = OpenRecord.of(RED).take({ ...wish, close: (kept) => kept.close() });
-      leases.unshift(lease);
-      return lease.value;
-    };
-    const { lasting } = keep({ node: node.id }, () => {
-      const place = new AbortController();
-      return { lasting: place.signal, close: () => place.abort(ended()) };
-    });
+    const declare: User['declare'] = (declaration) =>
+      deploys.declare(signal, { ...declaration, identity: [node.type, ...declaration.identity] });
+    const on: User['on'] = (declared, listeners) => deploys.listen(signal, declared, listeners);
     let place: LineUser | undefined;
-    const line = () => (place ??= new LineUser(RED, node, parent.value as Port, usesOf(node.type, config)[0]));
+    const line = () => (place ??= new LineUser(RED, node, resource as Port, usesOf(node.type, config)[0]));
     closers.push(() => place?.leave());
-    const user = { node, config, signal, lasting, keep, follow, line, whenStarted };
-    create(parent.value, { ...user, onClose: (close) => closers.push(close) });
+    const user = { node, config, signal, declare, on, follow, line, whenStarted };
+    create(resource, { ...user, onClose: (close) => closers.push(close) });
     if (key === 'port') line();
   } catch (error) {
     if (!(error instanceof Max3109Error)) {
@@ -115,13 +112,14 @@ export function defineUser<Key extends keyof Resources>(
   defineNode(RED, type, (node, config) => {
     let unbind = bind(RED, { node, config }, key, create);
     // Node-RED does not restart a subflow when a config node that it has from a variable changes.
-    const unwatch = deploys.on('rebind', () => {
+    const rebind = () => {
       if (!takeOutdated(node)) return;
       unbind().catch((error: unknown) => node.error(error));
       unbind = bind(RED, { node, config }, key, create);
-    });
+    };
+    deploys.rebinders.add(rebind);
     onClose(node, () => {
-      unwatch();
+      deploys.rebinders.delete(rebind);
       return unbind();
     });
   });

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { Max3109Error, orThrow } from '../../src/common';
 import { findRate, parseRates, parseScan, scanLine, withProber } from '../../src/modbus/scan';
 import type { Prober } from '../../src/modbus/scan/prober';
@@ -54,14 +55,14 @@ export class Scans {
   /** Throws if it cannot begin. */
   start({ node }: DeployedUart, raw: RawSettings): void {
     if (this.stateOf(node.id)?.running) throw new Max3109Error('BUSY', 'A scan runs on this UART. Stop it first.');
-    const lease = node.shared.acquire();
+    const stop = new AbortController();
     try {
-      const scan = raw.kind === 'rate' ? rateScan(raw, lease.value) : unitScan(raw, lease.value);
-      const stop = new AbortController();
+      const port = node.shared.acquire(stop.signal);
+      const scan = raw.kind === 'rate' ? rateScan(raw, port) : unitScan(raw, port);
       this.scans.set(node.id, { state: scan.state, stop });
-      void finish(scan, lease.value, stop.signal).then(() => lease.release());
+      void finish(scan, port, stop.signal).then(() => stop.abort());
     } catch (error) {
-      void lease.release();
+      stop.abort();
       throw error;
     }
   }
@@ -73,7 +74,7 @@ export class Scans {
 
 async function finish(scan: Scan, port: Port, signal: AbortSignal): Promise<void> {
   try {
-    await port.ready();
+    await Promise.race([port.ready(), once(signal, 'abort')]);
     await withProber(port, signal, (probe) => scan.run(probe, signal));
   } catch (error) {
     scan.state.error = (error as Error).message;

@@ -11,10 +11,7 @@ export function uartOf(id: unknown): DeployedUart {
 }
 
 /** Undefined while it is closed. */
-export function portOf(uart: DeployedUart | undefined): Port | undefined {
-  const port = uart?.node.shared.current;
-  return port?.closing ? undefined : port;
-}
+export const portOf = (uart: DeployedUart | undefined): Port | undefined => uart?.node.shared.current;
 
 function labelOf({ node, config }: DeployedUart): string {
   return node.name || `UART${node.shared.current?.config.uart ?? (Number(config.uart) || 0)}`;

@@ -3,7 +3,6 @@ import { PortMonitor, type Traffic, type TrafficListener, Viewer } from '../../s
 import type { Port } from '../../src/host';
 import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
 import type { Deploys } from '../runtime/deploys';
-import type { Lease } from '../runtime/record';
 import { portOf } from './uarts';
 
 /** A browser in the background asks once a second. One that was closed never says so. */
@@ -13,8 +12,8 @@ const MOST_VIEWERS = 8;
 interface Seat {
   viewer: Viewer;
   lapse: NodeJS.Timeout;
-  /** The UARTs that it has had opened, by id. */
-  leases: Map<string, Lease<Port>>;
+  /** Keeps open the UARTs that it has asked for. */
+  owner: AbortController;
 }
 
 /** The open sidebars. Ports are watched only while there is one. */
@@ -27,7 +26,7 @@ export class Viewers {
   };
 
   constructor(private readonly deploys: Deploys) {
-    deploys.on('greet', () => this.follow());
+    deploys.on('end', () => this.follow());
   }
 
   /** The next flows may need the UARTs that were opened from here. */
@@ -42,11 +41,9 @@ export class Viewers {
 
   /** Keeps the UART open until the viewer leaves or the next deploy, also if no node uses it. */
   open(id: unknown, { node }: DeployedUart): Port {
-    const { leases } = this.seat(id);
-    const lease = leases.get(node.id) ?? node.shared.acquire();
-    leases.set(node.id, lease);
+    const port = node.shared.acquire(this.seat(id).owner.signal);
     this.follow();
-    return lease.value;
+    return port;
   }
 
   leave(id: unknown): void {
@@ -68,7 +65,7 @@ export class Viewers {
     const seat = this.seats.get(id) ?? {
       viewer: new Viewer(),
       lapse: setTimeout(() => this.leave(id), LAPSE_MS).unref(),
-      leases: new Map(),
+      owner: new AbortController(),
     };
     this.seats.set(id, seat);
     seat.lapse.refresh();
@@ -93,7 +90,7 @@ export class Viewers {
   }
 }
 
-function release({ leases }: Seat): void {
-  for (const lease of leases.values()) void lease.release();
-  leases.clear();
+function release(seat: Seat): void {
+  seat.owner.abort();
+  seat.owner = new AbortController();
 }

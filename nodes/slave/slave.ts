@@ -2,6 +2,7 @@ import type { NodeAPI } from 'node-red';
 import type { Max3109Error } from '../../src/common';
 import { ModbusSlave } from '../../src/modbus/slave';
 import { parseSlave } from '../../src/modbus/slave/settings';
+import type { SlaveWrite } from '../../src/modbus/types';
 import { onInput } from '../runtime/define';
 import { accept, mapOf } from '../runtime/settings';
 import { faultOf, report } from '../runtime/status';
@@ -12,7 +13,11 @@ export = (RED: NodeAPI): void =>
     const { node } = user;
     const settings = accept(node, parseSlave(user.config));
     const map = mapOf(RED, node, user.config.map);
-    const slave = user.keep([node.id, settings, map?.fields], () => new ModbusSlave(port, settings, map));
+    const slave = user.declare({
+      identity: [node.id],
+      settings: { port, settings, map },
+      open: () => new ModbusSlave(port, settings, map),
+    });
     const unit = `unit ${settings.unitid}`;
     let refusal: Max3109Error | undefined;
 
@@ -29,11 +34,12 @@ export = (RED: NodeAPI): void =>
       );
       return { ...own, prefix: `${unit}: ` };
     });
-    slave.on('status', refresh);
-    slave.on('write', (write) => node.send({ ...write, port: port.name }));
-    slave.on('warning', (message) => node.warn(message));
-    slave.on('refusal', (message) => node.log(message));
-    user.onClose(() => void slave.removeAllListeners());
+    user.on(slave, {
+      status: refresh,
+      write: (write: SlaveWrite, name: string) => node.send({ ...write, port: name }),
+      warning: (message: string) => node.warn(message),
+      refusal: (message: string) => node.log(message),
+    });
     user.line().admit((why) => {
       refusal = why;
       if (why) void slave.close();

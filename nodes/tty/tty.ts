@@ -18,7 +18,7 @@ export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-tty', 'port', (port, user) => {
     const { node } = user;
     const settings = accept(node, parseTty(user.config));
-    const tty = user.keep(settings, () => new Tty(port, settings));
+    const tty = user.declare({ identity: [port, settings], open: () => new Tty(port, settings) });
     const warn = logOnce((text) => node.warn(text), BURSTS);
     let logged: string | undefined;
     /** Trouble that goes on is logged once for each program. */
@@ -36,8 +36,7 @@ export = (RED: NodeAPI): void =>
       if (trouble && payload.message !== warned) warn((warned = payload.message));
       node.send({ topic: payload.event, payload, port: port.name });
     };
-    tty.on('condition', onCondition).on('event', onEvent);
-    user.onClose(() => void tty.off('condition', onCondition).off('event', onEvent));
+    user.on(tty, { condition: onCondition, event: onEvent });
     user.follow(tty, () => reportOf(tty));
     onCondition();
   });

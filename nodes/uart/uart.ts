@@ -1,13 +1,11 @@
 import type { Node, NodeAPI } from 'node-red';
 import { BURSTS, logOnce } from '../../src/common';
 import { parseUart } from '../../src/line/settings';
-import type { Port } from '../../src/host';
+import type { Listeners, Port } from '../../src/host';
 import { defineNode } from '../runtime/define';
 import { listUart } from '../runtime/deployed-uarts';
-import { listen } from '../runtime/listen';
-import type { Wish } from '../runtime/record';
 import { accept, configNode, whileCurrent } from '../runtime/settings';
-import { Shared } from '../runtime/shared';
+import { share } from '../runtime/shared';
 
 const TRACE_BYTES = 512;
 
@@ -16,15 +14,15 @@ function hexDump(bytes: Buffer): string {
   return bytes.length > TRACE_BYTES ? `${shown} … (${bytes.length} bytes)` : shown;
 }
 
-function logPort(node: Node, port: Port): () => void {
+function logPort(node: Node, port: Port): Listeners {
   const logError = logOnce((text) => node.error(text), BURSTS);
   const condition = () => port.ownFault && logError(`${port.name}: ${port.ownFault.message}`);
   condition();
-  return listen(port, {
+  return {
     condition,
     warning: logOnce((text) => node.warn(`${port.name}: ${text}`), BURSTS),
     trace: (note: string, bytes?: Buffer) => node.log(`${port.name} ${note}${bytes ? hexDump(bytes) : ''}`),
-  });
+  };
 }
 
 export = (RED: NodeAPI): void =>
@@ -34,18 +32,11 @@ export = (RED: NodeAPI): void =>
       chipNode: configNode(RED, node, 'chip', config.chip),
     }));
 
-    const wish = (): Wish<Port> => {
+    const declaration = (user: AbortSignal) => {
       const { uart, chipNode } = settings();
-      const parent = chipNode.shared.acquire();
-      return {
-        key: uart.uart,
-        parent,
-        holder: node,
-        adopt: (port) => port.redeploy(uart),
-        open: (spares) => parent.value.openPort(uart, spares),
-        close: (port) => port.close(),
-      };
+      const chip = chipNode.shared.acquire(user);
+      return { identity: [chip, uart.uart], settings: uart, open: () => chip.openPort(uart) };
     };
-    Object.assign(node, { shared: new Shared(RED, node, wish, (port) => logPort(node, port)) });
+    Object.assign(node, { shared: share(RED, node, declaration, (port) => logPort(node, port)) });
     listUart(node, config);
   });

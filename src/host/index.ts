@@ -6,6 +6,7 @@ export type { ChipHealth, UartHealth } from './handles/health';
 export { describeHost, detectChip, type HostReport } from './handles/host';
 export { chipName } from './handles/names';
 export type { Owner } from './handles/owners';
+export { type Declarable, type Declaration, type Listeners, Reconciler, stoppedError } from './reconciler';
 export type { Role } from './handles/role';
 export type { Sighting, Survey, Trouble } from './client';
 export type { Pin } from './handles/pin';

@@ -1,11 +1,11 @@
-import type { BusSettings, ChipSettings, PinSettings } from '../../chip';
-import type { Max3109Error } from '../../common';
+import { isDeepStrictEqual } from 'node:util';
+import { type BusSettings, checkSharing, type ChipSettings, type PinSettings } from '../../chip';
+import { errorOf, type Max3109Error } from '../../common';
 import type { UartSettings } from '../../line/settings';
 import { type ChipReport, type Endpoint, type Notice, ServiceClient, type Survey } from '../client';
-import { admit } from './admission';
 import { closedError, errorFrom, Supervised } from './condition';
 import { type ChipHealth, Health } from './health';
-import type { Resource, ParentChip } from './resource';
+import type { ParentChip, Part, Resource } from './resource';
 import { busKey, busName, chipName } from './names';
 import { Pin } from './pin';
 import { Port } from './port';
@@ -14,62 +14,67 @@ import type { PortEvent } from './types';
 /** One MAX3109, open from construction until `close`. With its ports and pins it is what a new service is brought to. */
 export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint, ParentChip {
   /** Chips that are closing may hold the bus or the host's lines that a new one needs. */
-  private static readonly leaving = new Set<Promise<void>>();
+  private static readonly leaving = new Set<Promise<unknown>>();
 
   readonly name: string;
-  readonly place: string;
   readonly service: ServiceClient;
   readonly target: number;
   shutDownBy?: Resource;
   private readonly resources = new Set<Resource>();
-  private readonly health = new Health();
-  /** While it is on hold: what lets each resource go on. */
-  private held?: (() => void)[];
+  private health = new Health();
   private opened = false;
   private shutDown = false;
+  private lastLeave?: Promise<unknown>;
   private closed?: Promise<void>;
-  private readonly unwatch?: () => void;
 
-  /** `instance` tells simulators apart. `watch` may put it on hold before it opens; what it returns is called at `close`. */
+  /** `instance` tells simulators apart. One that is `held` opens when its hold ends. */
   constructor(
-    readonly bus: BusSettings,
-    readonly settings: ChipSettings,
+    public bus: BusSettings,
+    public settings: ChipSettings,
     instance = '',
-    watch?: (chip: Chip) => () => void,
+    private held = false,
   ) {
     super();
     this.name = chipName(bus, settings);
-    this.place = busKey(bus, instance);
-    this.service = ServiceClient.acquire(this.place, busName(bus));
+    this.service = ServiceClient.acquire(busKey(bus, instance), busName(bus));
     this.target = this.service.attach(this);
-    this.unwatch = watch?.(this);
     this.admitWaiting();
+  }
+
+  /** What `update` cannot change. */
+  static identityOf(bus: BusSettings, settings: ChipSettings, instance: string): unknown[] {
+    return [busKey(bus, instance), chipName(bus, settings)];
   }
 
   get simulated(): boolean {
     return this.bus.kind === 'simulator';
   }
 
-  /** If the port that it replaces is among `spares`, it carries on that one's stream. */
-  openPort(settings: UartSettings, spares: unknown[] = []): Port {
-    const port = new Port(this, settings, spares);
+  openPort(settings: UartSettings): Port {
+    const port = new Port(this, settings);
     port.on('event', (event) => this.emit('event', event));
     return this.join(port);
   }
 
-  /** If the output that it replaces is among `spares`, it keeps that one's level. */
-  openPin(settings: PinSettings, spares: unknown[] = []): Pin {
-    return this.join(new Pin(this, settings, spares));
+  openPin(settings: PinSettings): Pin {
+    return this.join(new Pin(this, settings));
   }
 
-  /** Until the returned function is called, all that arrives is kept, and what is opened waits for what is closed. */
-  hold(): () => void {
-    const held = (this.held = [...this.resources].map((resource) => resource.hold()));
-    return () => {
-      this.held = undefined;
-      for (const resume of held) resume();
-      this.admitWaiting();
-    };
+  /** Other settings reopen it in the service, with its ports and pins. */
+  update({ bus, chip }: { bus: BusSettings; chip: ChipSettings }): void {
+    if (isDeepStrictEqual([bus, chip], [this.bus, this.settings])) return;
+    this.bus = bus;
+    this.settings = chip;
+    this.health = new Health();
+    this.setCondition('starting');
+    void this.leave((resource) => resource.reopen()).then(() => this.admitWaiting());
+  }
+
+  /** While it is held its ports keep all that arrives, and what is opened waits, so that what is closed goes first. */
+  hold(held: boolean): void {
+    this.held = held;
+    for (const resource of this.resources) resource.hold?.(held);
+    this.admitWaiting();
   }
 
   /** Fresh figures, or the last ones while the service is away. Never rejects. */
@@ -99,11 +104,10 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   }
 
   close(): Promise<void> {
-    if (this.closed) return this.closed;
-    const closed = (this.closed = this.leave());
-    Chip.leaving.add(closed);
-    void closed.finally(() => Chip.leaving.delete(closed));
-    return closed;
+    return (this.closed ??= this.leave((resource) => resource.close()).then(() => {
+      this.service.detach(this.target);
+      return this.service.release();
+    }));
   }
 
   replay(): void {
@@ -119,7 +123,7 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
 
   notice(notice: Notice): void {
     if (notice.type === 'warning') this.warn(notice.message);
-    if (notice.type === 'chip') this.update(notice.report);
+    if (notice.type === 'chip' && (this.opened || this.closed)) this.reported(notice.report);
   }
 
   lost(error: Max3109Error): void {
@@ -128,12 +132,12 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   }
 
   left(resource: Resource): void {
-    this.resources.delete(resource);
+    if (resource.closing) this.resources.delete(resource);
     this.endShutdown(resource);
     this.admitWaiting();
   }
 
-  private update(report: ChipReport): void {
+  private reported(report: ChipReport): void {
     this.health.update(report);
     this.shutDown = this.shutDownBy !== undefined && report.state === 'shutdown';
     // After a fault it stays one until the chip works.
@@ -144,7 +148,7 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   private join<T extends Resource>(resource: T): T {
     if (this.closed) throw closedError(this.name);
     this.resources.add(resource);
-    this.held?.push(resource.hold());
+    resource.hold?.(this.held);
     this.admitWaiting();
     return resource;
   }
@@ -156,15 +160,37 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
       this.opened = true;
       this.replay();
     }
-    admit(this.settings, [...this.resources]);
+    for (const resource of this.resources)
+      if (!resource.taken && !resource.leaving && !resource.closing) this.admit(resource);
   }
 
-  private async leave(): Promise<void> {
-    await Promise.all([...this.resources].map((resource) => resource.close()));
-    this.unwatch?.();
-    // It can only fail with the service, which has then taken this along.
-    if (this.opened) await this.service.call(this.target, 'closeChip').catch(() => undefined);
-    this.service.detach(this.target);
-    await this.service.release();
+  /** Admits a resource that collides with none, and refuses one that collides with one that stays. Otherwise it waits. */
+  private admit(resource: Resource): void {
+    const problemsBeside = (others: Resource[]) => {
+      const parts: Part[] = [...others.flatMap(({ taken }) => taken ?? []), resource.wanted];
+      return checkSharing(
+        this.settings,
+        parts.flatMap(({ line }) => line ?? []),
+        parts.flatMap(({ pin }) => pin ?? []),
+      );
+    };
+    const all = [...this.resources];
+    const problems = problemsBeside(all.filter(({ leaving }) => !leaving));
+    // The clock is chosen for both UARTs at once, and not for a rate that is on its way out.
+    const awaitsClock = resource.wanted.line && all.some(({ leaving, taken }) => leaving && taken?.line);
+    if (problems.length) resource.refuse(errorOf(problems));
+    else if (!awaitsClock && !problemsBeside(all).length) resource.admit();
+  }
+
+  /** Takes the chip out of the service, after `part` has done so for each port and pin. */
+  private leave(part: (resource: Resource) => Promise<void>): Promise<unknown> {
+    const { opened } = this;
+    this.opened = false;
+    const left: Promise<unknown> = Promise.all([this.lastLeave, ...[...this.resources].map(part)])
+      // It can only fail with the service, which has then taken this along.
+      .then(() => (opened ? this.service.call(this.target, 'closeChip').catch(() => undefined) : undefined))
+      .finally(() => Chip.leaving.delete(left));
+    Chip.leaving.add(left);
+    return (this.lastLeave = left);
   }
 }

@@ -4,8 +4,6 @@ import { Max3109Error } from '../../common';
 export interface Owner {
   /** Its reason, if that is a Max3109Error, is what the calls fail with. */
   readonly signal?: AbortSignal;
-  /** If given, this ends plain writes instead: those of a node that a deploy only restarts go on. */
-  readonly lasting?: AbortSignal;
 }
 
 function reasonOf(signal: AbortSignal): Max3109Error {

@@ -1,4 +1,5 @@
-import { guarded, Max3109Error, orThrow } from '../../common';
+import { isDeepStrictEqual } from 'node:util';
+import { Max3109Error, orThrow } from '../../common';
 import { parseLevel, parseOutput } from '../settings';
 import { Reader } from '../../settings';
 import type { PinSettings } from '../../chip';
@@ -8,9 +9,6 @@ import { ChipResource, type ParentChip } from './resource';
 
 const isSwitched = ({ mode }: PinSettings) => mode === 'push-pull' || mode === 'open-drain';
 
-/** Edges that are kept during a hold. */
-const MOST_EDGES = 10_000;
-
 /** One GPIO. `change` is an input's new level, after debouncing; `setting` follows whatever it shows. */
 export class Pin extends ChipResource<{ change: [Level]; setting: [] }> {
   /** Undefined until the chip has been read. */
@@ -18,16 +16,14 @@ export class Pin extends ChipResource<{ change: [Level]; setting: [] }> {
   /** Of a timer or clock output. */
   actualHz = 0;
   private frequency?: number;
-  private held?: Level[];
-  private predecessor?: Pin;
+  /** A deploy has given it settings that the service has yet to get. */
+  private updated = false;
 
   constructor(
     chip: ParentChip,
-    readonly settings: PinSettings,
-    spares: unknown[],
+    public settings: PinSettings,
   ) {
     super(chip, `${chip.name}/gpio${settings.pin}`, { pin: settings }, 'closePin');
-    this.predecessor = spares.find((spare): spare is Pin => spare instanceof Pin && this.replaces(spare));
   }
 
   read(): Promise<Level> {
@@ -56,18 +52,18 @@ export class Pin extends ChipResource<{ change: [Level]; setting: [] }> {
     );
   }
 
-  hold(): () => void {
-    const held: Level[] = (this.held = []);
-    return () => {
-      this.held = undefined;
-      if (held.length >= MOST_EDGES) this.warn(`Only the first ${MOST_EDGES} edges during the deploy were kept.`);
-      for (const level of held) guarded(() => this.emit('change', level));
-    };
+  /** Takes the settings of a deploy. An output is opened anew even with the same ones, so that it takes `initial`. */
+  update(settings: PinSettings): void {
+    if (settings.mode === 'input' && isDeepStrictEqual(settings, this.settings)) return;
+    if (!isSwitched(this.settings)) this.level = undefined;
+    this.settings = settings;
+    this.wanted = { pin: settings };
+    this.updated = true;
+    void this.reopen();
   }
 
   replay(): void {
-    this.level = this.keptLevel;
-    this.predecessor = undefined;
+    if (this.updated) this.forgetMessages();
     const { settings, level, frequency } = this;
     const restored =
       settings.mode === 'input'
@@ -87,21 +83,18 @@ export class Pin extends ChipResource<{ change: [Level]; setting: [] }> {
     this.emit('setting');
   }
 
-  /** A chip in a fault may have lost the level that an output is to keep, so the pin before this one gives it. */
-  private get keptLevel(): Level | undefined {
-    const { settings, predecessor } = this;
-    const keeps = settings.mode !== 'input' && isSwitched(settings) && settings.initial === 'keep';
-    return this.level ?? (keeps && predecessor && isSwitched(predecessor.settings) ? predecessor.keptLevel : undefined);
+  /** The level stays only for an output that is to keep it, since a chip in a fault may have lost it. */
+  private forgetMessages(): void {
+    const { settings } = this;
+    if (settings.mode === 'input' || !isSwitched(settings) || settings.initial !== 'keep') this.level = undefined;
+    this.frequency = undefined;
+    this.updated = false;
   }
 
   /** An input may also have changed while the service was away. */
   private see(level: Level): void {
     const changed = this.settings.mode === 'input' && this.level !== undefined && level !== this.level;
     this.level = level;
-    if (!changed) return;
-    if (!this.held) this.emit('change', level);
-    // Past the limit, edges cancel in pairs, so that the last one is still the present level.
-    else if (this.held.length > MOST_EDGES) this.held.pop();
-    else this.held.push(level);
+    if (changed) this.emit('change', level);
   }
 }

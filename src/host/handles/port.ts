@@ -32,15 +32,13 @@ export class Port extends ChipResource<Events> implements RtuLine, RawLine {
   troubles: Trouble[] = [];
   private queuedMessages = 0;
   private interrupted = false;
-  private readonly record: PortRecord;
+  private record: PortRecord;
   private readonly controls = new ControlReader(this.name, (message) => this.warn(message));
-  private successor?: Port;
   private readonly frames = new FrameDecoder((message) => this.warn(message));
   private readonly subscribers = new Subscribers({
     decode: (frame) => this.frames.next(frame, this.config),
     event: (event) => this.emit('event', { ...event, port: this.name, uart: this.config.uart }),
     trace: (note, bytes) => this.emit('trace', note, bytes),
-    role: (id, event) => this.roles.get(id)?.emit('event', event),
     listen: (frames, bytes) => this.tell('listen', frames, bytes),
     acknowledge: (cost) => this.tell('acknowledge', cost),
   });
@@ -49,15 +47,11 @@ export class Port extends ChipResource<Events> implements RtuLine, RawLine {
   private readonly roles = new Map<number, Role>();
   private readonly warned = new Set<string>();
   private lastRole = 0;
-  private holds = 0;
+  private held = false;
 
-  constructor(chip: ParentChip, settings: UartSettings, spares: unknown[]) {
+  constructor(chip: ParentChip, settings: UartSettings) {
     super(chip, `${chip.name}/uart${settings.uart}`, { line: settings }, 'closePort');
     this.record = new PortRecord(settings);
-    const predecessor = spares.find((spare): spare is Port => spare instanceof Port && this.replaces(spare));
-    if (!predecessor) return;
-    predecessor.successor ??= this;
-    this.interrupted = predecessor.interrupted || predecessor.actualBaud !== undefined;
   }
 
   /** As in force, with what was changed at run time. */
@@ -119,20 +113,25 @@ export class Port extends ChipResource<Events> implements RtuLine, RawLine {
     return { port: this.name, ...settings, actualBaud: actualBaud ?? null, cts, shutdown: state === 'shutdown' };
   }
 
-  /** Takes the settings of a deploy without closing, if they leave the line as it is. Changes by message end. */
-  redeploy(settings: UartSettings): boolean {
-    if (!this.admitted || !this.record.keepsLine(settings)) return false;
-    this.successor = undefined;
+  /** Takes the settings of a deploy, which end all changes by message. Only another line reopens it. */
+  update(settings: UartSettings): void {
+    this.wanted = { line: settings };
     this.warned.clear();
     this.chip.endShutdown(this);
-    this.record.deploy(settings, (config) => this.call('redeploy', config));
-    return true;
+    if (this.admitted && this.record.keepsLine(settings)) {
+      this.taken = this.wanted;
+      return this.record.deploy(settings, (config) => this.call('redeploy', config));
+    }
+    this.record = new PortRecord(settings);
+    void this.reopen();
   }
 
-  override close(): Promise<void> {
-    if (this.successor) this.subscribers.passTo(this.successor.subscribers);
-    this.successor = undefined;
-    return super.close();
+  override reopen(): Promise<void> {
+    this.interrupted ||= this.actualBaud !== undefined;
+    this.actualBaud = undefined;
+    this.troubles = [];
+    for (const role of this.roles.values()) role.suspend();
+    return super.reopen();
   }
 
   /** Frames, as the port's settings cut and decode them. */
@@ -144,14 +143,11 @@ export class Port extends ChipResource<Events> implements RtuLine, RawLine {
     return this.subscribers.addBytesListener(listener);
   }
 
-  /** Keeps all that arrives, for whoever listens once the returned function has been called. */
-  hold(): () => void {
-    const resume = this.subscribers.hold();
-    this.holds++;
-    return () => {
-      if (!--this.holds && this.admitted) for (const role of this.roles.values()) if (!role.opened) role.replay();
-      resume();
-    };
+  /** While it is held it keeps all that arrives, for whoever listens afterwards. */
+  hold(held: boolean): void {
+    this.held = held;
+    if (!held && this.admitted) for (const role of this.roles.values()) if (!role.opened) role.replay();
+    this.subscribers.hold(held);
   }
 
   /**
@@ -170,14 +166,14 @@ export class Port extends ChipResource<Events> implements RtuLine, RawLine {
     };
     const role = new Role<Data>(port, ++this.lastRole, file, settings, state);
     this.roles.set(this.lastRole, role);
-    if (this.admitted && !this.holds) role.replay();
+    if (this.admitted && !this.held) role.replay();
     return role;
   }
 
   replay(): void {
     this.tell('openPort', this.chip.target, this.config, this.interrupted);
     this.subscribers.restart();
-    for (const role of this.roles.values()) if (role.opened || !this.holds) role.replay();
+    for (const role of this.roles.values()) if (role.opened || !this.held) role.replay();
   }
 
   override lost(error: Max3109Error): void {
@@ -190,22 +186,26 @@ export class Port extends ChipResource<Events> implements RtuLine, RawLine {
   notice(notice: Notice): void {
     switch (notice.type) {
       case 'port':
+        if (!this.admitted) return;
         this.record.reported(notice.status.config);
         this.actualBaud = notice.status.actualBaud ?? this.actualBaud;
         this.setCondition(notice.status.state, errorFrom(notice.status.error));
         return void this.emit('setting');
       case 'troubles':
+        if (!this.admitted) return;
         this.troubles = notice.troubles;
         return void this.emit('troubles');
       case 'warning':
         return this.warn(notice.message);
       case 'frame':
-        return this.subscribers.add(notice, this.requests.get(notice.call));
+        return this.subscribers.add(notice, { request: this.requests.get(notice.call) });
       case 'role-status':
         return this.roles.get(notice.role)?.announced(notice.status);
-      case 'role':
-        this.roles.get(notice.role)?.emit('arrived', notice.event);
-        return this.subscribers.add(notice);
+      case 'role': {
+        const role = this.roles.get(notice.role);
+        role?.emit('arrived', notice.event);
+        return this.subscribers.add(notice, { role });
+      }
       case 'bytes':
       case 'event':
       case 'trace':
@@ -222,10 +222,8 @@ export class Port extends ChipResource<Events> implements RtuLine, RawLine {
     return this.owners.own(signal, this.chip.service.nextId, () => this.call(op, ...args));
   }
 
-  private transmit(outgoing: Outgoing, { signal, lasting = signal }: Owner): Promise<void> {
-    return this.queue(outgoing, () =>
-      this.callFor(outgoing.trigger === undefined ? lasting : signal, 'write', outgoing),
-    );
+  private transmit(outgoing: Outgoing, { signal }: Owner): Promise<void> {
+    return this.queue(outgoing, () => this.callFor(signal, 'write', outgoing));
   }
 
   private async queue<T>({ bytes: { length }, baud }: Outgoing, start: () => Promise<T>): Promise<T> {

@@ -1,12 +1,12 @@
 import type { ChipSettings, LineSettings, PinSettings } from '../../chip';
 import { Max3109Error } from '../../common';
-import type { Calls, Endpoint, ServiceClient } from '../client';
+import type { Calls, Endpoint, PortState, ServiceClient } from '../client';
 import { closedError, type Condition, Supervised } from './condition';
 
 const MOST_EARLY_CALLS = 65_536;
 
 /** The part of a chip that a port or a pin takes. */
-export interface Claim {
+export interface Part {
   line?: LineSettings;
   pin?: PinSettings;
 }
@@ -18,25 +18,26 @@ export interface ParentChip {
   readonly simulated: boolean;
   readonly service: ServiceClient;
   readonly target: number;
-  /** Tells simulated chips of one name apart. */
-  readonly place: string;
   readonly condition: Condition;
   /** The resource that last asked for a shutdown, which ends when that resource does. */
   shutDownBy?: Resource;
   endShutdown(by: Resource): void;
+  /** The resource is out of the service, for good or to be admitted again. */
   left(resource: Resource): void;
 }
 
 /** A chip's view of its ports and pins. */
 export interface Resource {
-  readonly claim: Claim;
-  readonly admitted: boolean;
+  readonly wanted: Part;
+  /** What it has in the service. While it is `leaving`, that may be an earlier part than the one wanted. */
+  readonly taken?: Part;
+  readonly leaving: boolean;
   readonly closing: boolean;
   admit(): void;
   /** What it collides with is there to stay. */
   refuse(error: Max3109Error): void;
-  /** Keeps what it has to tell until the returned function is called. */
-  hold(): () => void;
+  hold?(held: boolean): void;
+  reopen(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -45,27 +46,32 @@ export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
   extends Supervised<More>
   implements Resource, Endpoint
 {
+  taken?: Part;
   protected target?: number;
   private refusal?: Max3109Error;
   /** Calls that were made before the chip had admitted or refused it. */
   private early?: (() => void)[] = [];
+  private detaching?: Promise<void>;
   private closed?: Promise<void>;
 
   constructor(
     protected readonly chip: ParentChip,
     readonly name: string,
-    readonly claim: Claim,
+    public wanted: Part,
     private readonly closeCall: 'closePort' | 'closePin',
   ) {
     super();
   }
 
-  abstract hold(): () => void;
   abstract replay(): void;
   abstract notice(notice: Parameters<Endpoint['notice']>[0]): void;
 
   get admitted(): boolean {
-    return this.target !== undefined;
+    return this.target !== undefined && !this.leaving;
+  }
+
+  get leaving(): boolean {
+    return this.detaching !== undefined;
   }
 
   get simulated(): boolean {
@@ -86,6 +92,7 @@ export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
     const { service } = this.chip;
     this.refusal = undefined;
     this.target = service.attach(this);
+    this.taken = this.wanted;
     this.setCondition(service.failure ? 'fault' : 'starting', service.failure);
     this.replay();
     this.decided();
@@ -101,13 +108,24 @@ export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
     this.setCondition('fault', error);
   }
 
-  close(): Promise<void> {
-    return (this.closed ??= this.leave());
+  /** Leaves the service, and is admitted again as it is then wanted. Calls wait meanwhile, and listeners stay. */
+  reopen(): Promise<void> {
+    if (this.closed) return this.closed;
+    this.early ??= [];
+    this.setCondition('starting');
+    return this.detach();
   }
 
-  /** Whether both stand for the same part of the same chip, whatever their settings. */
-  protected replaces(other: ChipResource<More>): boolean {
-    return other.name === this.name && other.chip.place === this.chip.place;
+  close(): Promise<void> {
+    if (this.closed) return this.closed;
+    this.closed = this.detach();
+    this.decided();
+    return this.closed;
+  }
+
+  /** What the service says of one that is reopening no longer holds. */
+  protected override setCondition(state: PortState, error?: Max3109Error): void {
+    if (!this.leaving || this.closing) super.setCondition(state, error);
   }
 
   /** Runs `start` at once, or as soon as the chip has made up its mind. The order of calls is kept. */
@@ -136,17 +154,15 @@ export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
     for (const start of early) start();
   }
 
-  private async leave(): Promise<void> {
+  private detach(): Promise<void> {
     const { target, chip } = this;
-    this.decided();
-    if (target !== undefined) {
-      // It can only fail with the service, which has then taken this along.
-      await chip.service.call(target, this.closeCall).catch(() => undefined);
-      chip.service.detach(target);
-    }
-    // One that was never admitted gets here before `close` has returned.
-    else await Promise.resolve();
-    this.condition = { state: 'stopped', error: closedError(this.name) };
-    chip.left(this);
+    // It can only fail with the service, which has then taken this along.
+    const leave = async () => target !== undefined && chip.service.call(target, this.closeCall).catch(() => undefined);
+    return (this.detaching ??= leave().then(() => {
+      if (target !== undefined) chip.service.detach(target);
+      this.target = this.taken = this.detaching = undefined;
+      if (this.closing) this.condition = { state: 'stopped', error: closedError(this.name) };
+      chip.left(this);
+    }));
   }
 }

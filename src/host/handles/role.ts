@@ -54,11 +54,19 @@ export class Role<Data extends RoleData = RoleData> extends Supervised<Events<Da
 
   /** Opens it in the service, as it last was. */
   replay(): void {
+    if (this.closed) return;
     this.port.call('openRole', this.id, this.file, this.settings, this.state()).then(
       () => this.setCondition('ready'),
       (error: Max3109Error) => this.setCondition('fault', error),
     );
     this.release();
+  }
+
+  /** Its port is reopening, and will then open this again. */
+  suspend(): void {
+    this.waiting ??= [];
+    this.status = undefined;
+    this.setCondition('starting');
   }
 
   announced(status: Data['status']): void {
@@ -76,10 +84,10 @@ export class Role<Data extends RoleData = RoleData> extends Supervised<Events<Da
   }
 
   private async leave(): Promise<void> {
-    this.port.left(this.id);
-    const { opened } = this;
     this.release();
     // It can only fail with its port or the service, which has then taken this along.
-    if (opened) await this.port.call('closeRole', this.id).catch(() => undefined);
+    await this.port.call('closeRole', this.id).catch(() => undefined);
+    // Only now have all its events arrived.
+    this.port.left(this.id);
   }
 }

@@ -1,6 +1,7 @@
 import type { RawSettings } from '../../settings';
 import { guarded, Queue } from '../../common';
 import { costOf, type Delivery, type Frame, type LineEvent } from '../client';
+import type { Role } from './role';
 import type { Message, RawLine, RawListening } from './types';
 
 export type BytesListener = Parameters<RawLine['listen']>[0];
@@ -11,9 +12,14 @@ interface Owner {
   decode(frame: Frame): Message | undefined;
   event(event: LineEvent): void;
   trace(note: string, bytes?: Buffer): void;
-  role(role: number, event: unknown): void;
   listen(frames: boolean, bytes: boolean): void;
   acknowledge(cost: number): void;
+}
+
+/** Whom a delivery is for, as known when it arrived: a role may have closed before it is let out. */
+interface Addressee {
+  request?: RawSettings;
+  role?: Role;
 }
 
 /** Well below the backlog at which the service stops the far end. */
@@ -29,14 +35,12 @@ const copyOf = (message: Message): Message => ({
 export class Subscribers {
   private readonly messageListeners = new Set<MessageListener>();
   private readonly bytesListeners = new Set<BytesListener>();
-  private readonly held = new Queue<{ delivery: Delivery; request?: RawSettings; run: number }>();
+  private readonly held = new Queue<{ delivery: Delivery; to: Addressee; run: number }>();
   private readonly pauses = new Set<object>();
   private asked = { frames: false, bytes: false };
   private owed = 0;
-  /** Counts services: a new one knows nothing of what an earlier one sent. */
+  /** Counts the port's openings: a new one knows nothing of what an earlier one sent. */
   private run = 0;
-  /** Gets all that is left, once the port is closing and another has its listeners. */
-  private heir?: Subscribers;
 
   constructor(private readonly owner: Owner) {}
 
@@ -48,22 +52,17 @@ export class Subscribers {
     return this.subscribe(this.bytesListeners, listener);
   }
 
-  hold(): () => void {
-    const token = {};
-    this.pauses.add(token);
-    return () => this.resume(token);
+  hold(held: boolean): void {
+    if (held) this.pauses.add(this);
+    else if (this.pauses.has(this)) this.resume(this);
   }
 
-  add(delivery: Delivery, request?: RawSettings): void {
-    this.held.push({ delivery, request, run: this.run });
+  add(delivery: Delivery, to: Addressee = {}): void {
+    this.held.push({ delivery, to, run: this.run });
     this.pump();
   }
 
-  passTo(heir: Subscribers): void {
-    this.heir = heir;
-  }
-
-  /** The port has been opened in a new service. */
+  /** The port has been opened anew in the service. */
   restart(): void {
     this.run++;
     this.owed = 0;
@@ -91,7 +90,7 @@ export class Subscribers {
 
   /** During a pause the service goes on gathering, for a listener that is being replaced. */
   private ask(): void {
-    const paused = this.pauses.size > 0 || this.heir !== undefined;
+    const paused = this.pauses.size > 0;
     const frames = this.messageListeners.size > 0 || (paused && this.asked.frames);
     const bytes = this.bytesListeners.size > 0 || (paused && this.asked.bytes);
     if (frames !== this.asked.frames || bytes !== this.asked.bytes) this.owner.listen(frames, bytes);
@@ -102,23 +101,17 @@ export class Subscribers {
     for (let next = this.held.first; next && !this.pauses.size; next = this.held.first) {
       this.held.shift();
       if (next.run === this.run) this.owed += costOf(next.delivery);
-      const { delivery, request } = next;
-      if (!this.heir || delivery.type === 'role') guarded(() => this.deliver(delivery, request));
-      else this.heir.inherit(delivery, request);
+      const { delivery, to } = next;
+      guarded(() => this.deliver(delivery, to));
     }
     if (this.owed < ACKNOWLEDGE_AT) return;
     this.owner.acknowledge(this.owed);
     this.owed = 0;
   }
 
-  private inherit(delivery: Delivery, request?: RawSettings): void {
-    this.held.push({ delivery, request, run: -1 });
-    this.pump();
-  }
-
-  private deliver(delivery: Delivery, request?: RawSettings): void {
+  private deliver(delivery: Delivery, { request, role }: Addressee): void {
     if (delivery.type === 'event') this.owner.event(delivery.event);
-    else if (delivery.type === 'role') this.owner.role(delivery.role, delivery.event);
+    else if (delivery.type === 'role') role?.emit('event', delivery.event);
     else if (delivery.type === 'trace') this.owner.trace(delivery.note, delivery.bytes);
     else if (delivery.type === 'bytes')
       for (const listener of this.bytesListeners)

@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
 import { count, logOnce, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
 import type { ListenSettings } from './settings';
@@ -16,17 +17,15 @@ const GARBLED =
 
 /** Gives each transaction on a line that has a master of its own. It never sends. */
 export class ModbusListener extends EventEmitter<Events> {
-  private readonly interpreter: Interpreter;
   private role?: Role<Data>;
   private readonly warn = logOnce((text) => this.emit('warning', text), RECURRING);
 
   constructor(
     private readonly port: Port,
-    private readonly settings: ListenSettings,
-    map?: RegisterMap,
+    private settings: ListenSettings,
+    private map?: RegisterMap,
   ) {
     super();
-    this.interpreter = new Interpreter(map);
   }
 
   /** Undefined until something has been heard. */
@@ -34,9 +33,18 @@ export class ModbusListener extends EventEmitter<Events> {
     return this.role?.status;
   }
 
+  /** With other settings it stops, until the next `start`. What it has heard is still given, by the map of that time. */
+  update({ settings, map }: { settings: ListenSettings; map?: RegisterMap }): void {
+    if (isDeepStrictEqual([settings, map?.fields], [this.settings, this.map?.fields])) return;
+    this.settings = settings;
+    this.map = map;
+    void this.close();
+  }
+
   /** Begins to listen, unless it does. */
   start(): void {
     if (this.role) return;
+    const interpreter = new Interpreter(this.map);
     this.role = this.port.openRole<ListenRole>(require.resolve('./service'), this.settings, () => this.status);
     this.role.on('event', (heard) => {
       if (heard.dropped) {
@@ -45,7 +53,7 @@ export class ModbusListener extends EventEmitter<Events> {
           `${count(heard.dropped, 'transaction')} went unreported, since the flow was 4 MiB behind the line.`,
         );
       }
-      this.emit('transaction', this.interpreter.read(heard));
+      this.emit('transaction', interpreter.read(heard));
     });
     this.role.on('status', (status) => {
       if (status !== 'heard') this.warn(status === 'garbled' ? GARBLED : MASTER_SILENT);

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { describe, Max3109Error, orThrow } from '../../common';
 import { parseRun } from './settings';
 import { fromJson, isRecord } from '../map/value';
@@ -29,6 +30,26 @@ export const wordsIn =
     placesOf(field).every((place) => bank.hasValue(place))
       ? bank.read(field.table, field.address, field.quantity)
       : undefined;
+
+/** Keys of a field that do not change what its registers mean. */
+const ASIDE = ['description', 'deviceClass', 'stateClass', 'writable', 'min', 'max', 'read', 'pollMs', 'deadband'];
+
+const meaningOf = (field: Field | undefined) =>
+  field && Object.fromEntries(Object.entries(field).filter(([key]) => !ASIDE.includes(key)));
+
+/** Those of the old map's `fields` whose registers mean the same in the new map. */
+export function keptFields(old: RegisterMap | undefined, map: RegisterMap | undefined, fields = old?.fields): Field[] {
+  const isKept = (name?: string) => isDeepStrictEqual(meaningOf(old?.field(name)), meaningOf(map?.field(name)));
+  return (fields ?? []).filter(({ name, scaleBy }) => isKept(name) && isKept(scaleBy));
+}
+
+/** The registers of those of these fields that have a value. */
+export function valuesIn(bank: RegisterBank, fields: Field[]): Run[] {
+  return fields
+    .flatMap(placesOf)
+    .filter((place) => bank.hasValue(place))
+    .map(({ table, address, size, mask }) => ({ table, address, mask, values: bank.read(table, address, size) }));
+}
 
 /** The earlier values whose scale factor these change. Left in their registers, they would read as ten times more or less. */
 function rescaled(values: Record<string, unknown>, map: RegisterMap, wordsOf: WordsOf): Record<string, unknown> {

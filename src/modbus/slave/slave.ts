@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
 import { describe, listed, Max3109Error, Once, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
 import type { SlaveSettings } from './settings';
@@ -7,19 +8,25 @@ import { decodeRequest, explainException } from '../pdu';
 import { decodeFields, holdsBits, type RegisterMap, unitsOf } from '../map';
 import { MASTER_SILENT } from '../master-watch';
 import type { SlaveWrite } from '../types';
-import { placesOf, runsOf, wordsIn } from './places';
+import { keptFields, placesOf, runsOf, valuesIn, wordsIn } from './places';
 import type { SlaveRole } from './protocol';
 
 type Data = SlaveRole;
-type Events = { write: [SlaveWrite]; warning: [message: string]; refusal: [message: string]; status: [] };
+type Events = { write: [SlaveWrite, port: string]; warning: [message: string]; refusal: [message: string]; status: [] };
 
 /** Messages whose values the service has yet to confirm. */
 const MOST_PENDING = 65_536;
 
+const WRITES_LOST =
+  "The service ended without warning, so a master's last writes may have been confirmed and yet be missing, both in the flow and in the slave's values. Have the master write its settings again.";
+
 /** A unit that the service answers for. This end keeps a copy of its registers, from which a new service starts. */
 export class ModbusSlave extends EventEmitter<Events> {
-  private readonly bank = new RegisterBank();
+  private bank = new RegisterBank();
   private role?: Role<Data>;
+  /** Whether it is to answer, which it does once the role before has `closed`. */
+  private started = false;
+  private closed?: Promise<void>;
   private readonly pending = new Map<number, Run[]>();
   /** Each write as it read when it arrived, until a deploy lets it out. */
   private readonly written = new WeakMap<object, SlaveWrite>();
@@ -27,12 +34,13 @@ export class ModbusSlave extends EventEmitter<Events> {
   private readonly silences = new Once(RECURRING);
   private masterHasWritten = false;
   private serial = 0;
+  private given = false;
   private givenAt = performance.now();
 
   constructor(
-    private readonly port: Port,
-    private readonly settings: SlaveSettings,
-    private readonly map?: RegisterMap,
+    private port: Port,
+    private settings: SlaveSettings,
+    private map?: RegisterMap,
   ) {
     super();
   }
@@ -43,30 +51,57 @@ export class ModbusSlave extends EventEmitter<Events> {
 
   /** With a map, all reads fail until it has been given a value. One with only set-points may get them from its master. */
   get empty(): boolean {
-    if (!this.map || this.serial > 0) return false;
+    if (!this.map || this.given) return false;
     return !this.masterHasWritten || !!this.status?.starved || !this.map.fields.every(({ writable }) => writable);
+  }
+
+  /** With other settings it stops, until the next `start`. Fields that a new map leaves alone keep their values. */
+  update({ port, settings, map }: { port: Port; settings: SlaveSettings; map?: RegisterMap }): void {
+    const sameMap = isDeepStrictEqual(map?.fields, this.map?.fields);
+    if (port === this.port && sameMap && isDeepStrictEqual(settings, this.settings)) return;
+    void this.close();
+    if (!sameMap) {
+      const kept = valuesIn(this.bank, keptFields(this.map, map));
+      this.bank = new RegisterBank();
+      this.bank.write(kept);
+      this.given &&= kept.length > 0;
+      this.masterHasWritten &&= kept.length > 0;
+      this.lacking.clear();
+    }
+    this.port = port;
+    this.settings = settings;
+    this.map = map;
   }
 
   /** Begins to answer, unless it does. */
   start(): void {
-    if (this.role) return;
+    this.started = true;
+    // The last writes to the role before must first have reached the copy.
+    if (this.role || this.closed) return;
+    const { port, bank, map } = this;
     const { unitid, staleMs, withinMs } = this.settings;
-    const settings = { unit: unitid, fields: this.map?.fields.flatMap(placesOf), staleMs, withinMs };
+    const settings = { unit: unitid, fields: map?.fields.flatMap(placesOf), staleMs, withinMs };
     const state = () => ({
-      runs: this.bank.snapshot(),
+      runs: bank.snapshot(),
       serial: this.serial,
       ageMs: performance.now() - this.givenAt,
       master: this.status?.master,
     });
-    this.role = this.port.openRole<SlaveRole>(require.resolve('./service'), settings, state);
-    this.role.on('arrived', (event) => 'write' in event && this.copy(event));
-    this.role.on('event', (event) => this.tell(event));
+    const role = (this.role = port.openRole<SlaveRole>(require.resolve('./service'), settings, state));
+    role.on('arrived', (event) => 'write' in event && this.copy(event, bank, map));
+    role.on('event', (event) => this.tell(event, port));
     let master: Data['status']['master'];
-    this.role.on('status', (status) => {
+    role.on('status', (status) => {
       if (status.master === 'silent' && master !== 'silent' && this.silences.first())
         this.emit('warning', MASTER_SILENT);
       master = status.master;
       this.emit('status');
+    });
+    let answered = false;
+    role.on('condition', ({ state, error }) => {
+      const writable = map?.fields.some((field) => field.writable) ?? true;
+      if (answered && writable && error?.code === 'SERVICE_LOST') this.emit('warning', WRITES_LOST);
+      answered = state === 'ready';
     });
   }
 
@@ -74,7 +109,12 @@ export class ModbusSlave extends EventEmitter<Events> {
   async close(): Promise<void> {
     const { role } = this;
     this.role = undefined;
-    await role?.close();
+    this.started = false;
+    this.closed ??= role?.close().then(() => {
+      this.closed = undefined;
+      if (this.started) this.start();
+    });
+    await this.closed;
   }
 
   /** Changes all the values together, or none. Once it has resolved, no master reads the old ones. */
@@ -90,7 +130,9 @@ export class ModbusSlave extends EventEmitter<Events> {
     const serial = ++this.serial;
     this.bank.write(runs);
     this.givenAt = performance.now();
-    if (serial === 1) this.emit('status');
+    const first = !this.given;
+    this.given = true;
+    if (first) this.emit('status');
     if (!role?.opened) return;
     pending.set(serial, runs);
     // It fails only where the service does not have the slave, and the next one starts from the copy.
@@ -98,37 +140,24 @@ export class ModbusSlave extends EventEmitter<Events> {
     pending.delete(serial);
   }
 
-  private copy(event: Extract<Data['event'], { write: Write }>): void {
+  /** `bank` and `map` are those that the write was made to. A deploy may have replaced them since. */
+  private copy(event: Extract<Data['event'], { write: Write }>, bank: RegisterBank, map?: RegisterMap): void {
     const { write, unit, fc, after } = event;
-    this.bank.write(write.taken);
-    this.written.set(event, this.describeWrite(write.asked, unit, fc));
+    bank.write(write.taken);
+    this.written.set(event, describeWrite(write.asked, unit, fc, bank, map));
     // These were still on their way, so in the service they came after the master's.
-    for (const [serial, runs] of this.pending) if (serial > after) this.bank.write(runs);
+    for (const [serial, runs] of this.pending) if (serial > after) bank.write(runs);
+    const { table, address, values } = write.asked;
+    if (bank !== this.bank)
+      this.bank.write(valuesIn(bank, keptFields(map, this.map, map?.touching(table, address, values.length))));
     if (this.masterHasWritten) return;
     this.masterHasWritten = true;
     this.emit('status');
   }
 
-  private describeWrite({ table, address, values, mask = ALL_BITS }: Run, unitid: number, fc: number): SlaveWrite {
-    const { bank, map } = this;
-    const quantity = values.length;
-    const now = mask === ALL_BITS ? values : bank.read(table, address, quantity);
-    const modbus = { unitid, fc, table, address, quantity, raw: Buffer.from(bytesOf(table, now)) };
-    if (!map) return { payload: holdsBits(table) ? now.map(Boolean) : now, modbus };
-    const fields = map
-      .touching(table, address, quantity)
-      .filter((field) => placesOf(field).some((place) => place.mask & mask));
-    const units = unitsOf(fields);
-    return {
-      payload: decodeFields(map, fields, wordsIn(bank)),
-      ...(Object.keys(units).length > 0 && { units }),
-      modbus,
-    };
-  }
-
-  private tell(event: Data['event']): void {
+  private tell(event: Data['event'], port: Port): void {
     const write = this.written.get(event);
-    if (write) this.emit('write', write);
+    if (write) this.emit('write', write, port.name);
     else if ('refused' in event) this.emit('refusal', explainRefusal(event.refused, event.exception));
     else if ('lacking' in event) {
       const names = event.lacking.filter((name) => this.lacking.first(name));
@@ -137,6 +166,28 @@ export class ModbusSlave extends EventEmitter<Events> {
       this.emit('warning', message);
     }
   }
+}
+
+function describeWrite(
+  { table, address, values, mask = ALL_BITS }: Run,
+  unitid: number,
+  fc: number,
+  bank: RegisterBank,
+  map?: RegisterMap,
+): SlaveWrite {
+  const quantity = values.length;
+  const now = mask === ALL_BITS ? values : bank.read(table, address, quantity);
+  const modbus = { unitid, fc, table, address, quantity, raw: Buffer.from(bytesOf(table, now)) };
+  if (!map) return { payload: holdsBits(table) ? now.map(Boolean) : now, modbus };
+  const fields = map
+    .touching(table, address, quantity)
+    .filter((field) => placesOf(field).some((place) => place.mask & mask));
+  const units = unitsOf(fields);
+  return {
+    payload: decodeFields(map, fields, wordsIn(bank)),
+    ...(Object.keys(units).length > 0 && { units }),
+    modbus,
+  };
 }
 
 function explainRefusal(pdu: Buffer, exception: number): string {
