@@ -3,6 +3,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const ts = require('typescript');
+const { defaultText } = require('./settings-tables');
 
 const root = path.join(__dirname, '..');
 const source = path.join(root, 'src');
@@ -20,6 +21,20 @@ function declarationOf(program, file) {
   throw new Error(`${file} has no declaration. ${why} Run "npm run typecheck".`);
 }
 
+/** Puts each setting's meaning and default above its name, so that a program's editor shows them. Needs dist/. */
+function withMeanings(text, file) {
+  if (!text.includes('.Setting<')) return text;
+  // By depth of indentation, the object whose members are being listed.
+  const objects = [require(path.join(root, 'dist', path.relative(root, file).replace(/\.ts$/, '.js')))];
+  return text.replace(/^( *)(?:export declare const )?(\w+): /gm, (line, indent, name) => {
+    const depth = indent.length / 4;
+    const member = (objects[depth + 1] = objects[depth]?.[name]);
+    if (!member?.meaning) return line;
+    const words = [member.meaning.replace(/\[(.*?)\]\(.*?\)/g, '$1'), member.takes].filter(Boolean).join('. ');
+    return `${indent}/** ${words} [${defaultText({ ...member, newNode: undefined })}] */\n${line}`;
+  });
+}
+
 exports.buildTypes = (folder = path.join(root, 'types')) => {
   const { config } = ts.readConfigFile(path.join(root, 'tsconfig.json'), ts.sys.readFile);
   const { options } = ts.convertCompilerOptionsFromJson(config.compilerOptions, root);
@@ -29,7 +44,7 @@ exports.buildTypes = (folder = path.join(root, 'types')) => {
   fs.rmSync(folder, { recursive: true, force: true });
   const wanted = new Set([entry]);
   for (const file of wanted) {
-    const text = declarationOf(program, file);
+    const text = withMeanings(declarationOf(program, file), file);
     const target = path.join(folder, path.relative(source, file).replace(/\.ts$/, '.d.ts'));
     fs.mkdirSync(path.dirname(target), { recursive: true });
     // TypeScript 6 no longer loads @types/node unasked.

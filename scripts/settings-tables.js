@@ -49,7 +49,7 @@ function manual() {
   return { pages, missing: [...missing] };
 }
 
-module.exports = { manual };
+module.exports = { defaultText, manual };
 
 if (require.main === module) {
   for (const { file, text, fresh } of manual().pages)

@@ -1,6 +1,20 @@
 /** The library: the chip without Node-RED. All that is exported here is for keeps. */
 export { Max3109Error, ModbusError } from './library/errors';
 export { openChip } from './library/open-chip';
-export type * from './library/options';
+export type {
+  ChipOptions,
+  InputOptions,
+  LineOptions,
+  ListenerOptions,
+  ModbusOptions,
+  OutputOptions,
+  RateOptions,
+  ScanOptions,
+  SlaveOptions,
+  TtyOptions,
+  UartChange,
+  UartOptions,
+  WordFormat,
+} from './library/options';
 export type * from './library/types';
 export * from './library/maps';

@@ -1,31 +1,27 @@
 import { describe, Max3109Error } from '../common';
 import type { ImportOptions } from '../modbus/map/import/types';
-import type { RawSettings } from '../settings';
-import type * as Options from './options';
+import { FORMAT } from '../line/settings';
+import { namesOf, type RawSettings } from '../settings';
+import { DECLARED, type RateOptions, type ScanOptions, type UartChange } from './options';
 
 /** Has the compiler check that a list names every option of its type, and no other. */
-const namesOf =
+const allOf =
   <T>() =>
   <const Names extends readonly (keyof T)[]>(...names: keyof T extends Names[number] ? Names : never) =>
     names;
 
-const FORMAT = ['baud', 'dataBits', 'parity', 'stopBits'] as const;
-const LINE = ['uart', ...FORMAT, 'rs485', 'setupBits', 'holdBits', 'echoSuppression', 'invertTx', 'invertRx'] as const;
-const FLOW = ['flow', 'flowDirection', 'haltLevel', 'resumeLevel', 'xon', 'xoff'] as const;
-const BUS = ['bus', 'busNumber', 'speed', 'wiring', 'chipSelect', 'address'] as const;
-const CHIP = ['clockSource', 'clockHz', 'pll', 'retryMs', 'irqLine', 'resetLine', 'gpioChip'] as const;
 const SEARCH = ['uart', 'rs485', 'baud', 'format', 'listenMs', 'signal', 'onProgress'] as const;
 
 const KNOWN = {
-  openChip: namesOf<Options.ChipOptions>()(...BUS, ...CHIP, 'onWarning'),
-  openUart: namesOf<Options.UartOptions>()(...LINE, ...FLOW, 'irda', 'loopback', 'markMs'),
-  openModbus: namesOf<Options.ModbusOptions>()(...LINE, 'pauseMs', 'guardMs', 'lateMs', 'broadcastMs', 'maxQueue'),
-  openSlave: namesOf<Options.SlaveOptions>()(...LINE, 'unitid', 'map', 'staleMs', 'withinMs'),
-  openListener: namesOf<Options.ListenerOptions>()(...LINE, 'unitid', 'map', 'timeoutMs'),
-  openTty: namesOf<Options.TtyOptions>()(...LINE, ...FLOW, 'irda', 'loopback', 'path', 'group'),
-  openInput: namesOf<Options.InputOptions>()('pin', 'debounceMs'),
-  openOutput: namesOf<Options.OutputOptions>()('pin', 'mode', 'initial'),
-  importMap: namesOf<ImportOptions>()(
+  openChip: ['bus', ...namesOf(DECLARED.openChip), 'onWarning'],
+  openUart: namesOf(DECLARED.openUart),
+  openModbus: namesOf(DECLARED.openModbus),
+  openSlave: [...namesOf(DECLARED.openSlave), 'map'],
+  openListener: [...namesOf(DECLARED.openListener), 'map'],
+  openTty: namesOf(DECLARED.openTty),
+  openInput: namesOf(DECLARED.openInput),
+  openOutput: namesOf(DECLARED.openOutput),
+  importMap: allOf<ImportOptions>()(
     'numbering',
     'table',
     'dataType',
@@ -36,9 +32,9 @@ const KNOWN = {
     'scaling',
     'columns',
   ),
-  scan: namesOf<Options.ScanOptions>()(...SEARCH, 'units', 'fc', 'register', 'timeoutMs'),
-  findRate: namesOf<Options.RateOptions>()(...SEARCH),
-  control: namesOf<Options.UartChange>()(...FORMAT, 'rts', 'actualBaud', 'cts'),
+  scan: allOf<ScanOptions>()(...SEARCH, 'units', 'fc', 'register', 'timeoutMs'),
+  findRate: allOf<RateOptions>()(...SEARCH),
+  control: allOf<UartChange>()(...namesOf(FORMAT), 'rts', 'actualBaud', 'cts'),
 };
 
 /** Refuses a name that `method` does not take: a `baudRate` that was ignored would leave the line at 9600. */

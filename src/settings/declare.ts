@@ -151,3 +151,6 @@ export const shareOf = <D extends Declared>(declared: D, values: Values<D>): Val
 
 export const pick = <D extends Declared, K extends keyof D>(declared: D, ...names: K[]) =>
   Object.fromEntries(names.map((name) => [name, declared[name]])) as Pick<D, K>;
+
+export const omit = <D extends Declared, K extends keyof D>(declared: D, ...names: K[]) =>
+  Object.fromEntries(Object.entries(declared).filter(([name]) => !names.includes(name as K))) as Omit<D, K>;

@@ -6,6 +6,9 @@ export interface RtuOptions extends Owner, TransactOptions {
   timeoutMs: number;
   /** Further tries after a time-out or a damaged reply. A broadcast is never repeated. */
   retries: number;
+  priority?: 'auto' | 'high' | 'normal' | 'low';
+  /** A request that has not begun within this time is never sent. */
+  expiresMs?: number;
   /** Told where the reply came from, just before the call resolves. */
   onReply?(source: { unit: number; cached?: true }): void;
 }

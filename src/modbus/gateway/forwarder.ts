@@ -81,15 +81,17 @@ export class Forwarder {
   }
 
   private broadcast(pdu: Uint8Array, signal: AbortSignal): Promise<unknown> {
-    const { timeoutMs, retries, waitMs } = this.settings;
+    const { timeoutMs, retries, priority, waitMs } = this.settings;
     const lines = new Set([this.lines.own, ...this.lines.routed.values()]);
     return Promise.all(
-      [...lines].map((line) => line.transact(0, pdu, { timeoutMs, retries, waitMs: waitMs || undefined, signal })),
+      [...lines].map((line) =>
+        line.transact(0, pdu, { timeoutMs, retries, priority, waitMs: waitMs || undefined, signal }),
+      ),
     );
   }
 
   private async transact(asked: number, pdu: Uint8Array, owner: AbortSignal) {
-    const { timeoutMs, retries, cacheMs, waitMs, deadMs } = this.settings;
+    const { timeoutMs, retries, priority, cacheMs, waitMs, deadMs } = this.settings;
     const { to: unit = asked, port } = this.routeOf(asked) ?? {};
     const line = port === undefined ? this.lines.own : this.lines.routed.get(port);
     if (!line) throw new Error(`The route from unit ${asked} has no line.`);
@@ -97,7 +99,7 @@ export class Forwarder {
     this.dead.set(line, dead);
     let cached = false;
     const onReply = (source: { cached?: true }) => void (cached = source.cached === true);
-    const options = { timeoutMs, retries, cacheMs, waitMs: waitMs || undefined, onReply };
+    const options = { timeoutMs, retries, priority, cacheMs, waitMs: waitMs || undefined, onReply };
     const reply = await dead.ask(
       unit,
       owner,

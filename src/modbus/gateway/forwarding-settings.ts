@@ -4,6 +4,7 @@ import { choice, custom, DAY_MS, integer, number, Reader, readSettings, type Val
 import { ACCESS } from '../../tcp/settings';
 import { entriesOf, rangeOf, readUnits } from '../map/unit-list';
 import { fromJson, isRecord } from '../map/value';
+import { PRIORITY } from '../master/settings/options';
 
 export interface Route {
   /** The client's unit id, and the device's. */
@@ -29,6 +30,10 @@ const duration = { min: 0, max: DAY_MS, unit: 'ms', default: 0, shown: '0 (off)'
 
 /** Not for raw mode. */
 export const FORWARDING = {
+  priority: {
+    ...PRIORITY.priority,
+    meaning: "Of its requests beside the flow's. `auto` makes writes high, and reads normal",
+  },
   units: custom(
     "The clients' unit ids that it serves beside those of its routes, such as `1, 5-7`",
     (reader, name) => readUnits(reader, reader.raw, name),

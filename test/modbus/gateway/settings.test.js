@@ -10,6 +10,7 @@ describe('the settings of the gateway', () => {
       warnings: [],
       value: {
         mode: 'modbus',
+        priority: 'normal',
         host: '127.0.0.1',
         tcpPort: 1502,
         timeoutMs: 800,

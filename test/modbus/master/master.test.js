@@ -73,7 +73,7 @@ describe('ModbusMaster', () => {
     const { signal } = new AbortController();
     const { modbus } = await master.request({ unitid: '7', address: '0x10', timeoutMs: '2 s', retries: 2 }, { signal });
     assert.deepEqual(modbus, { unitid: 7, fc: 3, address: 16, quantity: 1, raw: hex('00 2A') });
-    assert.deepEqual(options, [{ timeoutMs: 2000, retries: 2, signal }]);
+    assert.deepEqual(options, [{ timeoutMs: 2000, retries: 2, anyUnit: false, priority: 'normal', signal }]);
   });
 
   for (const [request, why] of [

@@ -1,9 +1,10 @@
-import { DAY_MS, number, Reader, type RawSettings, readSetting } from '../../../settings';
+import { DAY_MS, number, parserOf, Reader, type RawSettings, readSetting } from '../../../settings';
 import type { Checked } from '../../../common';
 import { hasFields } from '../../map/fields';
 import { isOwnCode, isPlainRead, readFunctionCode, readRequest, takesValue } from './job';
 import type { RegisterMap } from '../../map/map';
 import type { ModbusRequest } from '../../types';
+import { PRIORITY } from './options';
 import { FORM_KEYS, PLAIN_KEYS, strangersIn } from './request-keys';
 import { fromJson, isRecord } from '../../map/value';
 
@@ -68,6 +69,8 @@ export function requestFor({ request: form }: ModbusNodeSettings, payload: unkno
   // Without a map, a flow's own write: true is no request of ours.
   if (isRecord(parsed) && (form.map ? parsed.write !== undefined : isRecord(parsed.write)))
     given.write = parsed.write ?? {};
+  // Outside a request, a priority that is none of ours is the flow's own, as in an alarm that starts a read.
+  if (Object.keys(given).join() === 'priority' && !parserOf(PRIORITY)(given).ok) delete given.priority;
   // The master refuses these, or warns of them.
   const strangers = isRecord(parsed) ? strangersIn({ ...parsed, unitid: given.unitid, unitId: undefined }) : [];
   const base: Loose = { ...form, ...(strangers.length > 0 && { strangers }) };
