@@ -58,7 +58,14 @@ export class ChipDriver extends Lifecycle {
     return true;
   }
 
+  /** The listener first gets what the chip has received. */
   closeUart(uart: Uart, reason: Max3109Error): void {
+    try {
+      uart.transmitter.paused = true;
+      if (uart.running) this.working?.poll.drain(uart);
+    } catch (error) {
+      this.fail(error);
+    }
     const { running, transmitter, registers } = uart;
     const { resting } = transmitter;
     this.channels[uart.index].uart = undefined;

@@ -1,7 +1,7 @@
 import { readNow, type RegisterBus } from '../bus/register-bus';
 import type { LineRegisters, UartIndex } from '../chip';
 import * as map from '../chip/registers';
-import { FlowCtrl, IRQEn, LCR, LSRIntEn, MODE1, MODE2, SynchDelay1, SynchDelay2, TxSynch } from '../chip/registers';
+import { FIFOTrgLvl, FlowCtrl, IRQEn, LCR, LSRIntEn, MODE1, MODE2, SynchDelay1, SynchDelay2, TxSynch } from '../chip/registers';
 import type { Findings } from './findings';
 import { checkSentinel, SENTINEL } from './lifecycle/faults';
 import { holdsFarEnd, obeysFarEnd } from './poll/pacing';
@@ -23,6 +23,12 @@ const PLAIN_REGISTERS = [
   'SpclChrIntEn',
   'MODE2',
 ] as const;
+
+/**
+ * FIFOTrgLvl holds this while software has the RS-485 driver on. Its interrupts are not used, so it changes nothing in
+ * the chip. It tells whoever starts the chip next that RTS is not at its resting level.
+ */
+const DRIVEN_BY_HAND = 0xed;
 
 /**
  * The driver's copy of one UART's registers, and every sequence that writes them. The chip changes MODE1 by itself,
@@ -64,6 +70,22 @@ export class UartRegisters {
     // A UART that was left in soft reset takes no other write.
     this.write(bus, MODE2, MODE2.FIFORst);
     this.write(bus, LSRIntEn, (this.sentinel = SENTINEL));
+  }
+
+  /** What FIFOTrgLvl is to hold, for those who time the bus by writing it. */
+  get handMark(): number {
+    return this.drivingByHand ? DRIVEN_BY_HAND : FIFOTrgLvl.reset;
+  }
+
+  /** Turns off an RS-485 driver that a killed service, or a fault, has left on. Without the mark RTS is not touched. */
+  releaseLeftDriver(bus: RegisterBus): void {
+    const read = ({ address }: map.Register) => readNow(bus, this.index, address);
+    this.forgetOverrides();
+    if (read(FIFOTrgLvl) !== DRIVEN_BY_HAND) return;
+    const mode1 = read(MODE1);
+    this.write(bus, LCR, read(LCR) & ~(LCR.TxBreak | LCR.RTSbit));
+    this.write(bus, MODE1, mode1 | MODE1.TrnscvCtrl);
+    this.write(bus, FIFOTrgLvl, this.handMark);
   }
 
   /** Stops the UART and clears whatever was left in it, without moving a pin that a cable may depend on. */
@@ -134,9 +156,9 @@ export class UartRegisters {
   /**
    * Loads the transmit FIFO with the transmitter held, since a word written as another leaves is lost (erratum E1).
    * Flow control may override TxDisabl, so it is kept from doing that. It runs as a batch of its own. If `counted`,
-   * it returns the number of words by which the FIFO's level fell short.
+   * it returns the number of words by which the FIFO's level fell short. `handBack` ends `driveByHand`.
    */
-  load(bus: RegisterBus, words: Buffer, length: number, lastByHand = false, counted = false): number {
+  load(bus: RegisterBus, words: Buffer, length: number, handBack = false, counted = false): number {
     const { obeys } = this;
     const { values } = this.opened();
     this.write(bus, MODE1, this.mode1() | MODE1.TxDisabl);
@@ -150,7 +172,7 @@ export class UartRegisters {
     if (synched) this.writeSynch(bus, 0);
     if (obeys === 'rtscts') this.write(bus, FlowCtrl, values.FlowCtrl);
     // Written even if our copy has TxDisabl clear: under RS-485 the chip may set it after each message.
-    if (lastByHand) this.driveByHand(bus, false);
+    if (handBack) this.driveByHand(bus, false);
     else this.write(bus, MODE1, this.mode1());
     bus.run();
     return counted ? Math.min(Math.max(bus.data[before] + length - bus.data[after], 0), length) : 0;
@@ -187,9 +209,12 @@ export class UartRegisters {
   /** Takes the RS-485 driver from the chip, or gives it back. In this order RTS does not move in between. */
   driveByHand(bus: RegisterBus, on: boolean): void {
     this.drivingByHand = on;
-    if (on) this.write(bus, LCR, this.lcr());
-    this.write(bus, MODE1, this.mode1());
-    if (!on) this.write(bus, LCR, this.lcr());
+    const steps = [
+      [FIFOTrgLvl, this.handMark],
+      [LCR, this.lcr()],
+      [MODE1, this.mode1()],
+    ] as const;
+    for (const [register, value] of on ? steps : [...steps].reverse()) this.write(bus, register, value);
   }
 
   setBreak(bus: RegisterBus, on: boolean): void {
@@ -210,10 +235,12 @@ export class UartRegisters {
 
   /** Empties both FIFOs, which cannot be emptied singly, and ends whatever a message had begun. */
   flush(bus: RegisterBus): void {
+    const { drivingByHand } = this;
     this.forgetOverrides();
     this.emptyFifos(bus, this.opened().values.MODE2);
     this.disarm(bus);
     this.write(bus, LCR, this.lcr());
+    if (drivingByHand) this.write(bus, FIFOTrgLvl, this.handMark);
   }
 
   private emptyFifos(bus: RegisterBus, mode2: number): void {

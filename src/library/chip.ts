@@ -124,7 +124,7 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
 
   async #close(): Promise<void> {
     await Promise.allSettled(this.#opening);
-    const outcomes = await Promise.allSettled([...this.#streams].map((stream) => stream.close()));
+    const outcomes = await UartStream.closeAll([...this.#streams]);
     await this.#device.close();
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }

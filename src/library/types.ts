@@ -108,7 +108,7 @@ interface UartExtras {
   control(change?: UartChange): Promise<UartSettings>;
   /** Holds the line low for `ms`, after what has been written. One that is received is a 0x00 with a `break` error. */
   sendBreak(ms: number): Promise<void>;
-  /** Sends what has been written, frees the UART and ends the stream. `destroy` does not wait for the line. */
+  /** Sends what has been written, delivers what has been received, and frees the UART. `destroy` waits for neither. */
   close(): Promise<void>;
   /** Comes before the bytes that it describes can be read. */
   on(event: 'lineError', listener: (error: LineError) => void): this;

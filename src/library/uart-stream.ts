@@ -35,6 +35,7 @@ export class UartStream extends Duplex {
   #offset = 0;
   /** Written bytes that the stream no longer counts as waiting. */
   #completed = 0;
+  #finished?: Promise<void>;
   #closed?: Promise<void>;
   #released?: Promise<void>;
 
@@ -60,6 +61,12 @@ export class UartStream extends Duplex {
 
   close(): Promise<void> {
     return (this.#closed ??= this.#close());
+  }
+
+  /** Closes streams together. Each goes on receiving until all have sent, since they may be wired to each other. */
+  static async closeAll(streams: UartStream[]): Promise<PromiseSettledResult<void>[]> {
+    await Promise.allSettled(streams.map((stream) => stream.#finishWrites()));
+    return Promise.allSettled(streams.map((stream) => stream.close()));
   }
 
   /** Holds the line low for `ms`, after what has been written. What is written next follows at once. */
@@ -129,8 +136,11 @@ export class UartStream extends Duplex {
     }
   }
 
-  async #close(): Promise<void> {
-    if (this.destroyed) return this.#release();
+  #finishWrites(): Promise<void> {
+    return (this.#finished ??= this.destroyed ? Promise.resolve() : this.#endWithinLimit());
+  }
+
+  async #endWithinLimit(): Promise<void> {
     const unsent = this.writableLength;
     const { config } = this.#port;
     const sendMs = (1000 * unsent * wordBits(config)) / Math.min(config.baud, this.#slowest);
@@ -150,9 +160,16 @@ export class UartStream extends Duplex {
         'CLOSED',
         `${this.name} was closed before the last ${unsent} bytes had all left. Check that flow control has not stopped the line.`,
       );
+    }
+  }
+
+  async #close(): Promise<void> {
+    try {
+      await this.#finishWrites();
     } finally {
       await this.#release();
     }
+    if (this.destroyed) return;
     this.push(null);
     // 'close' follows 'end', which waits for a reader. Bytes that nobody has asked for yet stay readable.
     if (!this.readableLength) this.read(0);

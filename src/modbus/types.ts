@@ -118,7 +118,7 @@ export interface ModbusResult<Payload = ModbusValue[] | Record<string, ModbusVal
   units?: Record<string, string>;
   modbus: ModbusTarget & {
     /** The data bytes of the replies, joined. */
-    raw: Uint8Array;
+    raw: Buffer;
     /** With `anyUnit`, who answered. */
     replyUnit?: number;
     /** The requests that `fields` took, in the order of `raw`. They have `fc` if they span tables. */
@@ -151,16 +151,16 @@ export interface SlaveWrite {
   payload: (number | boolean)[] | Record<string, FieldValue>;
   units?: Record<string, string>;
   /** `unitid` is 0 for a broadcast. */
-  modbus: { unitid: number; fc: number; table: string; address: number; quantity: number; raw: Uint8Array };
+  modbus: { unitid: number; fc: number; table: string; address: number; quantity: number; raw: Buffer };
 }
 
 /** A transaction that a listener has heard. */
 export interface HeardResult {
   /** What was read or written, as in `SlaveWrite`. The data bytes for any other function code, and null if it failed. */
-  payload: SlaveWrite['payload'] | Uint8Array | null;
+  payload: SlaveWrite['payload'] | Buffer | null;
   units?: Record<string, string>;
   modbus: ModbusTarget & {
-    raw: Uint8Array;
+    raw: Buffer;
     /** From the end of the request to the start of the reply. */
     replyMs?: number;
     /** Only if it failed: `TIMEOUT`, `CRC` or `EXCEPTION`. */

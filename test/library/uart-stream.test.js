@@ -52,6 +52,22 @@ describe('a UART as a stream', () => {
     assert.equal(await text(a), 'unread');
   });
 
+  it('delivers what the chip has received before it ends', async () => {
+    // At this rate the driver waits for 100 ms of silence before it reads a short message.
+    const { a, b } = await pair({ baud: 300 });
+    const received = buffer(b);
+    await new Promise((resolve) => a.write(counting(5), resolve));
+    await b.close();
+    assert.deepEqual(await received, counting(5));
+  });
+
+  it('gets all that the other UART still had to send when the chip is closed', async () => {
+    const { chip, a, b } = await pair({});
+    a.write(counting(50));
+    await chip.close();
+    assert.deepEqual(await buffer(b), counting(50));
+  });
+
   it("emits 'close' after close with nothing to read, and can be opened at once after destroy", async () => {
     const { chip, a, b } = await pair({});
     a.write(counting(5000));

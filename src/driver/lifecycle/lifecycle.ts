@@ -205,6 +205,8 @@ export class Lifecycle {
     for (const { registers } of channels) registers.plantSentinel(bus);
     bus.run();
     this.sentinelPlanted = true;
+    for (const { registers } of channels) registers.releaseLeftDriver(bus);
+    bus.run();
     const link = { bus, clock, cost: yield* measureCost(bus, clock) };
     for (const { registers, bank } of channels) {
       bank.adopt(link);

@@ -23,7 +23,8 @@ export class CostMeter {
   private taken = 0;
   private confirmedAt = 0;
 
-  constructor(private readonly link: Link) {
+  /** `uart0` says what its FIFOTrgLvl holds, so that writing that is harmless. */
+  constructor(private readonly link: Link, private readonly uart0: { readonly handMark: number }) {
     this.first = link.cost;
   }
 
@@ -55,7 +56,7 @@ export class CostMeter {
 
   private sampleI2c(): number {
     const { accessMs, byteMs, callMs } = this.first;
-    for (let i = 0; i < I2C_WRITES; i++) this.link.bus.write(0, FIFOTrgLvl.address, FIFOTrgLvl.reset);
+    for (let i = 0; i < I2C_WRITES; i++) this.link.bus.write(0, FIFOTrgLvl.address, this.uart0.handMark);
     this.long[this.taken++ % SAMPLES] = this.timeBatch();
     return (byteMs * (Math.min(...this.long) - callMs)) / (I2C_WRITES * (accessMs + byteMs));
   }

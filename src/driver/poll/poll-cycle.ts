@@ -33,7 +33,7 @@ export class PollCycle {
     private readonly irq: IrqWatch | undefined,
   ) {
     this.snapshots = channels.map((channel) => channel.snapshot);
-    this.costMeter = new CostMeter(link);
+    this.costMeter = new CostMeter(link, channels[0].registers);
   }
 
   get wakeAt(): number {

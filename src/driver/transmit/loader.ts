@@ -52,12 +52,12 @@ export class Loader {
   }
 
   /** Returns how many of the words were lost. */
-  load(words: Buffer, length: number, message: Transmission, lastByHand = false): number {
+  load(words: Buffer, length: number, message: Transmission, handBack = false): number {
     if (!length) return 0;
     const { link, registers } = this.uart;
     const mayBeSending = !this.progress.idle || this.sendsFlow;
     const counted = mayBeSending && registers.canHold && this.counts(message);
-    const lost = registers.load(link.bus, words, length, lastByHand, counted);
+    const lost = registers.load(link.bus, words, length, handBack, counted);
     this.unproven = !registers.canHold && this.sendsFlow;
     if (lost) {
       // A reset would look the same.

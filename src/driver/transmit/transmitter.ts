@@ -205,9 +205,9 @@ export class Transmitter {
     yield* this.wake();
     const { link, line, pacing, registers } = this.uart;
     const { bus, clock } = link;
-    // The chip releases the driver whenever its FIFO runs dry, and does not enable it for a break.
-    const byHand =
-      line.rs485 && (bytes.length > (registers.canHold ? FIFO_WORDS : 1) || address !== undefined || !!breakMs);
+    // The chip does not enable the RS-485 driver for a break, and would release it between an address and its data.
+    // Data is always left to the chip, which lets go of the bus even if this process dies.
+    let byHand = line.rs485 && (address !== undefined || !!breakMs);
     if (byHand) {
       registers.driveByHand(bus, true);
       bus.run();
@@ -216,16 +216,13 @@ export class Transmitter {
     if (breakMs) yield* this.sendBreak(breakMs);
     if (address !== undefined) yield* this.sendAddress(message, address);
     if (trigger !== undefined) yield* this.holdForTrigger(message, trigger);
-    let handedBack = !byHand;
     while (this.offset < bytes.length) {
       const length = this.copyOut(message, 0, yield* this.loader.room(bytes.length - this.offset, message));
-      // With the last load, so that the chip times the release.
-      const last = this.offset === bytes.length;
-      this.load(length, message, byHand && last);
-      if (last) handedBack = true;
-      else yield this.loader.refillAt(message);
+      this.load(length, message, byHand);
+      byHand = false;
+      if (this.offset < bytes.length) yield this.loader.refillAt(message);
     }
-    if (!handedBack) {
+    if (byHand) {
       registers.driveByHand(bus, false);
       bus.run();
     }
@@ -276,9 +273,9 @@ export class Transmitter {
     yield* sleep(link.clock, WAKE_MS);
   }
 
-  private load(length: number, message: Transmission, lastByHand = false): void {
+  private load(length: number, message: Transmission, handBack = false): void {
     const from = this.progress.loaded;
-    const lost = this.loader.load(this.scratch, length, message, lastByHand);
+    const lost = this.loader.load(this.scratch, length, message, handBack);
     if (lost) this.spoil(from, lost);
   }
 

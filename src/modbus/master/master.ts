@@ -84,7 +84,7 @@ export class ModbusMaster {
     if ('map' in work) return readByName(exchange, target, work, this.refused);
     if (work.request.fc === 43) return identify(exchange, target, work.request);
     const raw = await exchange(work.request, (reply, sent) => (target.unitid === 0 ? reply : replyData(sent, reply)));
-    return { payload: valuesOf(work.request, raw, job.format), modbus: { ...target, raw } };
+    return { payload: valuesOf(work.request, raw, job.format), modbus: { ...target, raw: Buffer.from(raw) } };
   }
 
   private async transact<T>(
