@@ -1,7 +1,18 @@
 import { readNow, type RegisterBus } from '../bus/register-bus';
 import type { LineRegisters, UartIndex } from '../chip';
 import * as map from '../chip/registers';
-import { FIFOTrgLvl, FlowCtrl, IRQEn, LCR, LSRIntEn, MODE1, MODE2, SynchDelay1, SynchDelay2, TxSynch } from '../chip/registers';
+import {
+  FIFOTrgLvl,
+  FlowCtrl,
+  IRQEn,
+  LCR,
+  LSRIntEn,
+  MODE1,
+  MODE2,
+  SynchDelay1,
+  SynchDelay2,
+  TxSynch,
+} from '../chip/registers';
 import type { Findings } from './findings';
 import { checkSentinel, SENTINEL } from './lifecycle/faults';
 import { holdsFarEnd, obeysFarEnd } from './poll/pacing';

@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict');
 const { orThrow } = require('../../dist/src/common');
 const { Service } = require('../../dist/src/host/service/service');
-const { parseChip } = require('../../dist/src/settings');
+const { parseChip } = require('../../dist/src/host/settings');
 const { World, CHIP } = require('../simulation/world');
 const { counting } = require('../support/flows');
 

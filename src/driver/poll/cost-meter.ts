@@ -24,7 +24,10 @@ export class CostMeter {
   private confirmedAt = 0;
 
   /** `uart0` says what its FIFOTrgLvl holds, so that writing that is harmless. */
-  constructor(private readonly link: Link, private readonly uart0: { readonly handMark: number }) {
+  constructor(
+    private readonly link: Link,
+    private readonly uart0: { readonly handMark: number },
+  ) {
     this.first = link.cost;
   }
 
