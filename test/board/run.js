@@ -24,6 +24,7 @@ const RUNS = [
   `--wire pty --errata 2000 --gpiochip 4 -- ${CASES}/errata.test.js ${CASES}/host-lines.test.js`,
   `--wire pty --errata 2000 --bus i2c -- ${CASES}/errata.test.js`,
   `--wire pty -- ${LINES} ${CASES}/devices.test.js`,
+  `--wire pty -- ${LINES} ${CASES}/wrong-rate.test.js`,
   `--wire pty --errata 100 -- ${LINES} ${CASES}/devices.test.js`,
   `--wire rs485 --errata 2000 -- ${LINES} ${CASES}/long-reads.test.js`,
   `--wire pty --alt --chips 2 -- ${LINES} test/flows/faults`,

@@ -3,30 +3,8 @@ const assert = require('node:assert/strict');
 const { LineErrors } = require('../../dist/src/line/diagnosis/line-errors');
 const { Lost } = require('../../dist/src/line/diagnosis/lost');
 const { rule } = require('../support/rtu');
-const { World } = require('../simulation/world');
+const { line, hexOf } = require('./diagnosed-line');
 
-const hexOf = (text) => Buffer.from(text, 'latin1').toString('hex');
-
-function line(uart = {}, options = {}) {
-  const world = new World({ bus: { kind: 'spi' }, ...options });
-  const port = world.openPort(uart);
-  world.run(50);
-  const troubles = () => world.notices.findLast(([, { type }]) => type === 'troubles')?.[1].troubles ?? [];
-  return {
-    world,
-    port,
-    troubles,
-    /** Lets beats pass, with the far end sending `tokens(beat)` before each. Gives the statuses at the end. */
-    after(seconds, tokens) {
-      for (let beat = 0; beat < 2 * seconds; beat++) {
-        if (tokens) world.chip.send(0, tokens(beat));
-        world.run(500);
-        world.service.postReports();
-      }
-      return troubles().map(({ text }) => text);
-    },
-  };
-}
 const reading = (end) => (beat) => hexOf(`T=${20 + beat}.5 H=48 OK${end}`);
 
 describe('the diagnosis of a line', () => {

@@ -22,12 +22,18 @@ export class Aligner {
   }
 
   arrived({ bytes, marks }: Chunk, position: number): void {
-    const { start, split, length } = this.shape.options;
+    const { start, options } = this.shape;
+    const { split, length } = options;
     for (const { from, error } of start.length || (split === 'length' && length === 1) ? [] : marks) {
       if (error === 'overrun' && this.size + from > 0) this.lostAt = Math.min(this.lostAt, position + from);
     }
     this.size += bytes.length;
     if (this.size <= MOST_BYTES) this.burst.push(bytes);
+  }
+
+  /** The size of the burst that has just ended, if it is whole frames when read from its own first byte; else 0. */
+  get soundBytes(): number {
+    return this.isWholeFrames() ? this.size : 0;
   }
 
   /** The line has paused. Returns whether the frame that is `open` must end here. */

@@ -1,7 +1,7 @@
 import { Echo } from './echo';
 import { type FramerOptions, isCounted, pauseMsOf } from './options';
 import { type Question, Reading } from './reading';
-import type { Chunk, Frame } from './types';
+import type { Chunk, Discard, Frame } from './types';
 
 /** How long the end of an earlier frame waits for a reply behind it, before it is taken for the reply itself. */
 const TAIL_WAIT_MS = 2000;
@@ -10,7 +10,7 @@ const NO_FRAME = /^[\s\0\xff]+$|[>#$%?] ?$|: $/;
 
 /**
  * All that a port receives, cut into frames. Each byte goes to one frame, which is either passed to `emit` or answers
- * a request.
+ * a request, or else it is reported to `discarded`.
  *
  * An unfinished frame from before a request either goes on, so that the reply is the frame after it, or was never one.
  * Nothing on the line tells which, so the bytes are read both ways, and nothing comes out until one reading has won.
@@ -32,6 +32,7 @@ export class ByteStream {
   constructor(
     private options: FramerOptions,
     private readonly emit: (frame: Frame) => void,
+    private readonly discarded: (discard: Discard) => void = () => {},
   ) {
     this.reading = new Reading(options);
   }
@@ -65,7 +66,7 @@ export class ByteStream {
   ask(question: Question, afresh: boolean): void {
     const { reading, options } = this;
     const leftover = reading.framer.unfinished;
-    if (question.flush) reading.framer.takeUnfinished();
+    if (question.flush) reading.framer.flush();
     else if (leftover && !this.mayGoOn(leftover.bytes, question)) reading.framer.cutShort();
     else if (leftover) this.rival = { reading: new Reading(options), leftover };
     this.question = question;
@@ -105,9 +106,11 @@ export class ByteStream {
     this.settle();
     const { framer } = this.reading;
     const { inClaimedFrame } = framer;
+    if (how === 'flush') framer.flush();
     const head = framer.takeUnfinished();
     if (inClaimedFrame || (head && how === 'missed')) framer.headless = true;
-    if (head && how !== 'flush') this.emit(head);
+    this.passOn();
+    if (head) this.emit(head);
   }
 
   /** The receiver is on again. If bytes come at once, they are the middle of something. */
@@ -178,7 +181,9 @@ export class ByteStream {
       if (marked || (options.checksum !== 'none' && !contender.errors)) this.takeRival(true);
     }
     const { reading } = this;
-    if (this.rival || !reading.frames.length) return;
+    if (this.rival) return;
+    if (reading.discards.length) for (const discard of reading.discards.splice(0)) this.discarded(discard);
+    if (!reading.frames.length) return;
     const { reply } = reading;
     reading.reply = undefined;
     if (reply) this.question = this.echo = undefined;

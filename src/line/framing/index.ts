@@ -1,5 +1,5 @@
 export { ByteStream } from './byte-stream';
-export type { FramerOptions } from './options';
+export { type FramerOptions, startsOf } from './options';
 export type { Question } from './reading';
 export { runsOf } from './runs';
-export type { Chunk, Frame, LineError, Mark } from './types';
+export type { Chunk, Discard, Frame, LineError, Mark } from './types';

@@ -13,7 +13,8 @@ export class OpenFrame {
   offset = 0;
   /** Its bytes that a request has taken along at its time-out. They stay in the backlog, since they tell its end. */
   private given = 0;
-  private searched = 0;
+  private searched: number;
+  readonly startLength: number;
 
   constructor(
     readonly shape: Shape,
@@ -24,7 +25,8 @@ export class OpenFrame {
     private readonly headless: boolean,
     private readonly address: number | undefined,
   ) {
-    shape.rule.begin?.(backlog.position);
+    this.searched = this.startLength = shape.start.length && shape.start.lengthIn(backlog.bytes);
+    shape.rule.begin?.(backlog.position, this.startLength);
   }
 
   /** It is too long, or its length is one that no frame can have. */
@@ -36,6 +38,11 @@ export class OpenFrame {
     return !this.broken && !this.given;
   }
 
+  /** How many of the backlog's first bytes a request has taken along. */
+  get surrendered(): number {
+    return Math.max(this.given - this.offset, 0);
+  }
+
   measure(held: Buffer): Extent {
     return (this.extent = this.shape.rule.measure(held, this.offset));
   }
@@ -43,8 +50,8 @@ export class OpenFrame {
   /** Where in `held` a start marker cuts it short. */
   restartIn(held: Buffer): number | undefined {
     const { shape, offset } = this;
-    const index = shape.restartIn(held, offset, this.searched - offset, this.extent);
-    this.searched = offset + held.length - shape.start.length;
+    const index = shape.restartIn(held, offset, Math.max(this.searched - offset, 0), this.extent);
+    this.searched = Math.max(this.startLength, offset + held.length - shape.start.length);
     return index;
   }
 
@@ -67,7 +74,7 @@ export class OpenFrame {
     const { set, clear, mended } = verdict;
     const { shape } = this;
     const bytes = mended
-      ? shape.payload(mended.frame, 0, 0, mended.frame.length, shape.measure(mended.frame).delimiterAt)
+      ? shape.payload(mended.frame, 0, 0, mended.frame.length, this.startLength, shape.measure(mended.frame).delimiterAt)
       : this.payload(count);
     const flags = (this.backlog.consume(mended?.used ?? count) & ~clear) | set;
     const frame = this.frame(bytes, flags, this.headless && set !== 0);
@@ -88,8 +95,8 @@ export class OpenFrame {
   }
 
   private payload(count: number): Buffer {
-    const from = Math.min(Math.max(this.given - this.offset, 0), count);
-    return this.shape.payload(this.backlog.bytes, this.offset, from, count, this.extent.delimiterAt);
+    const from = Math.min(this.surrendered, count);
+    return this.shape.payload(this.backlog.bytes, this.offset, from, count, this.startLength, this.extent.delimiterAt);
   }
 
   private frame(bytes: Buffer, flags: number, partial: boolean): Frame {

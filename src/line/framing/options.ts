@@ -3,12 +3,15 @@ export interface FramerOptions {
   delimiter: readonly number[];
   /** Bytes before it are dropped. Empty for none. */
   start: readonly number[];
+  /** Each opens a frame as `start` does. */
+  otherStarts?: readonly (readonly number[])[];
   /** Leaves out `start` and `delimiter`. The trailer stays. */
   strip: boolean;
   /** A `start` inside a frame ends it, and opens the next. */
   resync: boolean;
-  checksum: 'none' | 'nmea' | 'dsmr' | 'sum8' | 'crc16-modbus' | 'crc16-x25';
-  trailer: number;
+  checksum: 'none' | 'nmea' | 'dsmr' | 'sum8' | 'crc16-modbus' | 'crc16-x25' | 'bcc';
+  /** Bytes after the delimiter, or all up to the next line feed. */
+  trailer: number | 'line';
   /** This, `prefixOffset` and `maxFrame` count the markers, stripped or not. */
   length: number;
   prefixOffset: number;
@@ -21,6 +24,9 @@ export interface FramerOptions {
   /** The time of one word on the line. */
   wordMs: number;
 }
+
+export const startsOf = ({ start, otherStarts = [] }: Pick<FramerOptions, 'start' | 'otherStarts'>) =>
+  [start, ...otherStarts].filter((marker) => marker.length > 0);
 
 /** A sender that has been quiet for this long has stopped, and is not just slow. */
 export const pauseMsOf = ({ wordMs }: FramerOptions): number => Math.max(10, 6 * wordMs);

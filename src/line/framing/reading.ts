@@ -1,7 +1,7 @@
 import { type FramerOptions, pauseMsOf } from './options';
 import { ReplyLines } from './reply-lines';
 import { StreamFramer } from './stream-framer';
-import type { Frame } from './types';
+import type { Discard, Frame } from './types';
 
 /** What a request expects of its reply. */
 export interface Question {
@@ -23,12 +23,13 @@ export class Reading {
   readonly framer: StreamFramer;
   /** In the order in which they ended. */
   readonly frames: Frame[] = [];
-  /** Which of them answers the request. */
+  readonly discards: Discard[] = [];
+  /** Which of the frames answers the request. */
   reply?: Frame;
   private lines?: ReplyLines;
 
   constructor(private readonly options: FramerOptions) {
-    this.framer = new StreamFramer(options, (frame) => this.frames.push(frame));
+    this.framer = new StreamFramer(options, (frame) => this.frames.push(frame), (discard) => this.discards.push(discard));
   }
 
   get deadline(): number {
@@ -38,7 +39,7 @@ export class Reading {
   ask({ shape, ends = [] }: Question, afresh: boolean): void {
     const { options } = this;
     this.lines = new ReplyLines(ends, options.strip, options.maxFrame);
-    this.framer.claim({ options: shape && { ...options, ...shape }, take: (frame) => this.take(frame) }, afresh);
+    this.framer.claim({ options: shape && { ...options, ...(shape.start && { otherStarts: [] }), ...shape }, take: (frame) => this.take(frame) }, afresh);
   }
 
   heard(time: number): void {

@@ -18,8 +18,8 @@ export interface Rule {
   arrived?(chunk: Chunk, position: number): void;
   /** If no marker opens a frame: how many bytes from `position` on come before one. Undefined for all. */
   opensAfter?(position: number): number | undefined;
-  /** A frame opens at `position` in the stream. */
-  begin?(position: number): void;
+  /** A frame opens at `position` in the stream, with a start marker of `startLength` bytes. */
+  begin?(position: number, startLength: number): void;
   /** `held` runs from byte `offset` of the open frame to the latest byte, which may be past the frame's end. */
   measure(held: Buffer, offset: number): Extent;
   /** The time at which the open frame is complete, if time ends it. */

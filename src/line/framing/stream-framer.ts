@@ -4,7 +4,7 @@ import { OpenFrame } from './open-frame';
 import { type FramerOptions, isCounted, pauseMsOf } from './options';
 import { Shape } from './shape';
 import { silenceOverAt } from './silence';
-import type { Chunk, Frame } from './types';
+import type { Chunk, Discard, Frame } from './types';
 import { judge } from './verdict';
 
 /** A request's hold on the frames that begin after it. */
@@ -14,6 +14,9 @@ export interface Claim {
   /** Gets each in place of `emit`, and says whether it wants another. It must not call the framer. */
   take(frame: Frame): boolean;
 }
+
+/** Line ends, and what a line's turnaround leaves. */
+const isIdle = (byte: number) => byte === 0x0d || byte === 0x0a || byte === 0x20 || byte === 0x00 || byte === 0xff;
 
 /** The one cursor on a backlog of bytes. It has no timer of its own, and `emit` must not call it. */
 export class StreamFramer {
@@ -34,6 +37,7 @@ export class StreamFramer {
   constructor(
     options: FramerOptions,
     private readonly emit: (frame: Frame) => void,
+    private readonly discarded: (discard: Discard) => void = () => {},
   ) {
     this.usual = new Shape(options);
     if (isCounted(options)) this.aligner = new Aligner(this.usual);
@@ -74,21 +78,28 @@ export class StreamFramer {
     if (time < this.deadline) return;
     if (time >= this.pausesAt) {
       this.cut(true);
+      this.leaveImpossible();
       if (this.aligner?.paused(this.frame?.shape === this.usual)) this.cutShort();
     }
     const { frame, backlog, endsAt, dropsAt } = this;
     if (time < Math.min(endsAt, dropsAt)) return;
     // The rest of a broken frame goes out too: dropping it could leave the fault unreported.
     if (frame && (endsAt <= dropsAt || frame.broken)) this.finish(frame, backlog.length, true);
-    backlog.discard(backlog.length);
+    this.discard(backlog.length, frame ? 'silence' : 'start');
     this.frame = undefined;
+  }
+
+  /** Drops the unfinished frame. */
+  flush(): void {
+    this.discard(this.backlog.length, 'asked');
+    this.takeUnfinished();
   }
 
   /** Takes out the unfinished frame, if there is one, and starts afresh. */
   takeUnfinished(): Frame | undefined {
     const { backlog } = this;
     const piece = backlog.length ? this.frame?.piece(backlog.length) : undefined;
-    backlog.discard(backlog.length);
+    this.discard(backlog.length, 'start');
     this.frame = undefined;
     this.mending = false;
     this.aligner?.restart();
@@ -154,8 +165,8 @@ export class StreamFramer {
       const extent = frame.measure(held);
       const { size, cutUpTo } = extent;
       const restart = frame.restartIn(held);
-      if (shape.isOutOfPhase(extent)) {
-        backlog.discard(shape.start.length);
+      if (!offset && shape.isOutOfPhase(held, extent)) {
+        this.discard(frame.startLength, 'idle');
         this.frame = undefined;
       } else if (restart !== undefined && restart <= maxFrame) {
         this.frame = undefined;
@@ -177,18 +188,43 @@ export class StreamFramer {
     if (start.length > 0) {
       const held = backlog.bytes;
       const index = start.find(held, 0);
-      backlog.discard(index < 0 ? start.resumeAt(held, 0) : index);
+      const asked = claimed?.claim.options && String(claimed.shape.options.start) !== String(usual.options.start);
+      this.discard(index < 0 ? start.resumeAt(held, 0) : index, asked ? 'asked' : 'start');
       if (index < 0) return undefined;
     } else if (rule.opensAfter) {
       const before = rule.opensAfter(backlog.position);
-      backlog.discard(before ?? backlog.length);
+      this.discard(before === undefined ? backlog.length : before - 1, 'start');
       if (before === undefined) return undefined;
+      // The break itself is no data.
+      backlog.discard(1);
     }
     const isClaimed = claimed !== undefined && backlog.position >= claimed.from;
     const astray = this.headless || backlog.position >= (this.aligner?.lostAt ?? Infinity);
     this.headless = false;
     const headless = astray && !start.length && !rule.opensAfter;
     return new OpenFrame(isClaimed ? claimed.shape : usual, backlog, isClaimed, headless, this.address);
+  }
+
+  /** Drops the backlog's first bytes, and reports those that no request has taken along. */
+  private discard(count: number, cause: Discard['cause']): void {
+    const { backlog } = this;
+    const lost = count - (this.frame?.surrendered ?? 0);
+    if (lost > 0) {
+      const idle = cause !== 'asked' && backlog.bytes.subarray(0, count).every(isIdle);
+      this.discarded({ count: lost, cause: idle ? 'idle' : cause });
+    }
+    backlog.discard(count);
+  }
+
+  /** A frame of an impossible length ends before a later burst that is whole frames by itself. */
+  private leaveImpossible(): void {
+    const { frame, backlog } = this;
+    if (!frame?.extent.impossible || frame.shape !== this.usual) return;
+    const sound = this.aligner?.soundBytes;
+    if (!sound || sound > backlog.length) return;
+    this.frame = undefined;
+    this.pass(frame, frame.piece(backlog.length - sound));
+    this.cut(true);
   }
 
   /** Returns false if it wants more bytes first. */

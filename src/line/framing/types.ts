@@ -35,3 +35,13 @@ export interface Frame {
   /** Of a reply of several lines: the text with which its last one begins. */
   replyEnd?: string;
 }
+
+/** Bytes that the framing has dropped. */
+export interface Discard {
+  count: number;
+  /**
+   * `start`: they came before a start marker, or before a break. `silence`: it ended their unfinished frame. `idle`:
+   * they only fill the line between frames. `asked`: a flush or a request's own start marker dropped them.
+   */
+  cause: 'start' | 'silence' | 'idle' | 'asked';
+}

@@ -1,6 +1,7 @@
 import { mend } from '../../common';
 import { type Backlog, flagOf } from './backlog';
 import { CHECKSUMS } from './checksums';
+import { isCounted } from './options';
 import type { Shape } from './shape';
 
 /** What its checksum says of the whole frame at the head of a backlog. */
@@ -30,8 +31,8 @@ export function judge(shape: Shape, backlog: Backlog, size: number, paused: bool
     return { set: 0, clear: checksum.bits === 16 || copies < 2 ? DOUBLED : 0 };
   }
   if (!copies) return FAILED;
-  const counts =
-    options.split === 'length' || options.split === 'prefix' || (options.split === 'delimiter' && options.trailer > 0);
+  const { split, trailer } = options;
+  const counts = isCounted(options) || (split === 'delimiter' && trailer !== 'line' && trailer > 0);
   if (counts && held.length < size + copies && !paused) return 'wait';
   const found = mend(held.subarray(0, counts ? size + copies : size), suspects, checksum.bits, (bytes) => {
     const tried = asBuffer(bytes);

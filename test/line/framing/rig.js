@@ -29,11 +29,13 @@ function told({ bytes, errors, partial, address }) {
 /** A framer on a line that carries a byte each millisecond. */
 function rig(options) {
   const frames = [];
-  const framer = new StreamFramer({ ...DEFAULTS, ...options }, (frame) => frames.push(frame));
+  const discards = {};
+  const framer = new StreamFramer({ ...DEFAULTS, ...options }, (frame) => frames.push(frame), ({ count, cause }) => (discards[cause] = (discards[cause] ?? 0) + count));
   let now = 0;
   return {
     framer,
     frames,
+    discards,
     told: () => frames.map(told),
     rx(text, extra) {
       const bytes = typeof text === 'string' ? hex(text) : text;
