@@ -29,8 +29,8 @@ export function lineOf(config: PortConfig): LineConfig {
 
 export function framingOf(config: PortConfig, wordMs: number): FramerOptions {
   const { split, delimiter, start, strip, resync, checksum, trailer, length, silenceMs, windowMs, maxFrame } = config;
-  const { prefixOffset, prefixType, prefixAdjust } = config;
-  const markers = { delimiter, start, strip, resync, trailer };
+  const { otherStarts, prefixOffset, prefixType, prefixAdjust } = config;
+  const markers = { delimiter, start, otherStarts, strip, resync, trailer };
   const prefix = { prefixOffset, prefixType, prefixAdjust };
   return { split, ...markers, checksum, length, ...prefix, silenceMs, windowMs, maxFrame, wordMs };
 }

@@ -1,7 +1,7 @@
 'use strict';
 // Each preset, on bytes that are built from its protocol's rules.
 const assert = require('node:assert/strict');
-const { crc16modbus, crc16kermit } = require('crc');
+const { crc16, crc16modbus, crc16kermit } = require('crc');
 const { PRESETS } = require('../../dist/src/line/settings/presets');
 const { CHIP } = require('../simulation/world');
 const { TELEGRAMS, TELEGRAM_FRAMING } = require('../support/telegrams');
@@ -21,6 +21,68 @@ describe('real devices', () => {
       '$GPHDT,91.0,T*0D\r\n',
       '$GPHDT,92.0,T*0D\r\n checksum',
     ]);
+  });
+
+  it('NMEA: position and AIS sentences on one line (case 48)', () => {
+    const sentences = ['$GPHDT,1.0,T*34\r\n', '!AIVDM,1,1,,A,1000000000000000000000000000,0*27\r\n'];
+    const line = textLine(PRESETS.nmea);
+    line.say(...sentences, ...sentences);
+    assert.deepEqual(line.heard(), [...sentences, ...sentences]);
+  });
+
+  for (const [name, uart] of [
+    ['the preset', PRESETS.dsmr],
+    ['a saved flow with a trailer of 6', { ...PRESETS.dsmr, trailer: 6 }],
+  ]) {
+    it(`DSMR: a CRC without its leading zeros, under ${name} (case 47)`, () => {
+      const body = (kWh) => `/XYZ5 HEAT\r\n\r\n1-0:1.8.1(${kWh}.000*kWh)\r\n!`;
+      const digitsOf = (kWh) => crc16(body(kWh)).toString(16).toUpperCase();
+      const telegrams = [1, 2, 4].map((length) => {
+        let kWh = 100000;
+        while (digitsOf(kWh).length !== length) kWh++;
+        return `${body(kWh)}${digitsOf(kWh)}\r\n`;
+      });
+      telegrams.push(`${body(996994)}FBE\r\n`);
+      const wrong = ['FBF', 'FB', 'FBE0', '0FBEE', ''].map((digits) => `${body(996994)}${digits}\r\n`);
+      const line = textLine(uart);
+      line.say(...telegrams, ...wrong);
+      assert.deepEqual(line.heard(), [...telegrams, ...wrong.map((each) => `${each} checksum`)]);
+    });
+  }
+
+  it('a meter whose frames open and close with one flag, plugged in during a frame (case 50)', () => {
+    const uart = { baud: 19200, split: 'prefix', start: '0x7E', prefixOffset: 1, prefixType: 'uint16be' };
+    const frame = `\x7e\xa0\x2a${'A'.repeat(40)}\x7e`;
+    const line = textLine({ ...uart, prefixAdjust: 2 - 0xa000 });
+    line.say('AA\x7e', ...Array(8).fill([5, frame]).flat());
+    assert.deepEqual(line.heard(), ['\x7e overflow partial', ...Array(8).fill(frame)]);
+  });
+
+  it('IEC 62056-21: an identification, blocks with any check byte, and lone answers, through a head that echoes', () => {
+    const checked = (block) => block + text(bytes(block.slice(1)).reduce((sum, byte) => sum ^ byte));
+    const line = textLine(PRESETS.iec62056);
+    const ask = (request, reply) => line.ask(request, [request, 200, reply]).told;
+    assert.equal(ask('/?!\r\n', '/XYZ5METER\r\n'), '/XYZ5METER\r\n');
+    assert.equal(ask('\x06001\r\n', '\x01P0\x02(1234)\x03d'), '\x01P0\x02(1234)\x03d');
+    assert.equal(ask(checked('\x01P1\x02(0)\x03'), '\x06'), '\x06');
+    assert.equal(ask(checked('\x01R1\x029.9()\x03'), '\x15'), '\x15');
+    assert.equal(ask('\x06000\r\n', '\x021.8.0(5)\r\n!\r\n\x03x'), '\x021.8.0(5)\r\n!\r\n\x03x checksum');
+    const before = line.heard().length;
+    const blocks = Array.from({ length: 96 }, (_, i) => checked(`\x02(m/${text(0x20 + i)})\x03`));
+    line.say(...blocks);
+    assert.deepEqual(line.heard().slice(before), blocks);
+  });
+
+  it('M-Bus: the longest reply, after the longest wait (case 49)', () => {
+    const line = textLine(PRESETS.mbus);
+    for (const [waitMs, length] of [
+      [150, 247],
+      [188, 255],
+    ]) {
+      const reply = text(0x68, length, length, 0x68, Array(length).fill(1), length, 0x16);
+      const { timedOut, told } = line.ask('\x10\x5b\x01\x5c\x16', [waitMs, reply]);
+      assert.deepEqual([timedOut, told], [false, reply]);
+    }
   });
 
   describe('a smart meter (case 34)', () => {

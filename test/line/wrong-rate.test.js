@@ -75,7 +75,12 @@ describe('a device at another rate or format', () => {
 
   it('is not suspected while the settings are right', () => {
     const utf8 = Buffer.from('21.5 °C, größer\n').toString('latin1');
-    for (const [text, framing] of [MESSAGES[0], ...MESSAGES.slice(2), [utf8, {}], ['\xfe\x80\x80\x80', { split: 'none' }]]) {
+    for (const [text, framing] of [
+      MESSAGES[0],
+      ...MESSAGES.slice(2),
+      [utf8, {}],
+      ['\xfe\x80\x80\x80', { split: 'none' }],
+    ]) {
       const { after, ever } = line(framing);
       after(5, () => hexOf(text));
       assert.deepEqual(ever(), [], text);
@@ -84,8 +89,14 @@ describe('a device at another rate or format', () => {
 
   it('gets no advice from a damaged byte, but from the sound text around one', () => {
     const text = hexOf('T=21.5 H=48 '.repeat(10));
-    assert.deepEqual(line().after(4, () => `${text} n=0D ${text}`), ['no delimiter \\n in the data']);
-    assert.deepEqual(line().after(4, () => `${text} n=41 ${text} 0D`), ['no delimiter \\n, try \\r']);
+    assert.deepEqual(
+      line().after(4, () => `${text} n=0D ${text}`),
+      ['no delimiter \\n in the data'],
+    );
+    assert.deepEqual(
+      line().after(4, () => `${text} n=41 ${text} 0D`),
+      ['no delimiter \\n, try \\r'],
+    );
   });
 
   for (const bus of ['spi', 'i2c']) {

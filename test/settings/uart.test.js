@@ -5,6 +5,29 @@ const { parseUart } = require('../../dist/src/line/settings');
 const { line, refused, SEEDED } = require('../chip/support');
 
 describe('parseUart', () => {
+  it('reads further start markers as a text or a list, and a trailer that is a line', () => {
+    const starts = (otherStarts) => line({ start: '$', otherStarts }).otherStarts;
+    const expected = [[0x21], [0xb5, 0x62], [0x2c]];
+    for (const given of ['!, B5 62, \\x2c', ['!', '0xB562', ','], expected]) assert.deepEqual(starts(given), expected);
+    assert.deepEqual(
+      [' Line', '2'].map((trailer) => line({ trailer }).trailer),
+      ['line', 2],
+    );
+  });
+
+  it('refuses markers and trailers that cannot work', () => {
+    for (const [raw, pattern] of [
+      [{ otherStarts: '!' }, /no first start marker/],
+      [{ start: '$', otherStarts: '$GP' }, /one start marker holds another/],
+      [{ start: '$', otherStarts: '!, \\q' }, /otherStarts holds .*unknown escape/],
+      [{ start: '$', otherStarts: [''] }, /empty/],
+      [{ trailer: 'lines' }, /or "line"/],
+      [{ delimiter: '\\x03', checksum: 'bcc' }, /Trailer \(trailer\) to 1/],
+    ]) {
+      assert.match(parseUart(raw).problems[0].message, pattern);
+    }
+  });
+
   it('has the documented defaults', () => {
     const defaults = {
       ...{ uart: 0, baud: 9600, dataBits: 8, parity: 'none', stopBits: 1, flow: 'none', flowDirection: 'both' },
@@ -17,7 +40,16 @@ describe('parseUart', () => {
         echoSuppression: false,
         irda: 'off',
       },
-      ...{ split: 'delimiter', delimiter: [10], start: [], strip: false, trailer: 0, silenceMs: 0, maxFrame: 65536 },
+      ...{
+        split: 'delimiter',
+        delimiter: [10],
+        start: [],
+        otherStarts: [],
+        strip: false,
+        trailer: 0,
+        silenceMs: 0,
+        maxFrame: 65536,
+      },
       ...{
         payload: 'string',
         encoding: 'utf8',

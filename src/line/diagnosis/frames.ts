@@ -67,7 +67,9 @@ export class Frames {
     const [start, silence] = [sum(struck, 'start'), sum(struck, 'silence')];
     if (start + silence < DISCARDED_SHARE * (start + silence + sum(messages, 'kept'))) return undefined;
     // The rest of a frame that a silence has cut has no start marker either.
-    return 2 * struck.filter(({ silence }) => silence > 0).length >= struck.length ? atSilence(framing) : beforeStart(framing);
+    return 2 * struck.filter(({ silence }) => silence > 0).length >= struck.length
+      ? atSilence(framing)
+      : beforeStart(framing);
   }
 
   private errors(framing: Framing): Trouble | undefined {
@@ -90,7 +92,10 @@ const discarded = (text: string, why: string): Trouble => ({
 
 function beforeStart(framing: Framing): Trouble {
   if (framing.split === 'break') {
-    return discarded("before a break (split)", "no break comes before it. Check the UART's Silence (silenceMs) and A message ends (split).");
+    return discarded(
+      'before a break (split)',
+      "no break comes before it. Check the UART's Silence (silenceMs) and A message ends (split).",
+    );
   }
   const markers = startsOf(framing).map(typed).join(' or ');
   return discarded(
@@ -103,7 +108,12 @@ function beforeStart(framing: Framing): Trouble {
 const LENGTH_FIELD = 'Field position (prefixOffset), Field type (prefixType) and Add to length (prefixAdjust)';
 
 function atSilence({ split, silenceMs }: Framing): Trouble {
-  const end = split === 'length' ? 'Length (length)' : split === 'prefix' ? LENGTH_FIELD : 'Delimiter (delimiter) and Trailer (trailer)';
+  const end =
+    split === 'length'
+      ? 'Length (length)'
+      : split === 'prefix'
+        ? LENGTH_FIELD
+        : 'Delimiter (delimiter) and Trailer (trailer)';
   return discarded(
     `at a silence of ${silenceMs} ms (silenceMs)`,
     `messages are unfinished when the line falls silent. Lengthen the UART's Silence (silenceMs), or check its ${end}.`,

@@ -18,7 +18,16 @@ const SAMPLE_BYTES = 128;
 type Cause = 'framing' | 'stretched' | 'parity' | 'noise' | 'line';
 type Line = WordFormat & { payload?: string; encoding?: string };
 
-const none = () => ({ bytes: 0, framing: 0, parity: 0, noise: 0, line: 0, doubted: 0, break: 0, sample: [] as number[] });
+const none = () => ({
+  bytes: 0,
+  framing: 0,
+  parity: 0,
+  noise: 0,
+  line: 0,
+  doubted: 0,
+  break: 0,
+  sample: [] as number[],
+});
 const nameOf = ({ baud, dataBits, parity, stopBits }: WordFormat) =>
   `${baud} ${dataBits}${parity[0].toUpperCase()}${stopBits}`;
 
@@ -54,7 +63,8 @@ export class LineErrors {
     if (restart) this.settling = restart.from + SETTLING_WORDS;
     let clean = true;
     for (const { error, from, to } of marks) {
-      if (error !== 'framing' && error !== 'parity' && error !== 'noise' && error !== 'line' && error !== 'break') continue;
+      if (error !== 'framing' && error !== 'parity' && error !== 'noise' && error !== 'line' && error !== 'break')
+        continue;
       if (from < this.settling) continue;
       seen[error] += error === 'line' ? 1 : to - from;
       if (error === 'line') seen.doubted += to - from;
@@ -76,7 +86,11 @@ export class LineErrors {
     const theirs = line.payload === 'string' && line.encoding === 'utf8' ? formatOfText(this.seen.sample) : undefined;
     // A wrong rate gives parity errors and noise too, so those alone change no verdict.
     const kept = cause === 'parity' || cause === 'noise' || cause === 'stretched' ? found?.trouble : undefined;
-    if (cause) this.found = { trouble: kept ?? explain(cause, format), at: cause === 'stretched' ? this.lastAt : this.damagedAt };
+    if (cause)
+      this.found = {
+        trouble: kept ?? explain(cause, format),
+        at: cause === 'stretched' ? this.lastAt : this.damagedAt,
+      };
     else if (theirs) this.found = { trouble: sevenBits(theirs), at: this.lastAt };
     else if (found && now - found.at >= (this.cleanBytes >= CLEAN_BYTES ? WINDOW_MS : LAPSE_MS)) this.found = undefined;
     if (theirs || cause === 'stretched') this.cleanBytes = 0;

@@ -70,7 +70,13 @@ export class Unframed {
     return now - this.damagedAt < LAPSE_MS && !readable ? UNREADABLE : trouble;
   }
 
-  private explain(sound: Buffer, now: number, config: PortConfig, wordMs: number, framing: boolean): Trouble | undefined {
+  private explain(
+    sound: Buffer,
+    now: number,
+    config: PortConfig,
+    wordMs: number,
+    framing: boolean,
+  ): Trouble | undefined {
     const sample = this.sample.subarray(0, this.length);
     const lacks = (marker: readonly number[]) => !sample.includes(Buffer.from(marker));
     const starts = startsOf(config);

@@ -74,7 +74,14 @@ export class OpenFrame {
     const { set, clear, mended } = verdict;
     const { shape } = this;
     const bytes = mended
-      ? shape.payload(mended.frame, 0, 0, mended.frame.length, this.startLength, shape.measure(mended.frame).delimiterAt)
+      ? shape.payload(
+          mended.frame,
+          0,
+          0,
+          mended.frame.length,
+          this.startLength,
+          shape.measure(mended.frame).delimiterAt,
+        )
       : this.payload(count);
     const flags = (this.backlog.consume(mended?.used ?? count) & ~clear) | set;
     const frame = this.frame(bytes, flags, this.headless && set !== 0);

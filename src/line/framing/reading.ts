@@ -29,7 +29,11 @@ export class Reading {
   private lines?: ReplyLines;
 
   constructor(private readonly options: FramerOptions) {
-    this.framer = new StreamFramer(options, (frame) => this.frames.push(frame), (discard) => this.discards.push(discard));
+    this.framer = new StreamFramer(
+      options,
+      (frame) => this.frames.push(frame),
+      (discard) => this.discards.push(discard),
+    );
   }
 
   get deadline(): number {
@@ -39,7 +43,13 @@ export class Reading {
   ask({ shape, ends = [] }: Question, afresh: boolean): void {
     const { options } = this;
     this.lines = new ReplyLines(ends, options.strip, options.maxFrame);
-    this.framer.claim({ options: shape && { ...options, ...(shape.start && { otherStarts: [] }), ...shape }, take: (frame) => this.take(frame) }, afresh);
+    this.framer.claim(
+      {
+        options: shape && { ...options, ...(shape.start && { otherStarts: [] }), ...shape },
+        take: (frame) => this.take(frame),
+      },
+      afresh,
+    );
   }
 
   heard(time: number): void {

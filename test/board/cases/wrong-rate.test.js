@@ -45,7 +45,10 @@ describe('a device at another rate or format', () => {
         assert.equal(rig.red.status(id).fill, 'yellow');
         assert.match(rig.red.status(id).text, /wrong (baud rate|format)/);
       }
-      assert.deepEqual(rig.red.logged('warn').filter((text) => /no message ends/.test(text)), []);
+      assert.deepEqual(
+        rig.red.logged('warn').filter((text) => /no message ends/.test(text)),
+        [],
+      );
     });
   }
 });

@@ -30,7 +30,11 @@ function told({ bytes, errors, partial, address }) {
 function rig(options) {
   const frames = [];
   const discards = {};
-  const framer = new StreamFramer({ ...DEFAULTS, ...options }, (frame) => frames.push(frame), ({ count, cause }) => (discards[cause] = (discards[cause] ?? 0) + count));
+  const framer = new StreamFramer(
+    { ...DEFAULTS, ...options },
+    (frame) => frames.push(frame),
+    ({ count, cause }) => (discards[cause] = (discards[cause] ?? 0) + count),
+  );
   let now = 0;
   return {
     framer,

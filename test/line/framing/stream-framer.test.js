@@ -33,11 +33,18 @@ describe('every framer', () => {
 
   it('runs a trailer to the end of the line, or with resync to a start marker', () => {
     const options = { start: [0x2f], delimiter: [0x21], trailer: 'line', resync: true };
-    assert.deepEqual(everyCutting(options, '2F 0A 21 46 0D 0A 2F 21 46 2F 21 0A'), ['2F 0A 21 46 0D 0A', '2F 21 46 partial', '2F 21 0A']);
+    assert.deepEqual(everyCutting(options, '2F 0A 21 46 0D 0A 2F 21 46 2F 21 0A'), [
+      '2F 0A 21 46 0D 0A',
+      '2F 21 46 partial',
+      '2F 21 0A',
+    ]);
   });
 
   it('says why it discards bytes', () => {
-    const line = rig({ start: [2], delimiter: [3], silenceMs: 5 }).rx('41 42 02 43 03 0D 0A 02 44 45').gap(6).rx('02');
+    const line = rig({ start: [2], delimiter: [3], silenceMs: 5 })
+      .rx('41 42 02 43 03 0D 0A 02 44 45')
+      .gap(6)
+      .rx('02');
     line.framer.flush();
     assert.deepEqual(line.discards, { start: 2, idle: 2, silence: 3, asked: 1 });
   });
@@ -73,7 +80,14 @@ describe('every framer', () => {
       delimiter: fc.array(byte, { minLength: 1, maxLength: 3 }),
       start: fc.array(byte, { maxLength: 3 }),
       strip: fc.boolean(),
-      otherStarts: fc.constantFrom([], [[4]], [[4, 4], [5, 4, 5]]),
+      otherStarts: fc.constantFrom(
+        [],
+        [[4]],
+        [
+          [4, 4],
+          [5, 4, 5],
+        ],
+      ),
       trailer: fc.constantFrom(0, 1, 2, 'line'),
       length: fc.nat(9),
       prefixOffset: fc.nat(3),
@@ -83,7 +97,11 @@ describe('every framer', () => {
       maxFrame: fc.constantFrom(1, 2, 5, 8, 65536),
     });
     const error = fc.option(fc.constantFrom('parity', 'overrun'), { freq: 2 });
-    const stream = fc.array(fc.tuple(fc.oneof(byte, byte, fc.constantFrom(4, 5, 10)), error), { minLength: 1, maxLength: 80, size: 'max' });
+    const stream = fc.array(fc.tuple(fc.oneof(byte, byte, fc.constantFrom(4, 5, 10)), error), {
+      minLength: 1,
+      maxLength: 80,
+      size: 'max',
+    });
     const sizes = fc.array(fc.integer({ min: 1, max: 7 }), { minLength: 1 });
 
     function run(options, words, by) {
@@ -111,7 +129,10 @@ describe('every framer', () => {
         cut(Buffer.from(words.map(([value]) => value)), by).forEach((piece, i) => line.rx(piece).gap(i % 3 ? 0 : 20));
         line.gap(20);
         const counts = [...line.frames.map(({ bytes }) => bytes.length), ...Object.values(line.discards)];
-        assert.equal(counts.reduce((a, b) => a + b), words.length);
+        assert.equal(
+          counts.reduce((a, b) => a + b),
+          words.length,
+        );
       });
       fc.assert(property, { seed: 3109, numRuns: 1000 });
     });
