@@ -41,6 +41,8 @@ export interface ModbusField {
   signMagnitude?: boolean;
   /** The whole value is one register, as on Enron and Daniel devices. */
   wide?: boolean;
+  /** Fields of one message that have the same `sync` leave in one write. */
+  sync?: string;
   description?: string;
   /** For Home Assistant. */
   deviceClass?: string;

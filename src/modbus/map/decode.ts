@@ -1,3 +1,4 @@
+import { describe } from '../../common';
 import { type Field, holdsBits, wordCount } from './field';
 import type { RegisterMap } from './map';
 import { type Decimal, decimalOf, plus, times } from '../pdu/decimal';
@@ -88,6 +89,20 @@ export function decodeField(map: RegisterMap, field: Field, wordsOf: WordsOf): F
   const counts = typeof raw === 'number' ? decimalOf(raw) : { digits: raw, exponent: 0 };
   const scaled = times(counts, stepOf(field, power));
   return valueOfDecimal(field.offset === 0 ? scaled : plus(scaled, decimalOf(field.offset)), field);
+}
+
+/** Why a field that has no `invalid` pattern for it reads as null: its BCD has a digit above 9. */
+export function undecodable(field: Field, wordsOf: WordsOf): string | undefined {
+  const words = field.dataType.startsWith('bcd') && !holdsBits(field.table) && wordsOf(field);
+  if (!words || patternIn(bytesOfWords(words), field) === null || rawOf(bytesOfWords(words), field) !== null) return;
+  return `${describe(field.name)} is null, since it has a digit above 9, which BCD cannot have. Check its type and its address.`;
+}
+
+/** Whether the value is one that `min` and `max` let a master write. */
+export function isWithinLimits(map: RegisterMap, field: Field, wordsOf: WordsOf): boolean {
+  const value = decodeField(map, field, wordsOf) ?? NaN;
+  if (typeof value === 'string' && Object.values(field.labels ?? {}).includes(value)) return true;
+  return Number(value) >= (field.min ?? -Infinity) && Number(value) <= (field.max ?? Infinity);
 }
 
 /** Values by name, in the order of `fields`. One that is not known is left out. */

@@ -33,10 +33,15 @@ export interface Field extends Span, ValueFormat, Flags, Notes {
   /** Limits of the scaled value, for a write. */
   min?: number;
   max?: number;
+  /** The name of a group whose fields must leave in one write. */
+  sync?: string;
 }
 
 /** The 16-bit words in a field's value. */
 export const wordCount = ({ wide, dataType, quantity }: Field): number => (wide ? registersOf(dataType) : quantity);
+
+/** The words in each of a field's registers: 1, unless it is wide. */
+export const wordsEach = (field: Field): number => wordCount(field) / field.quantity;
 
 const WHOLE = /^(-?\d{1,20}|0x[\da-f]{1,16})$/i;
 const wholeOf = (text: string) => (WHOLE.test(text) ? BigInt(text) : undefined);
@@ -173,7 +178,7 @@ export function readField(reader: Reader, raw: RawSettings, table: Table, fallba
     const message = `quantity is ${describe(raw.quantity)}, but a field is one value, and this one takes ${quantity}.`;
     reader.warn('quantity', 'IGNORED', `${message} Leave it out, or change dataType.`);
   }
-  if (address + quantity > 0x10000) {
+  if (address + (flags.wide ? registersOf(format.dataType) : quantity) > 0x10000) {
     reader.reject('address', 'OUT_OF_RANGE', `so its ${quantity} registers leave the range 0 to 65535. Lower it.`);
   }
   const offset = reader.number('offset', { min: -1e15, max: 1e15, fallback: 0 });
@@ -187,6 +192,7 @@ export function readField(reader: Reader, raw: RawSettings, table: Table, fallba
     if (typeof text === 'string' && reader.has(key)) field[key] = text.trim();
   }
   if (reader.sound('dataType')) readConversions(reader, raw, field);
+  if (typeof raw.sync === 'string' && reader.has('sync')) field.sync = reader.text('sync');
   readLimits(reader, raw, field);
   return field;
 }

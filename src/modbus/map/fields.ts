@@ -62,10 +62,28 @@ export function checkField(item: unknown, { table, format = PLAIN, unitid }: Fie
 const isWholeNumber = ({ table, dataType, bits, labels, scaleBy }: Field) =>
   READ_CODE[table] > 2 && dataType.includes('int') && !bits?.flag && !labels && !scaleBy;
 
-/** Adds what is wrong between fields: a name used twice, or a `scaleBy` that leads nowhere. */
+/** For each whole field that begins inside another, that other. */
+function overlapsIn(fields: Field[]): Map<Field, Field> {
+  const whole = fields.filter(({ bits, alone, read }) => !bits && !alone && read).sort((a, b) => a.address - b.address);
+  const reaching = new Map<Table, Field>();
+  const overlaps = new Map<Field, Field>();
+  for (const field of whole) {
+    const other = reaching.get(field.table);
+    const end = other ? other.address + other.quantity : 0;
+    if (other && field.address < end) overlaps.set(field, other);
+    if (field.address + field.quantity > end) reaching.set(field.table, field);
+  }
+  return overlaps;
+}
+
+const spanOf = ({ table, address, quantity }: Field) => [table, address, quantity].join();
+
+/** Adds what is wrong between fields: a name used twice, an overlap, or a `scaleBy` that leads nowhere. */
 export function checkTogether(entries: readonly CheckedField[]): CheckedField[] {
   const byName = new Map<string, Field>();
   for (const { field } of entries) if (field && !byName.has(field.name)) byName.set(field.name, field);
+  const overlaps = overlapsIn([...byName.values()]);
+  const alone = new Map([...byName.values()].filter((field) => field.alone).map((field) => [spanOf(field), field]));
   return entries.map((entry) => {
     const { field } = entry;
     const refuse = (setting: string, message: string) => ({
@@ -74,6 +92,17 @@ export function checkTogether(entries: readonly CheckedField[]): CheckedField[] 
     });
     if (field && byName.get(field.name) !== field) {
       return refuse('name', `the name ${describe(field.name)} is used twice. Give each field its own.`);
+    }
+    const twin = field && alone.size > 0 && !field.alone && alone.get(spanOf(field));
+    if (twin) {
+      return refuse('alone', `it has the same registers as ${describe(twin.name)}, which is read alone. Tick Read alone (alone) for both.`);
+    }
+    const other = field && overlaps.get(field);
+    if (other) {
+      const message =
+        `${describe(field.name)} overlaps ${describe(other.name)}. Correct an address or a type. ` +
+        'If the device gives this field only when it is read by itself, tick Read alone (alone).';
+      entry = { ...entry, warnings: [...entry.warnings, { code: 'OVERLAP', setting: 'address', message }] };
     }
     if (field?.scaleBy === undefined) return entry;
     const factor = byName.get(field.scaleBy);

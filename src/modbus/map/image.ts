@@ -1,4 +1,4 @@
-import type { Field, Table } from './field';
+import { type Field, type Table, wordCount, wordsEach } from './field';
 
 /** Gives a field's registers, or its bit as 0 or 1; undefined if they are not known. */
 export type WordsOf = (field: Field) => readonly number[] | undefined;
@@ -8,6 +8,12 @@ export const bytesOfWords = (words: readonly number[]): Uint8Array =>
 
 export const wordsOfBytes = (bytes: Uint8Array): number[] =>
   Array.from({ length: bytes.length >> 1 }, (_, i) => (bytes[2 * i] << 8) | bytes[2 * i + 1]);
+
+/** A field's part of the words that a request carries from `address` on. */
+export function wordsOfField(field: Field, address: number, words: readonly number[]): number[] {
+  const at = (field.address - address) * wordsEach(field);
+  return words.slice(at, at + wordCount(field));
+}
 
 /** What is known of one device's four tables. */
 export class RegisterImage {

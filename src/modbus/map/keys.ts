@@ -53,6 +53,7 @@ const DECLARED = {
   alone: { kind: 'flag', fallback: false },
   signMagnitude: { kind: 'flag', fallback: false },
   wide: { kind: 'flag', fallback: false },
+  sync: { kind: 'text', sameValue: true },
   description: { kind: 'note', sameValue: true },
   deviceClass: { kind: 'note', sameValue: true },
   stateClass: { kind: 'note', sameValue: true },

@@ -1,8 +1,8 @@
 import type { Checked } from '../../common';
-import { integer, type RawSettings, Reader, readSettings, unjudged, type Values } from '../../settings';
+import { flag, integer, type RawSettings, Reader, readSettings, unjudged, type Values } from '../../settings';
 import { MAX_READ } from '../pdu/functions';
 import { planReads, type PlannedRead } from '../pdu/plan';
-import { type Field, holdsBits, READ_CODE, type Table, TABLES } from './field';
+import { type Field, holdsBits, READ_CODE, type Table, TABLES, wordsEach } from './field';
 import { type CheckedField, checkField, hasFields, readFields } from './fields';
 
 /** How fields are joined into reads. */
@@ -20,7 +20,9 @@ export const READ_LIMITS = {
   }),
 };
 
-export const MAP = { fields: unjudged('Up to 10000', { newNode: [] }), ...READ_LIMITS };
+export const MAP = { fields: unjudged('Up to 10000', { newNode: [] }), ...READ_LIMITS,
+  joinWrites: flag('Neighbouring fields of one message leave in one write', { newNode: true }),
+};
 
 export type ReadLimits = Values<typeof READ_LIMITS>;
 
@@ -32,6 +34,8 @@ const WIDEST: ReadLimits = { maxGap: 0, maxRegisters: MAX_READ[3] };
 
 /** One kind of device's fields, checked. */
 export class RegisterMap {
+  /** The fields that a read of the map asks for. */
+  readonly polled: readonly Field[];
   private readonly byName: Map<string, Field>;
 
   constructor(
@@ -40,6 +44,7 @@ export class RegisterMap {
     /** Neighbouring fields of one message leave in one write. */
     readonly joinWrites = false,
   ) {
+    this.polled = fields.filter(({ read }) => read);
     this.byName = new Map(fields.map((field) => [field.name, field]));
   }
 
@@ -47,11 +52,13 @@ export class RegisterMap {
     return name === undefined ? undefined : this.byName.get(name);
   }
 
-  /** The fields that lie wholly in these addresses, in the map's order. */
+  /** The fields whose whole value a request for these addresses carries, in the map's order. */
   within(table: Table, address: number, quantity: number): Field[] {
-    return this.touching(table, address, quantity).filter(
+    const inside = this.touching(table, address, quantity).filter(
       (field) => field.address >= address && field.address + field.quantity <= address + quantity,
     );
+    const alone = inside.filter((field) => field.alone && field.quantity === quantity);
+    return alone.length > 0 ? alone : inside.filter((field) => !field.alone);
   }
 
   /** The fields that have any part in these addresses, in the map's order. */
@@ -63,15 +70,28 @@ export class RegisterMap {
   }
 
   /** The reads that fetch these fields and their scale factors. */
-  plan(fields = this.fields, { maxGap, maxRegisters } = this.limits): FieldRead[] {
+  plan(fields = this.polled, { maxGap, maxRegisters } = this.limits): FieldRead[] {
     const needed = [...new Set([...fields, ...fields.flatMap(({ scaleBy }) => this.field(scaleBy) ?? [])])];
-    return TABLES.flatMap((table) =>
-      planReads(
-        needed.filter((field) => field.table === table),
-        maxGap,
-        holdsBits(table) ? MAX_READ[1] : maxRegisters,
-      ).map((read) => ({ fc: READ_CODE[table], ...read })),
-    );
+    return TABLES.flatMap((table) => {
+      const kinds = new Map<string, Field[]>();
+      for (const field of needed.filter((one) => one.table === table)) {
+        const kind = field.alone ? [wordsEach(field), field.address, field.quantity].join() : String(wordsEach(field));
+        if (!kinds.get(kind)?.push(field)) kinds.set(kind, [field]);
+      }
+      const reads = [...kinds.values()].flatMap((alike) => {
+        const each = wordsEach(alike[0]);
+        const most = holdsBits(table) ? MAX_READ[1] : Math.floor(maxRegisters / each);
+        if (alike[0].alone) return { address: alike[0].address, quantity: alike[0].quantity, fields: alike };
+        return planReads(alike, maxGap, most, maxGap > 0 ? this.barred(table, each) : undefined);
+      });
+      return reads.sort((a, b) => a.address - b.address).map((read) => ({ fc: READ_CODE[table], ...read }));
+    });
+  }
+
+  /** What a read must not cross on its way: registers that are never to be read, and those of another width. */
+  private barred(table: Table, each: number): Set<number> {
+    const fields = this.fields.filter((field) => field.table === table && (!field.read || wordsEach(field) !== each));
+    return new Set(fields.flatMap(({ address, quantity }) => Array.from({ length: quantity }, (_, i) => address + i)));
   }
 }
 
