@@ -47,6 +47,7 @@ export type ErrorCode =
   | 'BUS_TOO_SLOW'
   | 'DOUBLING_UNSEEN'
   | 'IGNORED'
+  | 'OVERLAP'
   | 'NOTHING_HEARD'
   | 'NO_EFFECT'
   | 'OPEN_TO_ALL'

@@ -1,14 +1,15 @@
-import { bytesOf, type Run, tableOf, toWords, writeIn } from '../slave/bank';
+import { bytesOf, type Run, spanIn, tableOf, writeIn } from '../slave/bank';
 import {
   CodecError,
   type DataRequest,
   decodeRequest,
   exceptionOf,
   explainException,
+  inWords,
   replyData,
   unpackBits,
 } from '../pdu';
-import { decodeFields, holdsBits, RegisterImage, type RegisterMap, unitsOf } from '../map';
+import { decodeFields, type Field, holdsBits, type RegisterMap, unitsOf, wordsEach, wordsOfBytes, wordsOfField } from '../map';
 import type { HeardResult } from '../types';
 import type { ListenRole } from './protocol';
 
@@ -17,28 +18,32 @@ type Values = Pick<HeardResult, 'payload' | 'units'>;
 
 const NOTHING = Buffer.alloc(0);
 
-function spanOf(request: DataRequest): Pick<HeardResult['modbus'], 'address' | 'quantity' | 'writeAddress'> {
-  const quantity = 'quantity' in request ? request.quantity : writeIn(request)?.values.length;
+function spanOf(request: DataRequest, each: number): Pick<HeardResult['modbus'], 'address' | 'quantity' | 'writeAddress'> {
+  const words = 'quantity' in request ? request.quantity : writeIn(request)?.values.length;
+  const quantity = words && words / each;
   return { address: request.address, quantity, ...(request.fc === 23 && { writeAddress: request.writeAddress }) };
 }
 
 /** Turns heard requests and replies into values. */
 export class Interpreter {
   /** By unit. A scale factor often comes in another read than its value. */
-  private readonly factors = new Map<number, RegisterImage>();
+  private readonly factors = new Map<number, Map<Field, number[]>>();
   private readonly factorNames: Set<string | undefined>;
 
-  constructor(private readonly map?: RegisterMap) {
+  constructor(private readonly map?: RegisterMap, private readonly warn: (message: string) => void = () => undefined) {
     this.factorNames = new Set(map?.fields.map(({ scaleBy }) => scaleBy));
   }
 
-  read({ unit, request: pdu, reply, outcome, replyMs }: Heard): HeardResult {
+  read({ unit, request: heard, reply, outcome, replyMs }: Heard): HeardResult {
+    const carried = this.map?.within(tableOf(heard[0]), ...spanIn(heard)) ?? [];
+    const each = carried.length > 0 && [3, 4, 16].includes(heard[0]) ? wordsEach(carried[0]) : 1;
+    const pdu = inWords(heard, each);
     const decoded = decodeRequest(pdu);
     const request = typeof decoded === 'number' ? undefined : decoded;
     const asked = {
       unitid: unit,
       fc: pdu[0],
-      ...(request && spanOf(request)),
+      ...(request && spanOf(request, each)),
       ...(replyMs !== undefined && { replyMs: Math.round(10 * replyMs) / 10 }),
     };
     const failed = (why: Partial<HeardResult['modbus']>) => ({
@@ -50,13 +55,13 @@ export class Interpreter {
     if (exception !== undefined)
       return failed({ code: 'EXCEPTION', exception, exceptionName: explainException(exception).name });
     if (!request) {
-      const raw = Buffer.from((reply ?? pdu).subarray(1));
+      const raw = Buffer.from((reply ?? heard).subarray(1));
       return { payload: raw, modbus: { ...asked, raw } };
     }
 
     let data: Uint8Array = NOTHING;
     try {
-      if (reply) data = replyData(pdu, reply);
+      if (reply) data = replyData('quantity' in request ? pdu : heard, reply);
     } catch (error) {
       if (!(error instanceof CodecError)) throw error;
       return failed({ code: 'CRC' });
@@ -68,25 +73,22 @@ export class Interpreter {
     const table = tableOf(request.fc);
     let run = writeIn(request);
     if ('quantity' in request) {
-      const values = holdsBits(table) ? unpackBits(data, request.quantity).map(Number) : toWords(data);
+      const values = holdsBits(table) ? unpackBits(data, request.quantity).map(Number) : wordsOfBytes(data);
       run = reply && { table, address: request.address, values };
     }
     // A read of unit 0, which nothing answers.
     if (!run) return failed({ code: 'TIMEOUT' });
-    return { ...this.valuesOf(unit, run), modbus: { ...asked, raw: Buffer.from(bytesOf(table, run.values)) } };
+    return { ...this.valuesOf(unit, run, carried.filter((field) => wordsEach(field) === each)), modbus: { ...asked, raw: Buffer.from(bytesOf(table, run.values)) } };
   }
 
-  private valuesOf(unit: number, { table, address, values }: Run): Values {
+  private valuesOf(unit: number, { table, address, values }: Run, fields: Field[]): Values {
     const { map } = this;
     if (!map) return { payload: holdsBits(table) ? values.map(Boolean) : values };
-    const fields = map.within(table, address, values.length);
-    const heard = new RegisterImage().set(table, address, values);
-    const factors = this.factors.get(unit) ?? new RegisterImage();
+    const heard = new Map(fields.map((field) => [field, wordsOfField(field, address, values)]));
+    const factors = this.factors.get(unit) ?? new Map<Field, number[]>();
     this.factors.set(unit, factors);
-    for (const field of fields) {
-      if (this.factorNames.has(field.name)) factors.set(table, field.address, heard.wordsOf(field) ?? []);
-    }
-    const payload = decodeFields(map, fields, (field) => heard.wordsOf(field) ?? factors.wordsOf(field));
+    for (const [field, words] of heard) if (this.factorNames.has(field.name)) factors.set(field, words);
+    const payload = decodeFields(map, fields, (field) => heard.get(field) ?? factors.get(field), this.warn);
     const units = unitsOf(fields.filter(({ name }) => Object.hasOwn(payload, name)));
     return { payload, ...(Object.keys(units).length > 0 && { units }) };
   }

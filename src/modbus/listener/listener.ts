@@ -44,7 +44,7 @@ export class ModbusListener extends EventEmitter<Events> {
   /** Begins to listen, unless it does. */
   start(): void {
     if (this.role) return;
-    const interpreter = new Interpreter(this.map);
+    const interpreter = new Interpreter(this.map, this.warn);
     this.role = this.port.openRole<ListenRole>(require.resolve('./service'), this.settings, () => this.status);
     this.role.on('event', (heard) => {
       if (heard.dropped) {

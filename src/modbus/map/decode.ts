@@ -11,13 +11,16 @@ import { bytesOfWords, type WordsOf } from './image';
 /** Beyond this it is no scale factor, but a device's way of saying that it has none, such as 0x8000. */
 const MAX_POWER = 30;
 
+export const isPower = (value: unknown): value is number =>
+  typeof value === 'number' && Number.isInteger(value) && Math.abs(value) <= MAX_POWER;
+
 /** The power of ten that a field's `scaleBy` gives: null if it holds none, undefined if it is not known. */
 export function powerOf(map: RegisterMap, field: Field, wordsOf: WordsOf): number | null | undefined {
   const factor = map.field(field.scaleBy);
   if (!factor) return 0;
   const power = decodeField(map, factor, wordsOf);
   if (power === undefined) return undefined;
-  return typeof power === 'number' && Number.isInteger(power) && Math.abs(power) <= MAX_POWER ? power : null;
+  return isPower(power) ? power : null;
 }
 
 /** What one count of the raw value is worth. */
@@ -92,7 +95,7 @@ export function decodeField(map: RegisterMap, field: Field, wordsOf: WordsOf): F
 }
 
 /** Why a field that has no `invalid` pattern for it reads as null: its BCD has a digit above 9. */
-export function undecodable(field: Field, wordsOf: WordsOf): string | undefined {
+function undecodable(field: Field, wordsOf: WordsOf): string | undefined {
   const words = field.dataType.startsWith('bcd') && !holdsBits(field.table) && wordsOf(field);
   if (!words || patternIn(bytesOfWords(words), field) === null || rawOf(bytesOfWords(words), field) !== null) return;
   return `${describe(field.name)} is null, since it has a digit above 9, which BCD cannot have. Check its type and its address.`;
@@ -106,8 +109,9 @@ export function isWithinLimits(map: RegisterMap, field: Field, wordsOf: WordsOf)
 }
 
 /** Values by name, in the order of `fields`. One that is not known is left out. */
-export function decodeFields(map: RegisterMap, fields: readonly Field[], wordsOf: WordsOf): Record<string, FieldValue> {
+export function decodeFields(map: RegisterMap, fields: readonly Field[], wordsOf: WordsOf, warn?: (message: string) => void): Record<string, FieldValue> {
   const entries = fields.map((field) => [field.name, decodeField(map, field, wordsOf)] as const);
+  for (const why of fields.flatMap((field) => undecodable(field, wordsOf) ?? [])) warn?.(why);
   return Object.fromEntries(entries.filter((entry): entry is [string, FieldValue] => entry[1] !== undefined));
 }
 

@@ -1,7 +1,7 @@
 /** Values by name. The importer is left out, so that its libraries load only where a file is read. */
 export { type Field, holdsBits, READ_CODE, type Table, TABLE_READ_BY, TABLES, wordCount, wordsEach } from './field';
 export { parseMap, RegisterMap } from './map';
-export { decodeField, decodeFields, isWithinLimits, undecodable, unitsOf } from './decode';
+export { decodeField, decodeFields, isPower, isWithinLimits, unitsOf } from './decode';
 export { applyPatch, encodeFields, type EncodeOptions, fieldNamed, holdsNull, masksOf, type Patch } from './encode';
 export { bytesOfWords, RegisterImage, wordsOfBytes, wordsOfField, type WordsOf } from './image';
 export { factorsToRead, keepsBits, type PlannedWrite, planWrites, wordsToWrite } from './writes';

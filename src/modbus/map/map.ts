@@ -1,5 +1,5 @@
 import type { Checked } from '../../common';
-import { flag, integer, type RawSettings, Reader, readSettings, unjudged, type Values } from '../../settings';
+import { flag, integer, type RawSettings, Reader, readSetting, readSettings, unjudged, type Values } from '../../settings';
 import { MAX_READ } from '../pdu/functions';
 import { planReads, type PlannedRead } from '../pdu/plan';
 import { type Field, holdsBits, READ_CODE, type Table, TABLES, wordsEach } from './field';
@@ -54,19 +54,11 @@ export class RegisterMap {
 
   /** The fields whose whole value a request for these addresses carries, in the map's order. */
   within(table: Table, address: number, quantity: number): Field[] {
-    const inside = this.touching(table, address, quantity).filter(
-      (field) => field.address >= address && field.address + field.quantity <= address + quantity,
+    const inside = this.fields.filter(
+      (field) => field.table === table && field.address >= address && field.address + field.quantity <= address + quantity,
     );
     const alone = inside.filter((field) => field.alone && field.quantity === quantity);
     return alone.length > 0 ? alone : inside.filter((field) => !field.alone);
-  }
-
-  /** The fields that have any part in these addresses, in the map's order. */
-  touching(table: Table, address: number, quantity: number): Field[] {
-    return this.fields.filter(
-      (field) =>
-        field.table === table && field.address < address + quantity && field.address + field.quantity > address,
-    );
   }
 
   /** The reads that fetch these fields and their scale factors. */
@@ -107,5 +99,5 @@ export function parseMap(raw: RawSettings, check: (item: unknown) => CheckedFiel
   const reader = new Reader(raw);
   if (!hasFields(raw.fields)) reader.refuse('fields', 'MISSING', NO_FIELDS);
   const fields = reader.sound('fields') ? readFields(reader, raw.fields, check) : [];
-  return reader.result(new RegisterMap(fields, readLimits(reader), reader.boolean('joinWrites', false)));
+  return reader.result(new RegisterMap(fields, readLimits(reader), readSetting(reader, MAP, 'joinWrites')));
 }

@@ -10,3 +10,4 @@ export * from './reply';
 export * from './reply-length';
 export * from './request';
 export * from './decode-request';
+export * from './wide';

@@ -2,37 +2,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { describe, Max3109Error, orThrow } from '../../common';
 import { parseRun } from './settings';
 import { fromJson, isRecord } from '../map/value';
-import { ALL_BITS, type FieldPlace, type RegisterBank, type Run, toWords } from './bank';
-import { CodecError, reorder } from '../pdu';
-import { decodeField, decodeFields, encodeFields, type Field, type RegisterMap, type WordsOf } from '../map';
-
-/** A field's bits in each of its registers. */
-function masksOf(field: Field): number[] {
-  const { bits, quantity } = field;
-  if (!bits) return Array<number>(quantity).fill(ALL_BITS);
-  const mask = ((1n << BigInt(bits.width)) - 1n) << BigInt(bits.low);
-  const bytes = Buffer.from(mask.toString(16).padStart(4 * quantity, '0'), 'hex');
-  return toWords(reorder(bytes, field));
-}
-
-/** Where a field lies. The bits of a long value may differ from register to register, so those get a place each. */
-export function placesOf(field: Field): FieldPlace[] {
-  const { name, table, address, quantity, writable } = field;
-  if (!field.bits) return [{ name, table, address, size: quantity, mask: ALL_BITS, writable }];
-  return masksOf(field).flatMap((mask, i) =>
-    mask ? { name, table, address: address + i, size: 1, mask, writable } : [],
-  );
-}
-
-export const wordsIn =
-  (bank: RegisterBank): WordsOf =>
-  (field) =>
-    placesOf(field).every((place) => bank.hasValue(place))
-      ? bank.read(field.table, field.address, field.quantity)
-      : undefined;
+import { type RegisterBank, type Run, placesOf, slotOf, wordsIn } from './bank';
+import { CodecError } from '../pdu';
+import { decodeField, decodeFields, encodeFields, type Field, fieldNamed, holdsNull, isPower, masksOf, type RegisterMap, type WordsOf } from '../map';
 
 /** Keys of a field that do not change what its registers mean. */
-const ASIDE = ['description', 'deviceClass', 'stateClass', 'writable', 'min', 'max', 'read', 'pollMs', 'deadband'];
+const ASIDE = ['description', 'deviceClass', 'stateClass', 'writable', 'min', 'max', 'read', 'sync', 'pollMs', 'deadband'];
 
 const meaningOf = (field: Field | undefined) =>
   field && Object.fromEntries(Object.entries(field).filter(([key]) => !ASIDE.includes(key)));
@@ -63,6 +38,9 @@ function rescaled(values: Record<string, unknown>, map: RegisterMap, wordsOf: Wo
   return Object.fromEntries(earlier.filter(([, value]) => value !== null && Number.isFinite(Number(value))));
 }
 
+const runsIn = (field: Field, words: number[], masks: number[]): Run[] =>
+  masks.map((mask, i) => ({ table: field.table, address: slotOf(field) + i, values: [words[i] ?? 0], mask }));
+
 /** What one message's values change. Throws if any of them is wrong. */
 export function runsOf(payload: unknown, map: RegisterMap | undefined, bank: RegisterBank): Run[] {
   const values = fromJson(payload);
@@ -76,10 +54,18 @@ export function runsOf(payload: unknown, map: RegisterMap | undefined, bank: Reg
   }
   try {
     const wordsOf = wordsIn(bank);
-    const all = { ...values, ...rescaled(values, map, wordsOf) };
-    return encodeFields(map, all, { wordsOf, measured: true }).flatMap(({ field, words, masks }) =>
-      words.map((word, i) => ({ table: field.table, address: field.address + i, values: [word], mask: masks[i] })),
-    );
+    const all = Object.entries({ ...values, ...rescaled(values, map, wordsOf) });
+    // A read that failed gives null. Serving the value before it, or 0, would hide that from the master.
+    const isLost = ([name, value]: [string, unknown]) => value === null && !holdsNull(fieldNamed(map, name));
+    const lost = all.filter(isLost).map(([name]) => fieldNamed(map, name));
+    const given = Object.fromEntries(all.filter((entry) => !isLost(entry)));
+    const hasNoFactor = ({ scaleBy }: Field) =>
+      scaleBy !== undefined && Object.hasOwn(given, scaleBy) && !isPower(given[scaleBy]);
+    return [
+      // Beside a scale factor that holds none, any value reads as null.
+      ...lost.flatMap((field) => runsIn(field, [], masksOf(field)).map((run) => ({ ...run, ...(!hasNoFactor(field) && { lost: true as const }) }))),
+      ...encodeFields(map, given, { wordsOf, measured: true }).flatMap(({ field, words, masks }) => runsIn(field, words, masks)),
+    ];
   } catch (error) {
     throw error instanceof CodecError ? new Max3109Error('INVALID', error.message) : error;
   }

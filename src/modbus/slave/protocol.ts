@@ -1,5 +1,6 @@
 import type { MasterState } from '../master-watch';
-import type { FieldPlace, Run, Write } from './bank';
+import type { Field } from '../map';
+import type { Identity, Run, Write } from './bank';
 
 /** One message's values. `serial` counts up. */
 export interface SlaveValues {
@@ -13,7 +14,7 @@ export type SlaveEvent =
   /** Each name comes once. */
   | { lacking: string[] }
   /** Each request comes once, and only the first few. */
-  | { refused: Buffer; exception: number };
+  | { refused: Buffer; exception: number; limited?: string };
 
 export interface SlaveStatus {
   stale: boolean;
@@ -24,7 +25,7 @@ export interface SlaveStatus {
 }
 
 export interface SlaveRole {
-  settings: { unit: number; fields?: FieldPlace[]; staleMs: number; withinMs: number };
+  settings: { unit: number; fields?: readonly Field[]; identity?: Identity; staleMs: number; withinMs: number };
   /** `ageMs` is the time since the last values. */
   state: SlaveValues & { ageMs: number; master?: MasterState };
   request: SlaveValues;

@@ -1,6 +1,6 @@
 import { Once } from '../../common';
 import { MasterWatch } from '../master-watch';
-import { Layout, RegisterBank, serve, type Served } from './bank';
+import { identify, Layout, RegisterBank, serve, type Served } from './bank';
 import { Exception, exceptionOf } from '../pdu';
 import type { Settle } from '../../line/exchange';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
@@ -55,6 +55,8 @@ class Slave extends Responder implements Role<SlaveRole> {
     // A broadcast shows that the master is still there, but not that it knows this unit.
     if (unit !== 0 || this.master.state) this.master.heard();
     if (this.stale) return;
+    const identified = this.settings.identity && identify(pdu, this.settings.identity, this.settings.unit);
+    if (identified) return turn.reply(identified);
     const served = serve(pdu, this.bank, this.layout, (write) =>
       this.context.emit({ write, unit, fc: pdu[0], after: this.serial }, 8 * pdu.length),
     );
@@ -85,7 +87,7 @@ class Slave extends Responder implements Role<SlaveRole> {
     this.context.announce((this.status = { ...this.status, ...change, stale: this.stale }));
   }
 
-  private remark(pdu: Buffer, { reply, lacking = [] }: Served): void {
+  private remark(pdu: Buffer, { reply, lacking = [], limited }: Served): void {
     const exception = exceptionOf(reply);
     if (exception === undefined) {
       const fresh = lacking.filter((name) => this.lacking.first(name));
@@ -94,7 +96,7 @@ class Slave extends Responder implements Role<SlaveRole> {
     else if (exception <= Exception.ILLEGAL_DATA_VALUE) {
       // Writes that differ only in their value are the same request.
       if (this.refused.first(pdu.toString('hex', 0, pdu[0] <= 4 ? 5 : 3)))
-        this.context.emit({ refused: pdu, exception });
+        this.context.emit({ refused: pdu, exception, ...(limited && { limited }) });
     }
   }
 }

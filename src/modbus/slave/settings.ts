@@ -1,9 +1,31 @@
-import { DAY_MS, integer, number, parserOf, Reader, type Values } from '../../settings';
+import { custom, DAY_MS, integer, number, parserOf, Reader, type Values } from '../../settings';
 import { type Checked, describe, listed } from '../../common';
 import { CodecError } from '../pdu/error';
 import { ADDRESS, holdsBits, type Table, TABLES } from '../map/field';
 import { misnamedKeys } from '../../settings/misnamed';
-import { bitsOf, dataOf, isRecord, PLAIN, readFormat } from '../map/value';
+import { type Identity, IDENTITY_KEYS, LONGEST_IDENTITY_TEXT } from './bank/identity';
+import { bitsOf, dataOf, fromJson, isRecord, PLAIN, readFormat } from '../map/value';
+
+/** Undefined if all its texts are empty, as a form saves them. */
+function readIdentity(reader: Reader, name: string): Identity | undefined {
+  if (!reader.has(name)) return undefined;
+  const raw = fromJson(reader.raw[name]);
+  if (!isRecord(raw) || Object.keys(raw).some((key) => !IDENTITY_KEYS.some((known) => known === key))) {
+    reader.reject(name, 'INVALID', `which is no identity. Give {${IDENTITY_KEYS.join(', ')}}.`);
+    return undefined;
+  }
+  const texts = new Reader(raw);
+  const [vendorName, productCode, revision] = IDENTITY_KEYS.map((key) => {
+    const text = texts.text(key, '');
+    if (text.length > LONGEST_IDENTITY_TEXT || /[^ -~]/.test(text)) {
+      texts.reject(key, 'INVALID', `but Modbus takes only ASCII here. Give up to ${LONGEST_IDENTITY_TEXT} such characters.`);
+    }
+    return text;
+  });
+  const checked = texts.result({ vendorName, productCode, revision });
+  if (!checked.ok) for (const { code, message } of checked.problems) reader.refuse(name, code, message);
+  return checked.ok && (vendorName || productCode || revision) ? checked.value : undefined;
+}
 
 export const SLAVE = {
   unitid: integer('Above 247 only for a master that needs it', { min: 1, max: 255, default: 1 }),
@@ -20,6 +42,11 @@ export const SLAVE = {
     unit: 'ms',
     default: 200,
   }),
+  identity: custom<Identity | undefined, Partial<Identity>>(
+    '`{vendorName, productCode, revision}`, served by function codes 43/14 and 17',
+    readIdentity,
+    { newNode: '', shown: 'none' },
+  ),
 };
 
 export type SlaveSettings = Values<typeof SLAVE>;
@@ -57,12 +84,14 @@ export function parseRun(raw: unknown): Checked<{ table: Table; address: number;
   const table = reader.choice('table', TABLES, 'holding');
   const address = reader.integer('address', { ...ADDRESS, fallback: 0 });
   const format = readFormat(reader, PLAIN);
+  const isText = !holdsBits(table) && format.dataType === 'string';
+  const quantity = reader.when(isText).optionalInteger('quantity', { min: 1, max: 0x10000, unit: 'registers' });
   let values: number[] = [];
   if (!reader.result(undefined).ok) return reader.result({ table, address, values });
   try {
     if (holdsBits(table)) values = bitsOf(raw.value).map(Number);
     else {
-      const data = dataOf(raw.value, format);
+      const data = dataOf(raw.value, format, quantity);
       values = Array.from({ length: data.length / 2 }, (_, i) => (data[2 * i] << 8) | data[2 * i + 1]);
     }
     if (!values.length) reader.reject('value', 'INVALID', 'which is empty. Give one value or more.');

@@ -3,12 +3,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { describe, listed, Max3109Error, Once, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
 import type { SlaveSettings } from './settings';
-import { ALL_BITS, bytesOf, RegisterBank, type Run, type Write } from './bank';
+import { ALL_BITS, bytesOf, Layout, placesOf, RegisterBank, type Run, spanIn, wordsIn, type Write } from './bank';
 import { decodeRequest, explainException } from '../pdu';
-import { decodeFields, holdsBits, type RegisterMap, unitsOf } from '../map';
+import { decodeFields, type Field, holdsBits, type RegisterMap, unitsOf, wordsEach } from '../map';
 import { MASTER_SILENT } from '../master-watch';
 import type { SlaveWrite } from '../types';
-import { keptFields, placesOf, runsOf, valuesIn, wordsIn } from './places';
+import { keptFields, runsOf, valuesIn } from './places';
 import type { SlaveRole } from './protocol';
 
 type Data = SlaveRole;
@@ -31,6 +31,7 @@ export class ModbusSlave extends EventEmitter<Events> {
   /** Each write as it read when it arrived, until a deploy lets it out. */
   private readonly written = new WeakMap<object, SlaveWrite>();
   private readonly lacking = new Once({ most: Infinity });
+  private readonly lost = new Once({ most: Infinity });
   private readonly silences = new Once(RECURRING);
   private masterHasWritten = false;
   private serial = 0;
@@ -79,8 +80,9 @@ export class ModbusSlave extends EventEmitter<Events> {
     // The last writes to the role before must first have reached the copy.
     if (this.role || this.closed) return;
     const { port, bank, map } = this;
-    const { unitid, staleMs, withinMs } = this.settings;
-    const settings = { unit: unitid, fields: map?.fields.flatMap(placesOf), staleMs, withinMs };
+    const { unitid, staleMs, withinMs, identity } = this.settings;
+    const layout = map && new Layout(map.fields);
+    const settings = { unit: unitid, fields: map?.fields, identity, staleMs, withinMs };
     const state = () => ({
       runs: bank.snapshot(),
       serial: this.serial,
@@ -88,7 +90,7 @@ export class ModbusSlave extends EventEmitter<Events> {
       master: this.status?.master,
     });
     const role = (this.role = port.openRole<SlaveRole>(require.resolve('./service'), settings, state));
-    role.on('arrived', (event) => 'write' in event && this.copy(event, bank, map));
+    role.on('arrived', (event) => 'write' in event && this.copy(event, bank, layout));
     role.on('event', (event) => this.tell(event, port));
     let master: Data['status']['master'];
     role.on('status', (status) => {
@@ -129,6 +131,7 @@ export class ModbusSlave extends EventEmitter<Events> {
     }
     const serial = ++this.serial;
     this.bank.write(runs);
+    this.warnOfLost(runs);
     this.givenAt = performance.now();
     const first = !this.given;
     this.given = true;
@@ -140,16 +143,26 @@ export class ModbusSlave extends EventEmitter<Events> {
     pending.delete(serial);
   }
 
-  /** `bank` and `map` are those that the write was made to. A deploy may have replaced them since. */
-  private copy(event: Extract<Data['event'], { write: Write }>, bank: RegisterBank, map?: RegisterMap): void {
+  private warnOfLost(runs: Run[]): void {
+    if (!this.map || !runs.some((run) => run.lost)) return;
+    const names = this.map.fields
+      .filter((field) => placesOf(field).some((place) => this.bank.isLost(place)) && this.lost.first(field.name))
+      .map(({ name }) => describe(name));
+    if (names.length === 0) return;
+    const message = `Null was given for ${listed(names, 'and')}, so reads of it get exception 4 until it has a value again.`;
+    this.emit('warning', `${message} To serve null as a pattern, set the field's Invalid patterns (invalid).`);
+  }
+
+  /** `bank` and `layout` are those that the write was made to. A deploy may have replaced them since. */
+  private copy(event: Extract<Data['event'], { write: Write }>, bank: RegisterBank, layout?: Layout): void {
     const { write, unit, fc, after } = event;
+    const [map, fields] = [layout?.map, layout?.fieldsIn(write.taken) ?? []];
     bank.write(write.taken);
-    this.written.set(event, describeWrite(write.asked, unit, fc, bank, map));
+    this.written.set(event, describeWrite(write, unit, fc, bank, map, fields));
     // These were still on their way, so in the service they came after the master's.
     for (const [serial, runs] of this.pending) if (serial > after) bank.write(runs);
-    const { table, address, values } = write.asked;
     if (bank !== this.bank)
-      this.bank.write(valuesIn(bank, keptFields(map, this.map, map?.touching(table, address, values.length))));
+      this.bank.write(valuesIn(bank, keptFields(map, this.map, fields)));
     if (this.masterHasWritten) return;
     this.masterHasWritten = true;
     this.emit('status');
@@ -158,7 +171,7 @@ export class ModbusSlave extends EventEmitter<Events> {
   private tell(event: Data['event'], port: Port): void {
     const write = this.written.get(event);
     if (write) this.emit('write', write, port.name);
-    else if ('refused' in event) this.emit('refusal', explainRefusal(event.refused, event.exception));
+    else if ('refused' in event) this.emit('refusal', explainRefusal(event));
     else if ('lacking' in event) {
       const names = event.lacking.filter((name) => this.lacking.first(name));
       if (!names.length) return;
@@ -169,19 +182,17 @@ export class ModbusSlave extends EventEmitter<Events> {
 }
 
 function describeWrite(
-  { table, address, values, mask = ALL_BITS }: Run,
+  { asked: { table, address, values, mask = ALL_BITS }, taken }: Write,
   unitid: number,
   fc: number,
   bank: RegisterBank,
-  map?: RegisterMap,
+  map: RegisterMap | undefined,
+  fields: Field[],
 ): SlaveWrite {
-  const quantity = values.length;
-  const now = mask === ALL_BITS ? values : bank.read(table, address, quantity);
+  const quantity = values.length / (fields.length > 0 ? wordsEach(fields[0]) : 1);
+  const now = mask === ALL_BITS ? values : bank.read(table, taken[0]?.address ?? address, quantity);
   const modbus = { unitid, fc, table, address, quantity, raw: Buffer.from(bytesOf(table, now)) };
   if (!map) return { payload: holdsBits(table) ? now.map(Boolean) : now, modbus };
-  const fields = map
-    .touching(table, address, quantity)
-    .filter((field) => placesOf(field).some((place) => place.mask & mask));
   const units = unitsOf(fields);
   return {
     payload: decodeFields(map, fields, wordsIn(bank)),
@@ -190,10 +201,12 @@ function describeWrite(
   };
 }
 
-function explainRefusal(pdu: Buffer, exception: number): string {
+function explainRefusal({ refused: pdu, exception, limited }: Extract<Data['event'], { refused: Buffer }>): string {
   const request = decodeRequest(pdu);
   const refused = `A master's function code ${pdu[0]}`;
   const got = `got exception ${exception}, ${explainException(exception).name}.`;
+  if (limited) return `${refused} at address ${spanIn(pdu)[0]} ${got} It is outside the min and max of ${describe(limited)}.`;
+  if (pdu[0] === 17 || pdu[0] === 43) return `${refused} ${got}${exception === 1 ? ' To say who this slave is, give it an Identity (identity).' : ''}`;
   if (typeof request === 'number') return `${refused} ${got}`;
   const span = `at address ${request.address}${'quantity' in request ? `, quantity ${request.quantity},` : ''}`;
   return `${refused} ${span} ${got} To serve it, give the map a ${request.fc > 4 ? 'writable ' : ''}field there.`;

@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { open: openListener } = require('../../../dist/src/modbus/listener/service');
+const { parseMap } = require('../../../dist/src/modbus/map');
 const { randomRequest, seeded } = require('../traffic');
 const { hex, show } = require('../wire');
 const { frame, readOf, requestsOn } = require('../../support/rtu');
@@ -69,15 +70,14 @@ describe('the Modbus slave in the service', () => {
   });
 
   it('serves only the fields of a map, and never zeros for a read that has no value', () => {
-    const field = (name, address, size, writable) => ({
-      name,
-      table: 'holding',
-      address,
-      size,
-      mask: 0xffff,
-      writable,
-    });
-    const line = slave({ fields: [field('a', 0, 2, false), field('b', 4, 1, true), field('c', 5, 1, false)] });
+    const { fields } = parseMap({
+      fields: [
+        { name: 'a', address: 0, dataType: 'uint32' },
+        { name: 'b', address: 4, writable: true },
+        { name: 'c', address: 5 },
+      ],
+    }).value;
+    const line = slave({ fields });
     line.expect(
       ['01 03 00 00 00 06', '01 83 04'],
       ['01 03 00 02 00 02', '01 83 02'],

@@ -37,6 +37,7 @@ const TITLES: Record<ColumnRole, string> = {
   alone: 'alone',
   signMagnitude: 'signmagnitude',
   wide: 'wide',
+  sync: 'sync',
   description:
     'description desc note notes comment comments remark remarks meaning content ' +
     'beschreibung bemerkung bemerkungen kommentar hinweis bedeutung inhalt',
