@@ -1,8 +1,10 @@
 import type { NodeAPI } from 'node-red';
+import { logOnce } from '../../src/common';
 import { plainField } from '../../src/modbus/map/plain';
 import { ModbusError, ModbusMaster, ModbusPoller } from '../../src/modbus/master';
 import type { ModbusResult } from '../../src/modbus/types';
 import { asksForFields, parseModbusNode, requestFor } from '../../src/modbus/master/settings/node';
+import { Outputs, unheeded } from '../../src/modbus/master/settings/unheeded';
 import { type Msg, onInput } from '../runtime/define';
 import { accept, mapOf } from '../runtime/settings';
 import { CONNECTED, report, UNSENDABLE } from '../runtime/status';
@@ -17,6 +19,9 @@ const READS = [1, 2, 3, 4, 43];
 const isSilent = ({ reads, errors }: ModbusResult['modbus']) =>
   reads?.length === 0 && errors?.every(({ code }) => code === 'TIMEOUT');
 
+/** Of all Modbus nodes, since one's output may trigger another. */
+const outputs = new Outputs();
+
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-modbus', 'port', (port, user) => {
     const { node } = user;
@@ -29,6 +34,7 @@ export = (RED: NodeAPI): void =>
     const units = new UnitStatus((message) => node.warn(message));
     // Apart from the units, since a message that gets through does not make the form's request sendable.
     const unsendable = new UnitStatus((message) => node.warn(message));
+    const warnOnce = logOnce((message) => node.warn(message));
     const keepFromLog = unlogged(node);
     const refresh = user.follow(port, () => report(CONNECTED, unsendable.trouble, units.trouble));
 
@@ -39,6 +45,7 @@ export = (RED: NodeAPI): void =>
         if (isPoll) unsendable.clear();
         // An earlier read's units must not pass for this one's.
         if (result.modbus.reads && msg.modbus) delete msg.units;
+        outputs.add(result.payload);
         Object.assign(msg, result, { port: port.name });
         const { unitid, errors } = result.modbus;
         if (errors?.length) units.failed(unitid, errors[0]);
@@ -89,7 +96,9 @@ export = (RED: NodeAPI): void =>
     onInput(node, async (msg) => {
       if (map && asksForFields(msg.payload))
         return Object.assign(msg, { payload: structuredClone(map.fields.map(plainField)) });
-      const request = requestFor(settings, msg.payload);
+      const isOutput = outputs.has(msg);
+      const request = requestFor(settings, msg.payload, isOutput);
+      if (typeof request !== 'string') for (const warning of unheeded(msg, { ...request }, isOutput)) warnOnce(warning);
       const { modbus } = await ask(msg, request, user.signal);
       if (!isSilent(modbus)) poller?.answered();
       return msg;

@@ -9,7 +9,16 @@ import {
   replyData,
   unpackBits,
 } from '../pdu';
-import { decodeFields, type Field, holdsBits, type RegisterMap, unitsOf, wordsEach, wordsOfBytes, wordsOfField } from '../map';
+import {
+  decodeFields,
+  type Field,
+  holdsBits,
+  type RegisterMap,
+  unitsOf,
+  wordsEach,
+  wordsOfBytes,
+  wordsOfField,
+} from '../map';
 import type { HeardResult } from '../types';
 import type { ListenRole } from './protocol';
 
@@ -18,7 +27,10 @@ type Values = Pick<HeardResult, 'payload' | 'units'>;
 
 const NOTHING = Buffer.alloc(0);
 
-function spanOf(request: DataRequest, each: number): Pick<HeardResult['modbus'], 'address' | 'quantity' | 'writeAddress'> {
+function spanOf(
+  request: DataRequest,
+  each: number,
+): Pick<HeardResult['modbus'], 'address' | 'quantity' | 'writeAddress'> {
   const words = 'quantity' in request ? request.quantity : writeIn(request)?.values.length;
   const quantity = words && words / each;
   return { address: request.address, quantity, ...(request.fc === 23 && { writeAddress: request.writeAddress }) };
@@ -30,7 +42,10 @@ export class Interpreter {
   private readonly factors = new Map<number, Map<Field, number[]>>();
   private readonly factorNames: Set<string | undefined>;
 
-  constructor(private readonly map?: RegisterMap, private readonly warn: (message: string) => void = () => undefined) {
+  constructor(
+    private readonly map?: RegisterMap,
+    private readonly warn: (message: string) => void = () => undefined,
+  ) {
     this.factorNames = new Set(map?.fields.map(({ scaleBy }) => scaleBy));
   }
 
@@ -78,7 +93,14 @@ export class Interpreter {
     }
     // A read of unit 0, which nothing answers.
     if (!run) return failed({ code: 'TIMEOUT' });
-    return { ...this.valuesOf(unit, run, carried.filter((field) => wordsEach(field) === each)), modbus: { ...asked, raw: Buffer.from(bytesOf(table, run.values)) } };
+    return {
+      ...this.valuesOf(
+        unit,
+        run,
+        carried.filter((field) => wordsEach(field) === each),
+      ),
+      modbus: { ...asked, raw: Buffer.from(bytesOf(table, run.values)) },
+    };
   }
 
   private valuesOf(unit: number, { table, address, values }: Run, fields: Field[]): Values {

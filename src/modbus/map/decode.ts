@@ -109,7 +109,12 @@ export function isWithinLimits(map: RegisterMap, field: Field, wordsOf: WordsOf)
 }
 
 /** Values by name, in the order of `fields`. One that is not known is left out. */
-export function decodeFields(map: RegisterMap, fields: readonly Field[], wordsOf: WordsOf, warn?: (message: string) => void): Record<string, FieldValue> {
+export function decodeFields(
+  map: RegisterMap,
+  fields: readonly Field[],
+  wordsOf: WordsOf,
+  warn?: (message: string) => void,
+): Record<string, FieldValue> {
   const entries = fields.map((field) => [field.name, decodeField(map, field, wordsOf)] as const);
   for (const why of fields.flatMap((field) => undecodable(field, wordsOf) ?? [])) warn?.(why);
   return Object.fromEntries(entries.filter((entry): entry is [string, FieldValue] => entry[1] !== undefined));

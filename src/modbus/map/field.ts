@@ -126,7 +126,8 @@ function readConversions(reader: Reader, raw: RawSettings, field: Field): void {
   if (dataType.startsWith('float'))
     refuseUnfit(reader, field.signMagnitude ? ['bits', 'signMagnitude'] : ['bits'], 'a float');
   else if (reader.has('bits')) field.bits = readBits(reader, raw.bits, 16 * wordCount(field));
-  if (field.wide && wordCount(field) === 3) reader.reject('wide', 'INVALID', 'but a wide register has 32 or 64 bits. Turn it off.');
+  if (field.wide && wordCount(field) === 3)
+    reader.reject('wide', 'INVALID', 'but a wide register has 32 or 64 bits. Turn it off.');
   if (reader.has('scaleBy')) field.scaleBy = reader.text('scaleBy');
   if (reader.has('invalid')) field.invalid = readInvalid(reader, raw.invalid, field);
   if (field.bits?.flag && (field.offset !== 0 || field.scaleBy)) {

@@ -95,7 +95,10 @@ export function checkTogether(entries: readonly CheckedField[]): CheckedField[] 
     }
     const twin = field && alone.size > 0 && !field.alone && alone.get(spanOf(field));
     if (twin) {
-      return refuse('alone', `it has the same registers as ${describe(twin.name)}, which is read alone. Tick Read alone (alone) for both.`);
+      return refuse(
+        'alone',
+        `it has the same registers as ${describe(twin.name)}, which is read alone. Tick Read alone (alone) for both.`,
+      );
     }
     const other = field && overlaps.get(field);
     if (other) {

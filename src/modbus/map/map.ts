@@ -1,5 +1,14 @@
 import type { Checked } from '../../common';
-import { flag, integer, type RawSettings, Reader, readSetting, readSettings, unjudged, type Values } from '../../settings';
+import {
+  flag,
+  integer,
+  type RawSettings,
+  Reader,
+  readSetting,
+  readSettings,
+  unjudged,
+  type Values,
+} from '../../settings';
 import { MAX_READ } from '../pdu/functions';
 import { planReads, type PlannedRead } from '../pdu/plan';
 import { type Field, holdsBits, READ_CODE, type Table, TABLES, wordsEach } from './field';
@@ -20,7 +29,9 @@ export const READ_LIMITS = {
   }),
 };
 
-export const MAP = { fields: unjudged('Up to 10000', { newNode: [] }), ...READ_LIMITS,
+export const MAP = {
+  fields: unjudged('Up to 10000', { newNode: [] }),
+  ...READ_LIMITS,
   joinWrites: flag('Neighbouring fields of one message leave in one write', { newNode: true }),
 };
 
@@ -55,7 +66,8 @@ export class RegisterMap {
   /** The fields whose whole value a request for these addresses carries, in the map's order. */
   within(table: Table, address: number, quantity: number): Field[] {
     const inside = this.fields.filter(
-      (field) => field.table === table && field.address >= address && field.address + field.quantity <= address + quantity,
+      (field) =>
+        field.table === table && field.address >= address && field.address + field.quantity <= address + quantity,
     );
     const alone = inside.filter((field) => field.alone && field.quantity === quantity);
     return alone.length > 0 ? alone : inside.filter((field) => !field.alone);

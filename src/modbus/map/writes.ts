@@ -83,7 +83,9 @@ function checkUnbroken(group: Group): void {
     if (!adjoins(before, end, field) || !fits(group)) {
       const names = listed([describe(before.name), describe(group.patches.at(-1)?.field.name)], 'and');
       const remedy = fits(group) ? 'Give the fields between them too.' : 'Write fewer at once.';
-      throw refusal(`${names} are of the sync group ${describe(field.sync)}, but one write cannot hold them. ${remedy}`);
+      throw refusal(
+        `${names} are of the sync group ${describe(field.sync)}, but one write cannot hold them. ${remedy}`,
+      );
     }
     [before, end] = [field, Math.max(end, endOf(field))];
   }
@@ -94,7 +96,8 @@ function joined(groups: Group[]): Group[] {
   const runs: Group[] = [];
   for (const group of [...groups].sort(byPlace)) {
     const last = runs.at(-1);
-    const both = last && adjoins(firstOf(last), endOf(last), firstOf(group)) && groupOf([...last.patches, ...group.patches]);
+    const both =
+      last && adjoins(firstOf(last), endOf(last), firstOf(group)) && groupOf([...last.patches, ...group.patches]);
     if (both && fits(both)) runs[runs.length - 1] = both;
     else runs.push(group);
   }
@@ -111,7 +114,9 @@ function writeOf({ address, quantity, patches }: Group, order: Map<Field, number
       const at = placeOf(patch) + i;
       if (masks[at] & mask) {
         const other = patches.find((earlier) => earlier.masks[at - placeOf(earlier)] & mask);
-        throw refusal(`${describe(other?.field.name)} and ${describe(patch.field.name)} share bits. Write one of them.`);
+        throw refusal(
+          `${describe(other?.field.name)} and ${describe(patch.field.name)} share bits. Write one of them.`,
+        );
       }
       words[at] |= patch.words[i];
       masks[at] |= mask;

@@ -4,10 +4,32 @@ import { parseRun } from './settings';
 import { fromJson, isRecord } from '../map/value';
 import { type RegisterBank, type Run, placesOf, slotOf, wordsIn } from './bank';
 import { CodecError } from '../pdu';
-import { decodeField, decodeFields, encodeFields, type Field, fieldNamed, holdsNull, isPower, masksOf, type RegisterMap, type WordsOf } from '../map';
+import {
+  decodeField,
+  decodeFields,
+  encodeFields,
+  type Field,
+  fieldNamed,
+  holdsNull,
+  isPower,
+  masksOf,
+  type RegisterMap,
+  type WordsOf,
+} from '../map';
 
 /** Keys of a field that do not change what its registers mean. */
-const ASIDE = ['description', 'deviceClass', 'stateClass', 'writable', 'min', 'max', 'read', 'sync', 'pollMs', 'deadband'];
+const ASIDE = [
+  'description',
+  'deviceClass',
+  'stateClass',
+  'writable',
+  'min',
+  'max',
+  'read',
+  'sync',
+  'pollMs',
+  'deadband',
+];
 
 const meaningOf = (field: Field | undefined) =>
   field && Object.fromEntries(Object.entries(field).filter(([key]) => !ASIDE.includes(key)));
@@ -63,8 +85,15 @@ export function runsOf(payload: unknown, map: RegisterMap | undefined, bank: Reg
       scaleBy !== undefined && Object.hasOwn(given, scaleBy) && !isPower(given[scaleBy]);
     return [
       // Beside a scale factor that holds none, any value reads as null.
-      ...lost.flatMap((field) => runsIn(field, [], masksOf(field)).map((run) => ({ ...run, ...(!hasNoFactor(field) && { lost: true as const }) }))),
-      ...encodeFields(map, given, { wordsOf, measured: true }).flatMap(({ field, words, masks }) => runsIn(field, words, masks)),
+      ...lost.flatMap((field) =>
+        runsIn(field, [], masksOf(field)).map((run) => ({
+          ...run,
+          ...(!hasNoFactor(field) && { lost: true as const }),
+        })),
+      ),
+      ...encodeFields(map, given, { wordsOf, measured: true }).flatMap(({ field, words, masks }) =>
+        runsIn(field, words, masks),
+      ),
     ];
   } catch (error) {
     throw error instanceof CodecError ? new Max3109Error('INVALID', error.message) : error;

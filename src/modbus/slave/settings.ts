@@ -18,7 +18,11 @@ function readIdentity(reader: Reader, name: string): Identity | undefined {
   const [vendorName, productCode, revision] = IDENTITY_KEYS.map((key) => {
     const text = texts.text(key, '');
     if (text.length > LONGEST_IDENTITY_TEXT || /[^ -~]/.test(text)) {
-      texts.reject(key, 'INVALID', `but Modbus takes only ASCII here. Give up to ${LONGEST_IDENTITY_TEXT} such characters.`);
+      texts.reject(
+        key,
+        'INVALID',
+        `but Modbus takes only ASCII here. Give up to ${LONGEST_IDENTITY_TEXT} such characters.`,
+      );
     }
     return text;
   });

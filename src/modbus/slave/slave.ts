@@ -161,8 +161,7 @@ export class ModbusSlave extends EventEmitter<Events> {
     this.written.set(event, describeWrite(write, unit, fc, bank, map, fields));
     // These were still on their way, so in the service they came after the master's.
     for (const [serial, runs] of this.pending) if (serial > after) bank.write(runs);
-    if (bank !== this.bank)
-      this.bank.write(valuesIn(bank, keptFields(map, this.map, fields)));
+    if (bank !== this.bank) this.bank.write(valuesIn(bank, keptFields(map, this.map, fields)));
     if (this.masterHasWritten) return;
     this.masterHasWritten = true;
     this.emit('status');
@@ -205,8 +204,10 @@ function explainRefusal({ refused: pdu, exception, limited }: Extract<Data['even
   const request = decodeRequest(pdu);
   const refused = `A master's function code ${pdu[0]}`;
   const got = `got exception ${exception}, ${explainException(exception).name}.`;
-  if (limited) return `${refused} at address ${spanIn(pdu)[0]} ${got} It is outside the min and max of ${describe(limited)}.`;
-  if (pdu[0] === 17 || pdu[0] === 43) return `${refused} ${got}${exception === 1 ? ' To say who this slave is, give it an Identity (identity).' : ''}`;
+  if (limited)
+    return `${refused} at address ${spanIn(pdu)[0]} ${got} It is outside the min and max of ${describe(limited)}.`;
+  if (pdu[0] === 17 || pdu[0] === 43)
+    return `${refused} ${got}${exception === 1 ? ' To say who this slave is, give it an Identity (identity).' : ''}`;
   if (typeof request === 'number') return `${refused} ${got}`;
   const span = `at address ${request.address}${'quantity' in request ? `, quantity ${request.quantity},` : ''}`;
   return `${refused} ${span} ${got} To serve it, give the map a ${request.fc > 4 ? 'writable ' : ''}field there.`;

@@ -1,13 +1,13 @@
 /** Requests that go by name: reads of `fields` or of a `map`, and `write`. */
 import { describe } from '../../../common';
-import { type RawSettings, type Reader, readSetting } from '../../../settings';
+import { type RawSettings, type Reader, readSetting, readSettings, type Values } from '../../../settings';
 import type { ValueFormat } from '../../pdu/format';
 import type { FunctionCode } from '../../pdu/functions';
 import { type Field, READ_CODE, TABLE_READ_BY } from '../../map/field';
 import { checkField, hasFields, readFields } from '../../map/fields';
 import { parseMap, type ReadLimits, readLimits, RegisterMap } from '../../map/map';
 import { fromJson, isRecord } from '../../map/value';
-import { BY_NAME } from './options';
+import { BY_NAME, WRITING } from './options';
 
 export interface NamedRead {
   map: RegisterMap;
@@ -16,7 +16,7 @@ export interface NamedRead {
   partial: boolean;
 }
 
-export interface NamedWrite {
+export interface NamedWrite extends Values<typeof WRITING> {
   map: RegisterMap;
   write: RawSettings;
   /** Function codes 15 and 16 for one coil or register too, as some devices know no others. */
@@ -46,7 +46,8 @@ function readWrite(reader: Reader, value: unknown, map: RegisterMap, fc: Functio
     reader.reject('write', 'INVALID', 'which names no field. Give {write: {name: value}}.');
   }
   if (fc > 16) reader.reject('fc', 'INVALID', 'which cannot write by name. Leave it out, or give 16.');
-  return { map, write: isRecord(write) ? write : {}, multiple: fc === 15 || fc === 16 };
+  const options = readSettings(reader, WRITING, { joinWrites: map.joinWrites });
+  return { map, ...options, write: isRecord(write) ? write : {}, multiple: fc === 15 || fc === 16 };
 }
 
 /** The part of a request that goes by name; undefined if it goes by address. */
@@ -75,8 +76,9 @@ export function readNamedWork(
     : readMap(reader, raw.map);
   if (writes) return readWrite(reader, raw.write, map, fc);
 
-  const fields = reader.has('fc') ? map.fields.filter((field) => READ_CODE[field.table] === fc) : map.fields;
-  if (fields.length === 0 && map.fields.length > 0) {
+  const inTable = reader.has('fc') ? map.fields.filter((field) => READ_CODE[field.table] === fc) : map.fields;
+  const fields = inTable.filter(({ read }) => read);
+  if (inTable.length === 0 && map.fields.length > 0) {
     reader.reject('fc', 'INVALID', `but the map has no field in the ${table} table. Leave it out to read every table.`);
   }
   const limits = readLimits(reader, map.limits);

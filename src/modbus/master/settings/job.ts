@@ -11,6 +11,8 @@ import { judgeStrangers, REQUEST, type Stranger, strangersIn } from './request-k
 import { bitsOf, dataOf, PLAIN, readFormat } from '../../map/value';
 
 const MOST_DATA = 252;
+export const NOTHING_TO_READ =
+  'There is nothing to read, since Polled (read) is off for every field. Give {write: {name: value}}.';
 
 type ReadCode = 1 | 2 | 3 | 4;
 type Work = { request: PduRequest } | NamedWork | { pdu: Uint8Array };
@@ -84,10 +86,13 @@ function readWork(reader: Reader, raw: RawSettings, fc: FunctionCode, format: Va
     const quantity = readQuantity(reader, fc, format);
     return () => ({ request: { fc, address, quantity } });
   }
+  const round = readSetting(reader, REQUEST, 'round');
   if (fc === 23) {
     const quantity = readQuantity(reader, fc, format);
     const writeAddress = readSetting(reader, REQUEST, 'writeAddress');
-    return () => ({ request: { fc, address, quantity, writeAddress, data: dataOf(raw.value, format) } });
+    return () => ({
+      request: { fc, address, quantity, writeAddress, data: dataOf(raw.value, format, undefined, round) },
+    });
   }
   if (fc === 22) return () => ({ request: { fc, address, ...masksOf(raw.value) } });
 
@@ -105,7 +110,7 @@ function readWork(reader: Reader, raw: RawSettings, fc: FunctionCode, format: Va
       filled(quantity, bits.length);
       return { request: { fc, address, bits } };
     }
-    const data = dataOf(raw.value, format, quantity);
+    const data = dataOf(raw.value, format, quantity, round);
     filled(quantity, data.length / 2);
     return { request: { fc, address, data } };
   };
@@ -167,6 +172,8 @@ export function parseJob(raw: RawSettings): Checked<ModbusJob> {
   const reader = new Reader(raw);
   judgeStrangers(reader, raw, Array.isArray(raw.strangers) ? (raw.strangers as Stranger[]) : strangersIn(raw));
   if (isOwnCode(raw)) return reader.result(readOwnCode(reader));
-  // There is a job exactly when the reader has no problem, and only then does it hand the value on.
-  return reader.result(readRequest(reader, raw)() as ModbusJob);
+  // There is a job whenever the reader has no problem, and only then does it hand the value on.
+  const job = readRequest(reader, raw)();
+  if (job && 'fields' in job.work && job.work.fields.length === 0) reader.refuse('map', 'INVALID', NOTHING_TO_READ);
+  return reader.result(job as ModbusJob);
 }

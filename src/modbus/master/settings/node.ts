@@ -1,11 +1,12 @@
 import { DAY_MS, number, parserOf, Reader, type RawSettings, readSetting } from '../../../settings';
 import type { Checked } from '../../../common';
 import { hasFields } from '../../map/fields';
-import { isOwnCode, isPlainRead, readFunctionCode, readRequest, takesValue } from './job';
+import { isOwnCode, isPlainRead, NOTHING_TO_READ, readFunctionCode, readRequest, takesValue } from './job';
 import type { RegisterMap } from '../../map/map';
 import type { ModbusRequest } from '../../types';
 import { PRIORITY } from './options';
 import { FORM_KEYS, PLAIN_KEYS, strangersIn } from './request-keys';
+import { isWritable } from './unheeded';
 import { fromJson, isRecord } from '../../map/value';
 
 export const POLL = {
@@ -29,10 +30,11 @@ function pick(raw: RawSettings, keys: readonly Key[]): Loose {
 
 const fcOf = (request: Loose) => readFunctionCode(new Reader(request));
 
-/** A map stands in for the form's function code, address and fields, and brings its own largest gap. */
+/** A map stands in for the form's function code, address and fields, and brings its own largest gap and `joinWrites`. */
 function withMap(request: Loose, map: RegisterMap): Loose {
   for (const key of [...PLAIN_KEYS, 'fc', 'fields'] as const) delete request[key];
   if (Number(request.maxGap) === 0) delete request.maxGap;
+  if (request.joinWrites === false) delete request.joinWrites;
   return { ...request, map };
 }
 
@@ -47,16 +49,22 @@ export function parseModbusNode(raw: RawSettings, map?: RegisterMap): Checked<Mo
 
   const reader = new Reader({ ...request, pollMs: raw.pollMs });
   const complete = readRequest(reader, request);
-  if (!takesValue(fc)) complete();
+  const work = takesValue(fc) ? undefined : complete()?.work;
   const pollMs = readSetting(reader, POLL, 'pollMs');
   if (pollMs > 0 && takesValue(fc)) {
     reader.reject('pollMs', 'INVALID', `but function code ${fc} needs a message with the value to write. Set it to 0.`);
   }
+  if (pollMs > 0 && work && 'fields' in work && work.fields.length === 0)
+    reader.refuse('pollMs', 'INVALID', NOTHING_TO_READ);
   return reader.result({ request: request as ModbusRequest, pollMs });
 }
 
-/** What a message asks of a node: its payload over the form. The master checks the result. */
-export function requestFor({ request: form }: ModbusNodeSettings, payload: unknown): ModbusRequest | string {
+/** What a message asks of a node: its payload over the form. The master checks the result. `isOutput`: the payload is a Modbus node's result, so its keys are names of fields. */
+export function requestFor(
+  { request: form }: ModbusNodeSettings,
+  payload: unknown,
+  isOutput = false,
+): ModbusRequest | string {
   const formFc = fcOf(form);
   // Text that is meant for a device must not be able to pick its own address.
   const writesText = takesValue(formFc) && /^\s*string\s*$/i.test(String(form.dataType));
@@ -72,7 +80,9 @@ export function requestFor({ request: form }: ModbusNodeSettings, payload: unkno
   // Outside a request, a priority that is none of ours is the flow's own, as in an alarm that starts a read.
   if (Object.keys(given).join() === 'priority' && !parserOf(PRIORITY)(given).ok) delete given.priority;
   // The master refuses these, or warns of them.
-  const strangers = isRecord(parsed) ? strangersIn({ ...parsed, unitid: given.unitid, unitId: undefined }) : [];
+  const strangers = (
+    isRecord(parsed) && !isOutput ? strangersIn({ ...parsed, unitid: given.unitid, unitId: undefined }) : []
+  ).filter(({ key }) => !isWritable({ ...form }, key));
   const base: Loose = { ...form, ...(strangers.length > 0 && { strangers }) };
   if (Object.keys(given).length === 0)
     return (takesValue(formFc) ? { ...base, value: payload } : base) as ModbusRequest;

@@ -43,4 +43,10 @@ export const BY_NAME = {
   partial: flag('A failed read makes its fields `null`, in place of failing the message'),
 };
 
-export const REQUEST_OPTIONS = { ...BY_NAME, ...TRANSACTION, ...OWN_FORMAT };
+/** For requests that write. */
+export const WRITING = {
+  round: flag('A value between two steps is rounded to the nearer one, not refused'),
+  joinWrites: flag('Neighbouring fields of one message leave in one write', { shown: "the map's" }),
+};
+
+export const REQUEST_OPTIONS = { ...BY_NAME, ...WRITING, ...TRANSACTION, ...OWN_FORMAT };

@@ -69,7 +69,7 @@ const EVERYDAY = [
 ];
 const NUMERIC = ['unitid', 'fc', 'address', 'quantity', 'scale', 'timeoutMs', 'retries', 'baud'];
 /** With these ignored, a request still reaches the right register. */
-const HARMLESS = ['timeoutMs', 'retries', 'maxGap', 'priority', 'expiresMs'];
+const HARMLESS = ['timeoutMs', 'retries', 'maxGap', 'round', 'priority', 'expiresMs'];
 const DEFAULTS: RawSettings = {
   ...Object.fromEntries(['unitid' as const, 'fc' as const, ...PLAIN_KEYS].map((key) => [key, REQUEST[key].default])),
   quantity: 1,

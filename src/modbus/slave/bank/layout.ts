@@ -63,7 +63,8 @@ export class Layout {
     const wide = addresses.flatMap((at) => this.wide.get(`${table} ${at}`) ?? []);
     if (wide.length === 0) return { slot: address, wordsEach: 1 };
     const each = wordsEach(wide[0]);
-    const isMixed = wide.some((field) => wordsEach(field) !== each) || this.touched(table, address, quantity).length > 0;
+    const isMixed =
+      wide.some((field) => wordsEach(field) !== each) || this.touched(table, address, quantity).length > 0;
     return isMixed ? undefined : { slot: slotOf({ ...wide[0], address }), wordsEach: each };
   }
 

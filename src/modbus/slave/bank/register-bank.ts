@@ -44,7 +44,9 @@ export class RegisterBank {
   }
 
   isLost({ table, address, size, mask }: FieldPlace): boolean {
-    return Array.from({ length: size }, (_, i) => this.tables[table].get(address + i)?.lost ?? 0).some((lost) => lost & mask);
+    return Array.from({ length: size }, (_, i) => this.tables[table].get(address + i)?.lost ?? 0).some(
+      (lost) => lost & mask,
+    );
   }
 
   /** Whether all of the field has had a value, or will have after the writes that are `coming`. */
@@ -66,7 +68,8 @@ export class RegisterBank {
     for (const [table, cells] of Object.entries(this.tables) as [Table, Map<number, Cell>][]) {
       for (const [address, { value, given, lost }] of [...cells].sort(([a], [b]) => a - b)) {
         const last = runs.at(-1);
-        const goesOn = last?.table === table && !last.lost && last.mask === given && last.address + last.values.length === address;
+        const goesOn =
+          last?.table === table && !last.lost && last.mask === given && last.address + last.values.length === address;
         if (goesOn) last.values.push(value);
         else runs.push({ table, address, values: [value], mask: given });
         if (lost) runs.push({ table, address, values: [0], mask: lost, lost: true });

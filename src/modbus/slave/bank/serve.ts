@@ -59,7 +59,8 @@ export function serve(
   if (fields?.length === 0) return refuse(Exception.ILLEGAL_DATA_ADDRESS);
   const lacking = (fields ?? []).filter((field) => !bank.hasValue(field, taken));
   const names = lacking.map(({ name }) => name);
-  if (lacking.length === fields?.length || lacking.some((field) => bank.isLost(field))) return { ...refuse(Exception.SERVER_DEVICE_FAILURE), lacking: names };
+  if (lacking.length === fields?.length || lacking.some((field) => bank.isLost(field)))
+    return { ...refuse(Exception.SERVER_DEVICE_FAILURE), lacking: names };
   // Function code 23 writes before it reads.
   if (!write()) return refuse(Exception.SERVER_DEVICE_BUSY);
   const values = bank.read(table, place.slot, request.quantity);

@@ -1,0 +1,78 @@
+/** What a message says that its Modbus node does not do. Above all, an attempt to write that only reads. */
+import { describe } from '../../../common';
+import { type RawSettings, Reader } from '../../../settings';
+import { misnamedKeys } from '../../../settings/misnamed';
+import { checkField } from '../../map/fields';
+import { RegisterMap } from '../../map/map';
+import { fromJson, isRecord } from '../../map/value';
+import { isPlainRead, readFunctionCode } from './job';
+import { FORM_KEYS } from './request-keys';
+
+const WRITE_ALIASES = { write: ['writes', 'set'] };
+/** Above this the oldest is forgotten. Each node that reads a map has one. */
+const MOST_SHAPES = 2000;
+
+/** Tells a Modbus node's output from a request, although both are objects and a field may be named like a setting. */
+export class Outputs {
+  private readonly shapes = new Set<string>();
+
+  add(payload: unknown): void {
+    if (!isRecord(payload)) return;
+    const shape = Object.keys(payload).join('\n');
+    this.shapes.delete(shape);
+    this.shapes.add(shape);
+    if (this.shapes.size > MOST_SHAPES) this.shapes.delete(this.shapes.values().next().value ?? '');
+  }
+
+  has({ payload, modbus }: RawSettings): boolean {
+    const values = fromJson(payload);
+    return isRecord(modbus) && isRecord(values) && this.shapes.has(Object.keys(values).join('\n'));
+  }
+}
+
+/** Whether a request's map, or its own list of fields, has a writable field of this name. */
+export function isWritable({ map, fields }: RawSettings, name: string): boolean {
+  if (map instanceof RegisterMap) return !!map.field(name)?.writable;
+  const list = fromJson(fields);
+  return (
+    Array.isArray(list) && list.some((item) => isRecord(item) && item.name === name && checkField(item).field?.writable)
+  );
+}
+
+/** The texts hold no value, so that each is said once. */
+function attemptToWrite(msg: RawSettings, request: RawSettings): string | undefined {
+  const payload = fromJson(msg.payload);
+  const shape = (name = 'name') => `{"write": {${describe(name)}: value}}`;
+  const byName = (what: string, name?: string) =>
+    `${what}, but the node only read. To write, send the payload ${shape(name)}.`;
+  if (isRecord(msg.write)) return byName('The message has msg.write', Object.keys(msg.write)[0]);
+  if (!isRecord(payload)) {
+    const { topic } = msg;
+    return typeof topic === 'string' && isWritable(request, topic) && !isRecord(msg.modbus)
+      ? byName(`msg.topic is the writable field ${describe(topic)}`, topic)
+      : undefined;
+  }
+  const field = Object.keys(payload).find((key) => !FORM_KEYS.some((own) => own === key) && isWritable(request, key));
+  if (field !== undefined) return byName(`The payload has the writable field ${describe(field)}`, field);
+  for (const { key } of misnamedKeys(payload, ['write'], WRITE_ALIASES)) {
+    const values = payload[key];
+    if (isRecord(values)) return byName(`The payload has ${describe(key)}`, Object.keys(values)[0]);
+  }
+  if (payload.value === undefined || payload.fc !== undefined || payload.address === undefined) return undefined;
+  return 'The payload has a value, but the node only read. To write, give a function code, as in {fc: 6, address, value}.';
+}
+
+/** Warnings for a message from which `request` was made. `isOutput`: its payload is a Modbus node's result. */
+export function unheeded(msg: RawSettings, request: RawSettings, isOutput: boolean): string[] {
+  const reader = new Reader(request);
+  const reads = !reader.has('write') && request.data === undefined && isPlainRead(readFunctionCode(reader));
+  const warnings = [reads && !isOutput ? attemptToWrite(msg, request) : undefined];
+  for (const key of ['unitid', 'unitId']) {
+    const own = new Reader(msg);
+    const unitOf = (from: Reader, name: string) => from.number(name, { min: 0, max: 255, fallback: 1 });
+    if (own.has(key) && (unitOf(own, key) !== unitOf(reader, 'unitid') || !own.sound(key))) {
+      warnings.push(`msg.${key} has no effect. To choose the unit, put it in the payload, as in {"unitid": 7}.`);
+    }
+  }
+  return warnings.filter((warning) => warning !== undefined);
+}
