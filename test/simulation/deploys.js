@@ -39,17 +39,7 @@ async function play(random, host, red) {
   const chip = host.platform.chip(parseChip({}).value, 'open');
   const state = { revision: {}, retryMs: 50, stopBits: 1, baud: 9600, payload: 'buffer', owners: Object.keys(OWNERS) };
   const facts = { rough: chance(0.5), edges: 0 };
-  async function deploy(type, flows = flowOf(state)) {
-    let done = false;
-    let failure;
-    const gap = () => new Promise((resolve) => setTimeout(resolve, pick(0, 0, 30, 90)));
-    void red.deploy(flows, type, gap).then(
-      () => (done = true),
-      (error) => (failure = error),
-    );
-    await host.run(10_000, () => done || failure);
-    assert(done, failure ?? 'a deploy hangs');
-  }
+  const deploy = (type, flows = flowOf(state)) => host.deploy(red, flows, type, pick(0, 0, 30, 90));
   await deploy('full');
   await host.run(150);
   const relay = red.inject('relay', { payload: 1 });

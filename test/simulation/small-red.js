@@ -2,7 +2,7 @@
 const { EventEmitter } = require('node:events');
 const { isDeepStrictEqual } = require('node:util');
 
-const TYPES = ['bus', 'chip', 'uart', 'in', 'out', 'request', 'control', 'gpio-in', 'gpio-out'];
+const FILES = Object.values(require('../../package.json')['node-red'].nodes);
 const ignore = () => undefined;
 
 /** As much of Node-RED's runtime as our nodes use, with its deploys. Real ones are in test/flows. */
@@ -11,6 +11,8 @@ class SmallRed {
   sent = [];
   logged = [];
   inputs = [];
+  /** All that nodes did, in order: `{ at, id, kind, value }`. The kind is `start`, `stop` or the node's method. */
+  history = [];
   nodes = new Map();
   #types = new Map();
   #events = new EventEmitter();
@@ -29,7 +31,7 @@ class SmallRed {
         getNode: (id) => this.nodes.get(id),
       },
     };
-    for (const type of TYPES) require(`../../dist/nodes/${type}/${type}`)(RED);
+    for (const file of FILES) require(`../../${file}`)(RED);
   }
 
   /** `between` is awaited while no node runs that the deploy replaces. */
@@ -40,7 +42,7 @@ class SmallRed {
       const node = find(flows, id);
       return (
         !isDeepStrictEqual(node, find(before, id)) ||
-        [node.bus, node.chip, node.port].some((used) => used && changed(used))
+        [node.bus, node.chip, node.port, node.from, node.map].some((used) => used && changed(used))
       );
     };
     const anyChanged = before.some(({ id }) => changed(id));
@@ -61,22 +63,44 @@ class SmallRed {
   inject(id, msg) {
     const node = this.nodes.get(id);
     if (!node) return undefined;
-    const input = { id, node, msg: { ...msg }, ends: [] };
+    const input = { id, node, msg: { ...msg }, ends: [], at: performance.now() };
     this.inputs.push(input);
     node.emit(
       'input',
       msg,
       (output) => (input.output = output),
-      (error) => input.ends.push(error),
+      (error) => {
+        input.ends.push(error);
+        input.endedAt = performance.now();
+      },
     );
     return input;
   }
 
+  note(id, kind, value) {
+    this.history.push({ at: performance.now(), id, kind, value });
+  }
+
+  /** The values of what a node did with one of its methods, such as `warn`. */
+  did(id, kind) {
+    return this.history.filter((event) => event.id === id && event.kind === kind).map(({ value }) => value);
+  }
+
   #start(settings) {
-    const { id, type } = settings;
-    const log = (text) => this.logged.push(String(text));
-    const node = Object.assign(new EventEmitter(), { id, type, error: log, warn: ignore, log: ignore, debug: ignore });
-    Object.assign(node, { status: (status) => (node.shows = status), send: (msg) => this.sent.push({ id, ...msg }) });
+    const { id, type, name } = settings;
+    const node = Object.assign(new EventEmitter(), { id, type, name });
+    const effects = {
+      error: (text) => this.logged.push(String(text)),
+      status: (status) => (node.shows = status),
+      send: (msg) => this.sent.push({ id, ...msg }),
+    };
+    for (const kind of ['error', 'warn', 'log', 'debug', 'status', 'send']) {
+      node[kind] = (value) => {
+        this.note(id, kind, value);
+        effects[kind]?.(value);
+      };
+    }
+    this.note(id, 'start');
     this.#types.get(type).call(node, settings);
     this.nodes.set(id, node);
   }
@@ -84,6 +108,7 @@ class SmallRed {
   #stop(id) {
     const node = this.nodes.get(id);
     this.nodes.delete(id);
+    this.note(id, 'stop');
     return Promise.all(node.listeners('close').map((close) => (close.length ? new Promise(close) : close())));
   }
 }
