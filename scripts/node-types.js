@@ -5,7 +5,8 @@ const path = require('node:path');
 
 const [{ text }] = esbuild.buildSync({
   stdin: {
-    contents: "export * from './node-types'; export * from './definition';",
+    contents:
+      "export * from './node-types'; export * from './definition'; export { KEYS } from '../../src/modbus/map/keys';",
     resolveDir: path.join(__dirname, '../nodes/editor'),
   },
   bundle: true,

@@ -1,9 +1,10 @@
 'use strict';
 // Writes the manual's tables of settings from their declarations: npm run docs
 // A table stands between <!-- settings NODE TABLE --> and <!-- end -->. TABLE is main if it is left out.
+// <!-- settings field --> has the keys of a map's field.
 const fs = require('node:fs');
 const path = require('node:path');
-const { NODE_TYPES } = require('./node-types');
+const { KEYS, NODE_TYPES } = require('./node-types');
 
 const root = path.join(__dirname, '..');
 const MARKED = /(<!-- settings ([\w-]+)(?: (\w+))? -->\n).*?(<!-- end -->)/gs;
@@ -28,6 +29,15 @@ function tableOf(node, table) {
   return `<!-- prettier-ignore -->\n${row(head)}${row(head.map(() => '---'))}${rows.join('')}\n`;
 }
 
+function fieldTable() {
+  const labels = JSON.parse(read('nodes/editor/locales/en-US/common.json')).key;
+  const rows = Object.entries(KEYS).map(([key, { fallback, choices, meaning }]) =>
+    row([`\`${key}\``, labels[key], written(fallback ?? choices?.[0] ?? '').replace('none', ''), meaning]),
+  );
+  const head = ['Key', 'In the form', 'Default', 'Meaning'];
+  return `<!-- prettier-ignore -->\n${row(head)}${row(head.map(() => '---'))}${rows.join('')}\n`;
+}
+
 /** Each page of the manual as it is and as it should be, and the tables that no page has. */
 function manual() {
   const missing = new Set(
@@ -42,7 +52,7 @@ function manual() {
     const text = read(`docs/${name}`);
     const fresh = text.replace(MARKED, (_, opening, node, table = 'main', end) => {
       missing.delete(`${node} ${table}`);
-      return opening + tableOf(node, table) + end;
+      return opening + (node === 'field' ? fieldTable() : tableOf(node, table)) + end;
     });
     return { file: `docs/${name}`, text, fresh };
   });
