@@ -165,7 +165,9 @@ export interface HeardResult {
     raw: Buffer;
     /** From the end of the request to the start of the reply. */
     replyMs?: number;
-    /** Only if it failed: `TIMEOUT`, `CRC` or `EXCEPTION`. */
+    /** Who answered a request to a reserved id, such as 255. */
+    replyUnit?: number;
+    /** Only if it failed: `TIMEOUT`, `CRC` or `EXCEPTION`; or `UNCERTAIN`, if its reply may have been a retry. */
     code?: ErrorCode;
     exception?: number;
     exceptionName?: ExceptionName;

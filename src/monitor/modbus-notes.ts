@@ -1,27 +1,19 @@
-/** Intact Modbus RTU frames in words. Addresses count from 0, as on the wire. */
+/** Intact Modbus frames in words. Addresses count from 0, as on the wire. */
 import { hex } from '../common';
-import { decodeRequest, EXCEPTION_BIT, exceptionOf, explainException, unpackBits } from '../modbus/pdu';
+import type { Message } from '../modbus/framing';
+import {
+  dataLength,
+  decodeRequest,
+  EXCEPTION_BIT,
+  exceptionOf,
+  explainException,
+  functionOf,
+  unpackBits,
+} from '../modbus/pdu';
 
-const FUNCTIONS: Partial<Record<number, string>> = {
-  1: 'read coils',
-  2: 'read discrete inputs',
-  3: 'read holding registers',
-  4: 'read input registers',
-  5: 'write coil',
-  6: 'write register',
-  7: 'read exception status',
-  8: 'diagnostics',
-  15: 'write coils',
-  16: 'write registers',
-  17: 'report server id',
-  22: 'mask write register',
-  23: 'read and write registers',
-  43: 'read identification',
-};
 const MOST_VALUES = 16;
 
-const pduOf = (frame: Buffer) => frame.subarray(1, -2);
-const nameOf = (fc: number) => FUNCTIONS[fc] ?? `function ${fc}`;
+const nameOf = (pdu: Buffer) => functionOf(pdu)?.name ?? `function ${pdu[0]}`;
 const range = (address: number, count: number) => (count > 1 ? `${address}-${address + count - 1}` : `${address}`);
 const shortened = (values: number[]) =>
   values.slice(0, MOST_VALUES).join(' ') + (values.length > MOST_VALUES ? ' …' : '');
@@ -41,22 +33,22 @@ function operands(pdu: Buffer): string {
   return written(address, 'bits' in request ? request.bits.map(Number) : wordsOf(request.data));
 }
 
-export function requestNote(frame: Buffer): string {
-  return `${frame[0] ? `unit ${frame[0]}` : 'broadcast'}: ${nameOf(frame[1])} ${operands(pduOf(frame))}`.trimEnd();
+export function requestNote({ unit, pdu }: Message): string {
+  return `${unit ? `unit ${unit}` : 'broadcast'}: ${nameOf(pdu)} ${operands(pdu)}`.trimEnd();
 }
 
-export const isException = (frame: Buffer): boolean => (frame[1] & EXCEPTION_BIT) !== 0;
+export const isException = ({ pdu }: Message): boolean => (pdu[0] & EXCEPTION_BIT) !== 0;
 
 function outcome(pdu: Buffer, request: Buffer | undefined): string {
-  const [fc, code] = [pdu[0], exceptionOf(pdu)];
+  const code = exceptionOf(pdu);
   if (code !== undefined) return `exception ${code}, ${explainException(code).name.toLowerCase().replaceAll('_', ' ')}`;
+  if (!functionOf(pdu)?.maxRead) return `${nameOf(pdu)} done`;
   const data = pdu.subarray(2);
-  if (fc === 3 || fc === 4 || fc === 23) return `values ${shortened(wordsOf(data))}`;
-  if (fc !== 1 && fc !== 2) return `${nameOf(fc)} done`;
-  const count = request && request.length >= 8 ? request.readUInt16BE(4) : Infinity;
+  if (dataLength(pdu[0], 1) > 1) return `values ${shortened(wordsOf(data))}`;
+  const count = request && request.length >= 5 ? request.readUInt16BE(3) : Infinity;
   return `bits ${shortened(unpackBits(data, Math.min(count, 8 * data.length)).map(Number))}`;
 }
 
-export function replyNote(frame: Buffer, request?: Buffer): string {
-  return `unit ${frame[0]}: ${outcome(pduOf(frame), request)}`;
+export function replyNote({ unit, pdu }: Message, request?: Message): string {
+  return `unit ${unit}: ${outcome(pdu, request?.pdu)}`;
 }

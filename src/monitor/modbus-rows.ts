@@ -1,12 +1,22 @@
-import { type HeardTransaction, LineDecoder, type LineItem, type RtuPiece } from '../modbus/framing';
-import { mayMirror } from '../modbus/pdu/reply-length';
+import {
+  type Frame,
+  type HeardTransaction,
+  isFrame,
+  LONGEST_RECEIVED,
+  MAX_STRAY,
+  type Piece,
+  piecesIn,
+  Receiver,
+  type Sink,
+} from '../modbus/framing';
+import { functionOf } from '../modbus/pdu';
 import { isException, replyNote, requestNote } from './modbus-notes';
 import { msText } from './row';
-import { joined, partOf, type Remarks, restOf, type Show, type Span } from './span';
+import type { Remarks, Show, Span } from './span';
 import { noCount, type UnitCount } from './unit-counts';
 
-/** Some devices pause inside a frame, which a master of ours forgives. */
-const PAUSE_MS = 50;
+/** The monitor does not know a master's time-out. */
+const TIMEOUT_MS = 3000;
 /** An exception. Fewer stray bytes than this are noise, not a damaged frame. */
 const SHORTEST_REPLY = 5;
 /** After so many rows without a frame, the line is no longer taken for Modbus. */
@@ -19,116 +29,82 @@ export interface ModbusSink {
   count(count: UnitCount): void;
 }
 
-/** Rows and counts for a line that carries Modbus RTU, whoever its master is. */
-export class ModbusRows {
-  private readonly decoder: LineDecoder;
-  /** What the decoder holds, with the direction and the marks that it knows nothing of. */
-  private held?: Span;
-  private quiet = false;
-  private awaited?: Span;
-  private lastSent?: Span;
+/** Whether a frame stands at the head of a burst. One of an unknown layout must be all of it, or text would pass too. */
+export function beginsWithFrame({ bytes, marks }: Span): boolean {
+  const [first, second] = piecesIn(bytes.subarray(0, LONGEST_RECEIVED), { marks, exact: true });
+  const piece: Piece | undefined = first.kind === 'stray' && first.bytes.length <= MAX_STRAY ? second : first;
+  if (!piece || !isFrame(piece)) return false;
+  return piece.bytes.length === bytes.length || isException(piece) || functionOf(piece.pdu) !== undefined;
+}
+
+/** Rows and counts for a line that carries Modbus, whoever its master is. */
+export class ModbusRows implements Sink {
+  private readonly line = { wordMs: 0 };
+  private readonly receiver = new Receiver(this.line, this, { timeoutMs: TIMEOUT_MS });
+  /** Of the bytes that the receiver holds. */
+  private source: Pick<Span, 'direction' | 'address'> = { direction: 'rx' };
+  private interrupting = false;
   private lastAt = 0;
   private strays = 0;
 
   constructor(
     private readonly port: string,
     private readonly sink: ModbusSink,
-    wordMs: number,
-  ) {
-    this.decoder = new LineDecoder(wordMs);
-  }
+  ) {}
 
   get lostTrack(): boolean {
     return this.strays >= MOST_STRAYS;
   }
 
   push(span: Span, wordMs: number): void {
-    if (this.held && (this.held.direction !== span.direction || this.endedBy(span.firstAt))) this.endFrame();
-    this.decoder.wordMs = wordMs;
-    this.quiet = false;
-    const rest = span.direction === 'rx' ? this.withoutEcho(span) : (this.lastSent = span);
-    // A second try of a write looks like its reply, but we do not answer ourselves.
-    if (span.direction === 'tx' && this.awaited?.direction === 'tx') this.take(this.decoder.closeRequest());
-    if (!rest) return;
-    this.held = joined(this.held, rest);
-    this.take(this.decoder.push(rest.bytes, rest.firstAt, rest.lastAt));
-    if (span.direction === 'tx') this.endFrame();
+    const { receiver, source } = this;
+    const { direction, address } = span;
+    if (direction !== source.direction || address !== source.address) receiver.flush();
+    this.source = { direction, address };
+    this.line.wordMs = wordMs;
+    if (direction === 'tx') receiver.overheard(span);
+    else receiver.push(span);
   }
 
   /** The line was seen to be silent after the last bytes. */
   silence(): void {
-    this.quiet = true;
+    this.receiver.silence();
   }
 
   heard(time: number): void {
-    if (this.held && this.endedBy(time)) this.endFrame();
-    if (!this.held) this.take(this.decoder.heard(time));
+    this.receiver.heard(time);
   }
 
   /** What became of an open request is unknown, so it counts as nothing but a request. */
   interrupt(): void {
-    this.endFrame();
-    this.decoder.closeRequest();
-    this.awaited = undefined;
+    this.receiver.flush();
+    this.interrupting = true;
+    this.receiver.interrupt();
+    this.interrupting = false;
   }
 
-  private endedBy(time: number): boolean {
-    return this.quiet && (!this.decoder.missing || time - (this.held?.lastAt ?? 0) > PAUSE_MS);
-  }
-
-  private endFrame(): void {
-    this.take(this.decoder.silence());
-  }
-
-  /** A transceiver whose receiver stays on hears what we send, while we send it. */
-  private withoutEcho(span: Span): Span | undefined {
-    const sent = this.lastSent;
-    this.lastSent = undefined;
-    if (!sent) return span;
-    const length = Math.min(sent.bytes.length, span.bytes.length);
-    const inTime = span.firstAt <= sent.lastAt + this.decoder.wordMs;
-    // A late read shifts the times, so they decide only where the bytes could also be a reply.
-    if (!inTime && (length < sent.bytes.length || mayMirror(sent.bytes))) return span;
-    if (sent.bytes.compare(span.bytes, 0, length, 0, length) !== 0) return span;
-    this.sink.show(partOf(span, 0, length), { note: 'echo of what was sent' });
-    this.lastSent = restOf(sent, length);
-    return restOf(span, length);
-  }
-
-  private take(items: LineItem[]): void {
-    items.forEach(({ piece, transaction }, at) => {
-      if (transaction) this.conclude(transaction);
-      else this.showPiece(piece, items[at + 1]?.transaction);
-    });
-  }
-
-  private showPiece(piece: RtuPiece, next: HeardTransaction | undefined): void {
-    const held = this.held as Span;
-    const { kind, bytes, firstAt, lastAt } = piece;
-    const span = { ...partOf(held, 0, bytes.length), firstAt, lastAt };
-    this.held = restOf(held, bytes.length);
+  piece(piece: Piece): void {
+    const { kind, bytes, firstAt, lastAt, marks } = piece;
+    const span = { ...this.source, bytes, firstAt, lastAt, marks };
     this.lastAt = lastAt;
     this.strays = kind === 'stray' ? this.strays + 1 : 0;
-    if (kind === 'stray') {
+    if (!isFrame(piece)) {
+      if (kind === 'echo') return this.sink.show(span, { note: 'echo of what was sent' });
       const errors = bytes.length >= SHORTEST_REPLY ? ['crc'] : [];
       return this.sink.show(span, { errors, note: 'no Modbus frame took these bytes' });
     }
-    if (kind === 'request') {
-      this.awaited = span;
-      this.sink.count({ ...noCount(this.port, bytes[0]), requests: 1 });
-      return this.sink.show(span, { modbus: 'request', note: requestNote(bytes) });
-    }
-    const paired = next?.reply === piece ? next : undefined;
-    const timing = paired ? `reply in ${msText(paired.replyMs ?? 0)}` : 'late, or its request was not heard';
-    const note = `${replyNote(bytes, paired?.request.bytes)} (${timing})`;
-    this.sink.show(span, { modbus: 'reply', errors: isException(bytes) ? ['exception'] : [], note });
+    const remarks = remarksOn(piece);
+    if (remarks.modbus === 'request') this.sink.count({ ...noCount(this.port, piece.unit), requests: 1 });
+    if (!piece.mended) return this.sink.show(span, remarks);
+    const note = `${remarks.note}; mended, as the chip had doubled a byte`;
+    this.sink.show({ ...span, marks: marks.filter(({ error }) => error !== 'doubled') }, { ...remarks, note });
   }
 
-  private conclude({ request, outcome, reply, replyMs = 0 }: HeardTransaction): void {
-    const count = noCount(this.port, request.bytes[0]);
-    this.awaited = undefined;
+  transaction({ request, outcome, reply, replyMs = 0 }: HeardTransaction): void {
+    if (this.interrupting) return;
+    const count = noCount(this.port, request.unit);
     if (reply) {
-      const exceptions = Number(isException(reply.bytes));
+      const exceptions = Number(isException(reply));
       this.sink.count({ ...count, replies: 1, exceptions, replyMs: { min: replyMs, mean: replyMs, max: replyMs } });
     } else if (outcome === 'damaged') {
       this.sink.count({ ...count, badCrcs: 1 });
@@ -137,4 +113,15 @@ export class ModbusRows {
       this.sink.remark(this.lastAt, { errors: ['timeout'], note: `unit ${count.unit}: no reply` });
     }
   }
+}
+
+function remarksOn(frame: Frame): Remarks {
+  const { kind, transaction } = frame;
+  if (kind === 'request') return { modbus: 'request', note: requestNote(frame) };
+  if (transaction?.outcome === 'uncertain') {
+    return { modbus: 'request', errors: ['uncertain'], note: `${requestNote(frame)} (a retry, or a slow reply)` };
+  }
+  const timing = transaction ? `reply in ${msText(transaction.replyMs ?? 0)}` : 'late, or its request was not heard';
+  const note = `${replyNote(frame, transaction?.request)} (${timing})`;
+  return { modbus: 'reply', errors: isException(frame) ? ['exception'] : [], note };
 }

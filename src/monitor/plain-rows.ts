@@ -1,6 +1,7 @@
 import { Marker, startsOf } from '../line/framing';
 import type { FramingSettings } from '../line/settings';
-import { partOf, restOf, type Show, type Span } from './span';
+import { partOf } from '../modbus/framing';
+import { restOf, type Show, type Span } from './span';
 
 export type Framing = Pick<FramingSettings, 'split' | 'delimiter' | 'start' | 'otherStarts' | 'trailer'>;
 

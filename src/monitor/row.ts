@@ -11,7 +11,7 @@ export interface Row {
   hex: string;
   /** The idle time since the last row's bytes. */
   gapMs?: number;
-  /** Line errors, and `crc`, `exception`, `timeout` and `skipped`. */
+  /** Line errors, and `crc`, `exception`, `timeout`, `uncertain` and `skipped`. */
   errors: string[];
   /** Of an intact Modbus RTU frame. */
   modbus?: 'request' | 'reply';

@@ -1,5 +1,5 @@
 import type { Received } from '../driver';
-import { rtuGapMs } from '../modbus/framing';
+import { silenceMs } from '../modbus/framing';
 import type { Settle } from '../line/exchange';
 import type { PortSession } from '../line/port-session';
 import type { Outgoing } from '../host/protocol';
@@ -32,8 +32,7 @@ class Tap implements Role<TapData> {
   received({ bytes, firstAt, lastAt, marks, address }: Received): void {
     const { wordMs } = this.port;
     this.add({ kind: 'rx', bytes, firstAt, lastAt, marks, address, wordMs });
-    // A word may be under way when the gap has passed.
-    this.deadline = lastAt + rtuGapMs(wordMs) + wordMs;
+    this.deadline = lastAt + silenceMs(this.port);
   }
 
   heard(time: number): void {

@@ -1,7 +1,7 @@
 import { count } from '../common';
-import { beginsWithFrame, MAX_RTU_FRAME } from '../modbus/framing';
+import { LONGEST_RECEIVED } from '../modbus/framing';
 import type { TapBatch, TapEntry } from './protocol';
-import { ModbusRows } from './modbus-rows';
+import { beginsWithFrame, ModbusRows } from './modbus-rows';
 import { type Framing, PlainRows } from './plain-rows';
 import { skippedRow } from './row';
 import { joined, type Remarks, type Span } from './span';
@@ -69,7 +69,7 @@ export class Transcriber {
     this.burst = joined(this.burst, span);
     // Until then it may be a Modbus frame, with a delimiter in its data.
     if (direction === 'tx') this.silence();
-    else if (!this.afterSilence || this.burst.bytes.length > MAX_RTU_FRAME) this.cutBurst(false);
+    else if (!this.afterSilence || this.burst.bytes.length > LONGEST_RECEIVED) this.cutBurst(false);
   }
 
   private silence(): void {
@@ -83,7 +83,7 @@ export class Transcriber {
     if (!burst) return;
     this.burst = undefined;
     this.afterSilence = false;
-    if (afterSilence && beginsWithFrame(burst.bytes)) this.startModbus().push(burst, this.wordMs);
+    if (afterSilence && beginsWithFrame(burst)) this.startModbus().push(burst, this.wordMs);
     else this.burst = this.plain.cut(burst, this.framing(), ends);
   }
 
@@ -92,7 +92,7 @@ export class Transcriber {
     const remark = (at: number, remarks: Remarks) =>
       listener.row({ port, at: at + this.toEpoch, hex: '', errors: [], ...remarks });
     const sink = { show: this.show.bind(this), remark, count: (more: UnitCount) => listener.count(more) };
-    return (this.modbus = new ModbusRows(port, sink, this.wordMs));
+    return (this.modbus = new ModbusRows(port, sink));
   }
 
   private show({ direction, bytes, firstAt, lastAt, marks, address }: Span, remarks: Remarks = {}): void {

@@ -1,4 +1,5 @@
 /** From the few answers in the set-up card to a bus, a chip and a UART, each one that exists or one to make. */
+import { rtuGapMs } from '../../../src/modbus/framing/rtu-gap';
 import { checkRate } from '../../../src/chip';
 import type { Problem } from '../../../src/common';
 import { parseBus, parseChip } from '../../../src/host/settings';
@@ -77,9 +78,9 @@ export function makePlan({ type, modbus, needsUart }: Wish, given: Answers): Pla
   const line = { baud: 9600, dataBits: 8, parity: 'none', stopBits: 1, rs485: false, ...PRESETS[preset as string] };
   const answers = { ...line, ...sofar, uart, preset };
   const raw: RawSettings = { ...pick(answers, ...Object.keys(line)), uart };
-  // The preset's silence is for its own rate: 3.5 words of 11 bits, and never under 1.75 ms.
+  // The preset's silence is for its own rate, with words of 11 bits.
   const baud = preset === 'modbus' && review(parseUart, { baud: raw.baud }).value?.baud;
-  const silence = baud ? { silenceMs: Math.max(1.75, Math.ceil(3_850_000 / baud) / 100) } : {};
+  const silence = baud ? { silenceMs: Math.ceil(100 * rtuGapMs(11_000 / baud) - 1e-9) / 100 } : {};
   return { answers, bus, chip, uart: part(uartNodes(chip.existing, uart).find(inReach), { ...raw, ...silence }) };
 }
 

@@ -1,8 +1,11 @@
 export { crc16 } from '../../common';
+export * from './awaited-reply';
+export * from './framing';
+export { partOf } from './held';
 export * from './mbap';
+export type { Asking } from './pairing';
+export * from './pieces';
+export * from './receiver';
 export * from './reply-reader';
 export * from './rtu';
-export * from './line-decoder';
-export * from './request-parser';
 export * from './rtu-gap';
-export type { RtuPiece } from './rtu-splitter';

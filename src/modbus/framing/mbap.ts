@@ -1,23 +1,31 @@
 import { hex } from '../pdu/hex';
-import { MAX_PDU } from './rtu';
+import { type Framing, MAX_PDU, type Message } from './framing';
 
-export interface MbapFrame {
+export interface MbapFrame extends Message {
   transaction: number;
-  unit: number;
-  pdu: Buffer;
 }
 
 /** Transaction, protocol and length. The length counts what follows them: the unit and the PDU. */
 const PREFIX = 6;
 
-export function mbapFrame(transaction: number, unit: number, pdu: Uint8Array): Buffer {
-  const frame = Buffer.alloc(PREFIX + 1 + pdu.length);
-  frame.writeUInt16BE(transaction, 0);
-  frame.writeUInt16BE(pdu.length + 1, 4);
-  frame.writeUInt8(unit, PREFIX);
-  frame.set(pdu, PREFIX + 1);
-  return frame;
-}
+export const MBAP: Framing<MbapFrame> = {
+  sizeOf: (pduLength) => PREFIX + 1 + pduLength,
+
+  encode({ transaction, unit, pdu }) {
+    const frame = Buffer.alloc(MBAP.sizeOf(pdu.length));
+    frame.writeUInt16BE(transaction, 0);
+    frame.writeUInt16BE(pdu.length + 1, 4);
+    frame.writeUInt8(unit, PREFIX);
+    frame.set(pdu, PREFIX + 1);
+    return frame;
+  },
+
+  decode(frame) {
+    // The protocol id is 0, so it and the length read as one number.
+    if (frame.length < MBAP.sizeOf(1) || frame.readUInt32BE(2) !== frame.length - PREFIX) return undefined;
+    return { transaction: frame.readUInt16BE(0), unit: frame[PREFIX], pdu: Buffer.from(frame.subarray(PREFIX + 1)) };
+  },
+};
 
 /** Cuts a TCP stream into Modbus frames. They are taken one by one, so that the caller sets the pace. */
 export class MbapParser {
@@ -43,8 +51,7 @@ export class MbapParser {
     if (length < 2 || length > MAX_PDU + 1) return this.refuse(`its length is ${length}, not 2 to ${MAX_PDU + 1}`);
     if (bytes.length < PREFIX + length) return undefined;
     this.bytes = bytes.subarray(PREFIX + length);
-    const pdu = Buffer.from(bytes.subarray(PREFIX + 1, PREFIX + length));
-    return { transaction: bytes.readUInt16BE(0), unit: bytes[PREFIX], pdu };
+    return MBAP.decode(bytes.subarray(0, PREFIX + length));
   }
 
   private refuse(why: string): undefined {

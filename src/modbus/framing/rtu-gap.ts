@@ -1,2 +1,2 @@
-/** The silence between two RTU frames: 3.5 characters. Above 19200 baud the standard fixes it at 1.75 ms. */
+/** The silence between RTU frames: 3.5 characters, which the standard fixes at 1.75 ms above 19200 baud. The editor uses it too. */
 export const rtuGapMs = (wordMs: number): number => Math.max(3.5 * wordMs, 1.75);

@@ -1,6 +1,7 @@
 import { crc16 } from '../../common';
+import { type LineFraming, MAX_PDU } from './framing';
+import { rtuGapMs } from './rtu-gap';
 
-export const MAX_PDU = 253;
 /** Unit, PDU and CRC. */
 export const MAX_RTU_FRAME = MAX_PDU + 3;
 
@@ -15,3 +16,11 @@ export function rtuFrame(unit: number, pdu: Uint8Array): Buffer {
 
 export const isRtuFrame = (bytes: Buffer): boolean =>
   bytes.length >= 4 && bytes.length <= MAX_RTU_FRAME && crc16(bytes) === 0;
+
+export const RTU: LineFraming = {
+  encode: ({ unit, pdu }) => rtuFrame(unit, pdu),
+  decode: (frame) => (isRtuFrame(frame) ? { unit: frame[0], pdu: frame.subarray(1, -2) } : undefined),
+  sizeOf: (pduLength) => pduLength + 3,
+  peek: (bytes, at) => ({ unit: bytes[at], pdu: bytes.subarray(at + 1) }),
+  gapMs: rtuGapMs,
+};

@@ -1,5 +1,5 @@
 import { Max3109Error } from '../../common';
-import { Exception, EXCEPTION_BIT, exceptionPdu, isRead } from '../pdu';
+import { Exception, EXCEPTION_BIT, exceptionPdu, isRead, requestLength } from '../pdu';
 import type { RtuLine } from '../../host/handles/types';
 import type { ForwardingSettings } from './forwarding-settings';
 import { DeadUnits } from './dead-units';
@@ -71,6 +71,8 @@ export class Forwarder {
     }
     // On the line, such a frame would look like a reply.
     if (pdu[0] === 0 || pdu[0] & EXCEPTION_BIT) return Exception.ILLEGAL_FUNCTION;
+    // A device that cuts frames by their length would take the CRC, or the next request, for the missing bytes.
+    if (pdu.length < (requestLength(pdu) ?? 0)) return Exception.ILLEGAL_DATA_VALUE;
     if (this.routeOf(unit) || this.isBroadcast(unit, pdu)) return undefined;
     // A client that means the gateway itself by unit 0 would otherwise wait for ever.
     if (unit === 0) tally.refuse(UNIT_ZERO);

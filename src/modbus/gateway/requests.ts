@@ -1,5 +1,5 @@
 /** The two ways in which a TCP client frames its Modbus requests. */
-import { mbapFrame, MbapParser, RequestParser, rtuFrame, type RtuRequest } from '../framing';
+import { MBAP, MbapParser, type Piece, Receiver, rtuFrame } from '../framing';
 
 export interface Request {
   unit: number;
@@ -37,9 +37,7 @@ export class TcpRequests implements Requests {
 
   next(): Request | undefined {
     const found = this.parser.next();
-    return (
-      found && { ...found, awaited: () => true, frame: (reply) => mbapFrame(found.transaction, found.unit, reply) }
-    );
+    return found && { ...found, awaited: () => true, frame: (reply) => MBAP.encode({ ...found, pdu: reply }) };
   }
 }
 
@@ -55,7 +53,11 @@ const IN_ONE_GO_MS = 50;
  */
 export class RtuRequests implements Requests {
   malformed: string | undefined;
-  private readonly parser = new RequestParser();
+  private readonly receiver = new Receiver(
+    { wordMs: 0 },
+    { piece: (piece) => this.take(piece) },
+    { serves: () => true, exact: true },
+  );
   private found: Request[] = [];
   private timer?: NodeJS.Timeout;
   private batch = { lastAt: -Infinity };
@@ -72,18 +74,17 @@ export class RtuRequests implements Requests {
   push(bytes: Buffer): void {
     if (this.opening && this.opening.length < 8) this.opening = Buffer.concat([this.opening, bytes.subarray(0, 260)]);
     const now = performance.now();
-    this.take(this.parser.push(bytes, now, now));
+    this.receiver.push({ bytes, firstAt: now, lastAt: now, marks: [] });
     this.after(PAUSE_MS, () => {
-      this.take(this.parser.pause());
+      this.receiver.pause();
       this.after(SILENCE_MS, () => this.end());
     });
   }
 
   end(): void {
     clearTimeout(this.timer);
-    this.take(this.parser.silence());
-    const { opening } = this;
-    if (opening && opening.length >= 8 && opening.readUInt32BE(2) === opening.length - 6) {
+    this.receiver.flush();
+    if (this.opening && MBAP.decode(this.opening)) {
       this.malformed = 'It sent Modbus TCP. Set the client to RTU over TCP, or Mode (mode) to Modbus TCP.';
     }
   }
@@ -94,7 +95,7 @@ export class RtuRequests implements Requests {
 
   private after(ms: number, then: () => void): void {
     clearTimeout(this.timer);
-    if (!this.parser.held) return;
+    if (!this.receiver.pending) return;
     const timer = (this.timer = setTimeout(() => {
       // Timers run before sockets are read, and after a stall the rest of the frame may be waiting there.
       setImmediate(() => {
@@ -106,14 +107,14 @@ export class RtuRequests implements Requests {
     }, ms).unref());
   }
 
-  private take(requests: RtuRequest[]): void {
-    for (const { unit, pdu, lastAt } of requests) {
-      this.opening = undefined;
-      if (lastAt - this.batch.lastAt > IN_ONE_GO_MS) this.batch = { lastAt };
-      const { batch } = this;
-      batch.lastAt = lastAt;
-      const awaited = () => batch === this.batch && !this.isBroadcast(unit, pdu);
-      this.found.push({ unit, pdu, awaited, frame: (reply) => rtuFrame(unit, reply) });
-    }
+  private take(piece: Piece): void {
+    if (piece.kind !== 'request') return;
+    const { unit, pdu, lastAt } = piece;
+    this.opening = undefined;
+    if (lastAt - this.batch.lastAt > IN_ONE_GO_MS) this.batch = { lastAt };
+    const { batch } = this;
+    batch.lastAt = lastAt;
+    const awaited = () => batch === this.batch && !this.isBroadcast(unit, pdu);
+    this.found.push({ unit, pdu, awaited, frame: (reply) => rtuFrame(unit, reply) });
   }
 }

@@ -1,6 +1,5 @@
-import { tableOf, writeIn } from '../slave/bank';
-import { decodeRequest, Exception, isRead } from '../pdu';
-import { requestLength } from '../pdu/request-length';
+import { writeIn } from '../slave/bank';
+import { decodeRequest, Exception, isRead, requestLength, tableOf } from '../pdu';
 import type { ForwardingSettings } from './forwarding-settings';
 
 export interface Blocked {
@@ -23,7 +22,7 @@ export function guardWrite(
   });
   if (isRead(pdu)) {
     // A device that cuts frames by their length would take what follows a read for a request of its own.
-    const tooLong = pdu.length + 3 > (requestLength(Uint8Array.of(unit, ...pdu, 0)) ?? Infinity);
+    const tooLong = pdu.length > (requestLength(pdu) ?? Infinity);
     return tooLong ? refuse(Exception.ILLEGAL_DATA_VALUE, 'it is longer than such a read can be.') : undefined;
   }
   if (readOnly || !writable) return refuse(Exception.ILLEGAL_FUNCTION, 'Read only (readOnly) is on.');

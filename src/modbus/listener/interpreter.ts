@@ -1,4 +1,4 @@
-import { bytesOf, type Run, spanIn, tableOf, writeIn } from '../slave/bank';
+import { bytesOf, type Run, spanIn, writeIn } from '../slave/bank';
 import {
   CodecError,
   type DataRequest,
@@ -7,6 +7,7 @@ import {
   explainException,
   inWords,
   replyData,
+  tableOf,
   unpackBits,
 } from '../pdu';
 import {
@@ -26,6 +27,11 @@ type Heard = ListenRole['event'];
 type Values = Pick<HeardResult, 'payload' | 'units'>;
 
 const NOTHING = Buffer.alloc(0);
+const CODES: Partial<Record<Heard['outcome'], HeardResult['modbus']['code']>> = {
+  unanswered: 'TIMEOUT',
+  damaged: 'CRC',
+  uncertain: 'UNCERTAIN',
+};
 
 function spanOf(
   request: DataRequest,
@@ -49,7 +55,7 @@ export class Interpreter {
     this.factorNames = new Set(map?.fields.map(({ scaleBy }) => scaleBy));
   }
 
-  read({ unit, request: heard, reply, outcome, replyMs }: Heard): HeardResult {
+  read({ unit, request: heard, reply, replyUnit, outcome, replyMs }: Heard): HeardResult {
     const carried = this.map?.within(tableOf(heard[0]), ...spanIn(heard)) ?? [];
     const each = carried.length > 0 && [3, 4, 16].includes(heard[0]) ? wordsEach(carried[0]) : 1;
     const pdu = inWords(heard, each);
@@ -59,13 +65,14 @@ export class Interpreter {
       unitid: unit,
       fc: pdu[0],
       ...(request && spanOf(request, each)),
+      ...(replyUnit !== undefined && { replyUnit }),
       ...(replyMs !== undefined && { replyMs: Math.round(10 * replyMs) / 10 }),
     };
     const failed = (why: Partial<HeardResult['modbus']>) => ({
       payload: null,
       modbus: { ...asked, raw: NOTHING, ...why },
     });
-    if (!reply && outcome !== 'broadcast') return failed({ code: outcome === 'damaged' ? 'CRC' : 'TIMEOUT' });
+    if (CODES[outcome]) return failed({ code: CODES[outcome] });
     const exception = reply && exceptionOf(reply);
     if (exception !== undefined)
       return failed({ code: 'EXCEPTION', exception, exceptionName: explainException(exception).name });
@@ -95,7 +102,7 @@ export class Interpreter {
     if (!run) return failed({ code: 'TIMEOUT' });
     return {
       ...this.valuesOf(
-        unit,
+        replyUnit ?? unit,
         run,
         carried.filter((field) => wordsEach(field) === each),
       ),

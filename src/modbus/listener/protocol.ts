@@ -6,6 +6,8 @@ export interface Heard {
   /** PDUs. */
   request: Buffer;
   reply?: Buffer;
+  /** Who answered, if that was another unit than the one asked. */
+  replyUnit?: number;
   outcome: HeardTransaction['outcome'];
   replyMs?: number;
   /** Transactions before this one that the flow was too far behind to take. */

@@ -1,6 +1,5 @@
-import { spacingMs } from '../../common';
-import type { Received } from '../../driver';
-import { type HeardTransaction, LineDecoder, type LineItem, MAX_RTU_FRAME } from '../framing';
+import type { Chunk } from '../../line/framing';
+import { type HeardTransaction, MAX_RTU_FRAME, type Piece, Receiver, type Sink } from '../framing';
 import type { Outgoing } from '../../host/protocol';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
 import { type MasterState, MasterWatch } from '../master-watch';
@@ -11,14 +10,11 @@ const GARBLED_RUNS = 8;
 const GARBLED_BYTES = 3 * MAX_RTU_FRAME;
 
 /** Decodes a line that has a master of its own. */
-class Listen implements Role<ListenRole> {
-  private readonly decoder: LineDecoder;
+class Listen implements Role<ListenRole>, Sink {
+  private readonly receiver: Receiver;
   private readonly master: MasterWatch;
   private stray = { runs: 0, bytes: 0 };
   private dropped = 0;
-  private receivedAt = -Infinity;
-  /** A reply of a slave on this same UART, which a line without an echo never brings back. */
-  private own?: { bytes: Buffer; firstAt: number; endAt: number };
 
   constructor(
     private readonly context: RoleContext<ListenRole>,
@@ -28,7 +24,7 @@ class Listen implements Role<ListenRole> {
     // Bytes that are no Modbus say more than that no request has come.
     const silent = (state: MasterState) => state === 'silent' && this.status !== 'garbled' && this.show(state);
     this.master = new MasterWatch(context.port, silent, status === 'garbled' ? undefined : status);
-    this.decoder = new LineDecoder(0, settings.timeoutMs);
+    this.receiver = new Receiver(context.port, this, { timeoutMs: settings.timeoutMs });
   }
 
   get wakeAt(): number {
@@ -40,80 +36,52 @@ class Listen implements Role<ListenRole> {
   }
 
   get deadline(): number {
-    return Math.min(this.decoder.deadline, this.echoOverAt);
+    return this.receiver.deadline;
   }
 
   get expected(): number {
-    return this.decoder.missing;
+    return this.receiver.missing;
   }
 
-  received({ bytes, marks, firstAt, lastAt }: Received): void {
-    const { decoder } = this;
-    decoder.wordMs = this.context.port.wordMs;
-    if (firstAt > this.echoOverAt) this.takeOwn();
-    this.own = undefined;
-    this.receivedAt = lastAt;
-    // A loss lies before one of the bytes that it marks.
-    const gaps = marks.flatMap(({ error, from, to }) => (error === 'overrun' ? [from, to - 1] : []));
-    const timeOf = (at: number) => firstAt + at * spacingMs(bytes.length, firstAt, lastAt);
-    let from = 0;
-    for (const gap of gaps.sort((a, b) => a - b)) {
-      if (gap > from) this.take(decoder.push(bytes.subarray(from, gap), timeOf(from), timeOf(gap - 1)));
-      this.interrupted();
-      from = gap;
-    }
-    this.take(decoder.push(bytes.subarray(from), timeOf(from), lastAt));
+  received(chunk: Chunk): void {
+    this.receiver.push(chunk);
   }
 
+  /** A reply of a slave on this same UART. On a line with an echo, it may have been received already. */
   sent({ bytes }: Outgoing, endAt: number): void {
     const firstAt = endAt - (bytes.length - 1) * this.context.port.wordMs;
-    if (this.receivedAt < firstAt) this.own = { bytes, firstAt, endAt };
+    if (this.receiver.lastAt < firstAt) this.receiver.overheard({ bytes, firstAt, lastAt: endAt, marks: [] });
   }
 
   heard(time: number): void {
-    if (time >= this.echoOverAt) this.takeOwn();
-    this.take(this.decoder.heard(time));
+    this.receiver.heard(time);
   }
 
   interrupted(): void {
-    this.take(this.decoder.interrupt());
+    this.receiver.interrupt();
   }
 
-  private get echoOverAt(): number {
-    return this.own ? this.own.endAt + this.context.port.wordMs : Infinity;
-  }
-
-  private takeOwn(): void {
-    const { own } = this;
-    this.own = undefined;
-    if (own) this.take(this.decoder.push(own.bytes, own.firstAt, own.endAt));
-  }
-
-  private take(items: LineItem[]): void {
-    for (const { piece, transaction } of items) {
-      if (transaction) this.report(transaction);
-      else if (piece.kind === 'request') {
-        this.stray = { runs: 0, bytes: 0 };
-        this.master.heard();
-        this.show('heard');
-      } else if (piece.kind === 'stray') {
-        this.stray.bytes += piece.bytes.length;
-        if (++this.stray.runs >= GARBLED_RUNS || this.stray.bytes >= GARBLED_BYTES) this.show('garbled');
-      }
+  piece({ kind, bytes }: Piece): void {
+    if (kind === 'request') {
+      this.stray = { runs: 0, bytes: 0 };
+      this.master.heard();
+      this.show('heard');
+    } else if (kind === 'stray') {
+      this.stray.bytes += bytes.length;
+      if (++this.stray.runs >= GARBLED_RUNS || this.stray.bytes >= GARBLED_BYTES) this.show('garbled');
     }
+  }
+
+  transaction({ request: { unit, pdu }, reply, outcome, replyMs }: HeardTransaction): void {
+    if (this.settings.units?.includes(unit) === false) return;
+    const replyUnit = reply?.unit === unit ? undefined : reply?.unit;
+    const heard = { unit, request: pdu, reply: reply?.pdu, replyUnit, outcome, replyMs, dropped: this.dropped };
+    const taken = this.context.emit(heard, pdu.length + (reply?.pdu.length ?? 0));
+    this.dropped = taken ? 0 : this.dropped + 1;
   }
 
   private show(status: ListenRole['status']): void {
     if (status !== this.status) this.context.announce((this.status = status));
-  }
-
-  private report({ request, reply, outcome, replyMs }: HeardTransaction): void {
-    const unit = request.bytes[0];
-    if (this.settings.units?.includes(unit) === false) return;
-    const pdus = { request: request.bytes.subarray(1, -2), reply: reply?.bytes.subarray(1, -2) };
-    const size = request.bytes.length + (reply?.bytes.length ?? 0);
-    const taken = this.context.emit({ unit, ...pdus, outcome, replyMs, dropped: this.dropped }, size);
-    this.dropped = taken ? 0 : this.dropped + 1;
   }
 }
 

@@ -1,5 +1,5 @@
 import { CodecError } from './error';
-import { MEI_IDENTIFICATION } from './functions';
+import { functionOf, MEI_IDENTIFICATION, usualReplyLength } from './functions';
 import { hex } from './hex';
 
 function misfit(reply: Uint8Array, why: string): CodecError {
@@ -17,13 +17,12 @@ function misfit(reply: Uint8Array, why: string): CodecError {
 export function replyData(request: Uint8Array, reply: Uint8Array): Uint8Array {
   const fc = request[0];
   if (reply[0] !== fc) throw misfit(reply, `its function code is not ${fc}`);
-  if (fc <= 4 || fc === 23) {
-    const quantity = (request[3] << 8) | request[4];
-    const count = fc <= 2 ? Math.ceil(quantity / 8) : 2 * quantity;
+  if (functionOf(request)?.maxRead) {
+    const count = usualReplyLength(request) - 2;
     if (reply[1] !== count || reply.length !== count + 2) throw misfit(reply, `it should hold ${count} data bytes`);
     return reply.subarray(2);
   }
-  const confirmation = request.subarray(0, fc === 22 ? 7 : 5);
+  const confirmation = request.subarray(0, usualReplyLength(request));
   if (reply.length !== confirmation.length || confirmation.some((byte, i) => byte !== reply[i])) {
     throw misfit(reply, `it should be ${hex(confirmation)}`);
   }

@@ -1,7 +1,7 @@
 import { Max3109Error } from '../../common';
 import type { RatePlan } from './settings';
 import { settingOf } from '../../line/settings/word-format';
-import { piecesIn } from './pieces';
+import { piecesIn } from '../framing';
 import type { Probed, Prober } from './prober';
 import { KINDS, type RateProgress, type RateResult, type Sampled, type Setting, type Watch } from './types';
 

@@ -1,10 +1,9 @@
 import { wordBits, type WordFormat } from '../../chip';
 import { count, Max3109Error } from '../../common';
 import type { ScanPlan } from './settings';
-import { rtuFrame } from '../framing';
+import { isFrame, type Message, piecesIn, rtuFrame } from '../framing';
 import { encodeRequest, exceptionOf, hex } from '../pdu';
 import { settingOf } from '../../line/settings/word-format';
-import { piecesIn } from './pieces';
 import type { Prober } from './prober';
 import { type FoundUnit, type ScanProgress, type ScanResult, type Watch } from './types';
 
@@ -96,12 +95,12 @@ class Scan {
     const request = rtuFrame(unit, encodeRequest({ fc, address, quantity: 1 }));
     const { bytes, errors, between } = await this.probe({ line, request, waitMs });
     const damaged: number[] = [];
-    for (const { kind, bytes: frame } of piecesIn(bytes, request)) {
-      if (kind === 'request') {
-        if (!frame.equals(request)) throw otherMaster(`the request ${hex(frame.subarray(0, 8))} was heard`);
-      } else if (kind === 'stray' || errors > bytes.length - frame.length) damaged.push(...frame);
+    for (const piece of piecesIn(bytes, { request })) {
+      if (piece.kind === 'echo' || piece.bytes.equals(request)) continue;
+      if (piece.kind === 'request') throw otherMaster(`the request ${hex(piece.bytes.subarray(0, 8))} was heard`);
+      if (!isFrame(piece) || errors > bytes.length - piece.bytes.length) damaged.push(...piece.bytes);
       // A late reply counts for the unit that it names.
-      else if (units.includes(frame[0])) this.add({ unit: frame[0], ...settingOf(line) }, frame);
+      else if (units.includes(piece.unit)) this.add({ unit: piece.unit, ...settingOf(line) }, piece);
     }
     const isReply = damaged.length >= DAMAGED_REPLY;
     // A floating bus reads as 00 and FF.
@@ -109,10 +108,10 @@ class Scan {
     return { damaged: isReply, stirred: isReply || scraps > 1 };
   }
 
-  private add(found: FoundUnit, reply: Buffer): void {
+  private add(found: FoundUnit, reply: Message): void {
     if (this.isFound(found.unit, found.baud)) return;
     this.result.found.push(found);
-    const exception = exceptionOf(reply.subarray(1, -2));
+    const exception = exceptionOf(reply.pdu);
     if (exception !== undefined) this.result.refused.push({ ...found, exception });
   }
 

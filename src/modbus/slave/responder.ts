@@ -1,10 +1,9 @@
 import { Max3109Error } from '../../common';
-import type { Received } from '../../driver';
-import { RequestParser, rtuFrame, rtuGapMs, type RtuRequest } from '../framing';
+import type { Chunk } from '../../line/framing';
+import { gapMs, MAX_STRAY, type Piece, Receiver, rtuFrame } from '../framing';
 import { Exception, exceptionPdu } from '../pdu';
 import type { PortSession } from '../../line/port-session';
 import type { LineWatcher } from '../../line/watcher';
-import { OwnEcho } from './echo';
 
 /** A request whose master waits. */
 export interface Turn {
@@ -18,67 +17,66 @@ export interface Turn {
 
 interface Open {
   turn: Turn;
-  /** Bytes that have come after the request. */
+  /** Bytes that have come after the request. More than a driver's glitch are the master's next request. */
   followedBy: number;
   expiresAt: number;
   reply?: { frame: Buffer; since: number };
 }
 
-/** Bytes that a bus may add as the master's driver turns off. More are its next request. */
-const MAX_STRAY = 2;
 const SHORTEST_READ = 8;
 /** A process that was held up for longer than this after it saw the line silent looks again before it sends. */
 const FRESH_MS = 10;
 
 /** A slave's side of an RTU line: it hears requests, and sends each reply in its time or not at all. */
 export abstract class Responder implements LineWatcher {
-  private readonly parser: RequestParser;
-  private readonly echo = new OwnEcho();
+  private readonly receiver: Receiver;
+  /** Bytes that have come, and that the receiver has not given out. */
+  private uncut = 0;
   private open?: Open;
   private heardAt: number;
-  /** The latest and the earliest time at which the last byte can have arrived. They part when the service is held up. */
-  private lastAt = -Infinity;
+  /** The earliest time at which the last byte can have arrived. It is before `lastAt` when the service was held up. */
   private earliestAt = -Infinity;
 
   /** @param lateMs how long after a request its reply may still start */
   constructor(
     private readonly port: PortSession,
-    serves: (unit: number) => boolean,
+    private readonly serves: (unit: number) => boolean,
     private readonly lateMs: number,
   ) {
-    this.parser = new RequestParser(serves);
+    this.receiver = new Receiver(port, { piece: (piece) => this.take(piece) }, { serves });
     this.heardAt = port.now();
   }
 
   get deadline(): number {
-    const { open } = this;
-    const turnAt = open?.reply ? Math.max(open.reply.since, this.lastAt + this.gapMs) : (open?.expiresAt ?? Infinity);
-    return Math.min(turnAt, this.parser.held ? this.silentAt : this.heardAt + this.idleMs);
+    const { open, receiver } = this;
+    const turnAt = open?.reply
+      ? Math.max(open.reply.since, receiver.lastAt + gapMs(this.port))
+      : (open?.expiresAt ?? Infinity);
+    return Math.min(turnAt, receiver.arriving ? receiver.silentAt : this.heardAt + this.idleMs);
   }
 
   get expected(): number {
-    return this.parser.missing;
+    return this.receiver.missing;
   }
 
-  received({ bytes, firstAt, lastAt }: Received): void {
+  received(chunk: Chunk): void {
+    const { bytes } = chunk;
     if (!bytes.length) return;
-    this.echo.received(firstAt);
-    this.lastAt = lastAt;
+    this.uncut += bytes.length;
     this.earliestAt = Math.max(this.heardAt, this.earliestAt) + (bytes.length - 1) * this.port.wordMs;
     if (this.open && (this.open.followedBy += bytes.length) > MAX_STRAY) this.end(false);
-    this.take(this.parser.push(bytes, firstAt, lastAt));
+    this.receiver.push(chunk);
   }
 
   heard(time: number): void {
-    const { port, parser } = this;
+    const { port, receiver } = this;
     this.heardAt = time;
-    this.echo.heard(time, port.wordMs);
-    if (parser.held && time >= this.silentAt) this.take(parser.silence());
+    receiver.heard(time);
     const { open } = this;
     if (!open) return;
     const now = port.now();
     if (now >= open.expiresAt) return this.end(false);
-    if (!open.reply || time < Math.max(open.reply.since, this.lastAt + this.gapMs)) return;
+    if (!open.reply || time < Math.max(open.reply.since, receiver.lastAt + gapMs(this.port))) return;
     if (now - time > FRESH_MS || !port.ready || port.sending) open.reply.since = now + port.wordMs;
     else this.send(open.reply.frame);
   }
@@ -95,27 +93,17 @@ export abstract class Responder implements LineWatcher {
     return Math.min(lateMs / 3, port.interrupts ? Infinity : Math.max(SHORTEST_READ * port.wordMs, 2));
   }
 
-  private get gapMs(): number {
-    return rtuGapMs(this.port.wordMs);
-  }
-
-  /** A word may be under way when the gap has passed. */
-  private get silentAt(): number {
-    return this.lastAt + this.gapMs + this.port.wordMs;
-  }
-
-  private take(requests: RtuRequest[]): void {
-    for (const request of requests) {
-      if (this.echo.is(request, this.port.wordMs)) continue;
-      this.end(false);
-      const { unit, pdu, followedBy } = request;
-      const turn: Turn = { unit, pdu, reply: (reply) => this.prepare(turn, reply) };
-      // On a slow line, seeing the silence takes a good part of the time.
-      const expiresAt = this.earliestAt + this.lateMs + 3 * this.gapMs;
-      if (unit !== 0) this.open = { turn, followedBy, expiresAt };
-      this.asked(turn);
-      if (followedBy > MAX_STRAY) this.end(false);
-    }
+  private take(piece: Piece): void {
+    const followedBy = (this.uncut -= piece.bytes.length);
+    if (piece.kind !== 'request' || !this.serves(piece.unit)) return;
+    this.end(false);
+    const { unit, pdu } = piece;
+    const turn: Turn = { unit, pdu, reply: (reply) => this.prepare(turn, reply) };
+    // On a slow line, seeing the silence takes a good part of the time.
+    const expiresAt = this.earliestAt + this.lateMs + 3 * gapMs(this.port);
+    if (unit !== 0) this.open = { turn, followedBy, expiresAt };
+    this.asked(turn);
+    if (followedBy > MAX_STRAY) this.end(false);
   }
 
   private prepare(turn: Turn, pdu: Uint8Array): void {
@@ -142,11 +130,9 @@ export abstract class Responder implements LineWatcher {
   }
 
   private send(frame: Buffer): void {
-    const { port } = this;
-    const left = port.config.echoSuppression
-      ? undefined
-      : this.echo.sending(frame, port.now() + frame.length * port.wordMs);
-    port.send({ bytes: frame, confirmed: true }, (outcome) => typeof outcome === 'number' && left?.(outcome));
+    const { port, receiver } = this;
+    if (!port.config.echoSuppression) receiver.answer(frame, port.now());
+    port.send({ bytes: frame, confirmed: true }, (outcome) => typeof outcome === 'number' && receiver.left(outcome));
     this.end(true);
   }
 

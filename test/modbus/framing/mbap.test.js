@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { MbapParser, mbapFrame } = require('../../../dist/src/modbus/framing');
+const { MBAP, MbapParser } = require('../../../dist/src/modbus/framing');
 const { hex, show, cut } = require('../wire');
 
 function parse(pieces) {
@@ -16,7 +16,7 @@ function parse(pieces) {
 
 describe('MBAP', () => {
   it('puts the header before a PDU', () => {
-    assert.equal(show(mbapFrame(0x1234, 9, hex('83 0B'))), '12 34 00 00 00 03 09 83 0B');
+    assert.equal(show(MBAP.encode({ transaction: 0x1234, unit: 9, pdu: hex('83 0B') })), '12 34 00 00 00 03 09 83 0B');
   });
 
   for (const [header, why] of [

@@ -56,6 +56,39 @@ describe("a gateway's forwarding", () => {
     );
   });
 
+  it('gives exception 3 for a request that is shorter than its function code needs, and passes all else', async () => {
+    const ask = forwarder({});
+    const whole = [
+      '01 00 00 00 08',
+      '02 00 00 00 08',
+      READ,
+      '04 00 00 00 01',
+      '05 00 01 FF 00',
+      WRITE,
+      '07',
+      '0B',
+      '0C',
+    ];
+    whole.push('08 00 00 12 34', '0F 00 13 00 0A 02 CD 01', '10 00 01 00 02 04 00 0A 01 02', '11', '18 04 DE');
+    whole.push('14 07 06 00 04 00 01 00 02', '15 09 06 00 04 00 07 00 01 06 AF', '16 00 04 00 F2 00 25');
+    whole.push('17 00 03 00 06 00 0E 00 01 02 00 FF', '2B 0E 01 00');
+    for (const pdu of whole) {
+      const bytes = hex(pdu);
+      for (let length = 1; length < bytes.length; length++) {
+        for (const unit of [1, 0]) {
+          assert.equal(
+            await ask(unit, show(bytes.subarray(0, length))),
+            show([bytes[0] | 0x80, 3]),
+            `${length} of ${pdu}`,
+          );
+        }
+      }
+      for (const longer of [pdu, `${pdu} 00`]) assert.equal(await ask(1, longer), 'own 1', longer);
+    }
+    for (const odd of ['41', '2B 0D', '03 00 00 00 00', '10 00 01 00 02 02 00 0A'])
+      assert.equal(await ask(1, odd), 'own 1');
+  });
+
   it('lets only what is writable through, by every way to write', () =>
     expect(
       { writable: '1:holding:100 - 101, 1:102; 1:coil:0-7 2' },

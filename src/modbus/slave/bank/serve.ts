@@ -1,8 +1,17 @@
 import { bytesOfWords, holdsBits, wordsOfBytes } from '../../map';
-import { type DataRequest, decodeRequest, Exception, exceptionPdu, inWords, MAX_READ } from '../../pdu';
+import {
+  type DataRequest,
+  decodeRequest,
+  Exception,
+  exceptionPdu,
+  inWords,
+  MAX_READ,
+  tableOf,
+  usualReplyLength,
+} from '../../pdu';
 import type { Layout } from './layout';
 import type { RegisterBank } from './register-bank';
-import { ALL_BITS, type Run, type Table, tableOf } from './types';
+import { ALL_BITS, type Run, type Table } from './types';
 
 /** A write as it was asked, and the part of it that goes into the bank. */
 export interface Write {
@@ -52,7 +61,7 @@ export function serve(
     return true;
   };
   if (!('quantity' in request)) {
-    return write() ? { reply: pdu.subarray(0, request.fc === 22 ? 7 : 5) } : refuse(Exception.SERVER_DEVICE_BUSY);
+    return write() ? { reply: pdu.subarray(0, usualReplyLength(pdu)) } : refuse(Exception.SERVER_DEVICE_BUSY);
   }
 
   const fields = layout?.touched(table, place.slot, request.quantity);

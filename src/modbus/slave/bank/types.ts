@@ -26,8 +26,3 @@ export interface FieldPlace {
 }
 
 export const ALL_BITS = 0xffff;
-
-export function tableOf(fc: number): Table {
-  if (fc === 1 || fc === 5 || fc === 15) return 'coil';
-  return fc === 2 ? 'discrete' : fc === 4 ? 'input' : 'holding';
-}
