@@ -1,6 +1,7 @@
 'use strict';
 // npm run simulate -- [count] [first seed]
 const { runDeploySeed } = require('./deploys');
+const { runPlantSeed } = require('./plant');
 const { runSeed } = require('./scenario');
 
 const [count = 20_000, from = 0] = process.argv.slice(2).map(Number);
@@ -12,6 +13,7 @@ async function simulate() {
     try {
       runSeed(seed);
       await runDeploySeed(seed);
+      await runPlantSeed(seed);
     } catch (error) {
       console.error(error);
       console.error(`Seed ${seed} fails. Run it alone with: npm run simulate -- 1 ${seed}`);

@@ -10,6 +10,7 @@ const turn = () => new Promise(setImmediate);
 /** Until `close`, services run in this process on one simulated chip, and timers and the clock in its virtual time. */
 class VirtualHost {
   running = new Set();
+  killedAt = [];
   #timers = new Set();
   #undo = [];
 
@@ -53,6 +54,7 @@ class VirtualHost {
   }
 
   kill() {
+    this.killedAt.push(this.clock.now());
     for (const process of this.running) process.end('was killed');
   }
 
