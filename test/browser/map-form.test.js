@@ -121,6 +121,25 @@ describe("the map's form", function () {
     assert.deepEqual([kept.note, mode.bits, mode.labels, mode.writable], ['mine', '4-7', '0=Off; 1=On', true]);
   });
 
+  it('keeps limits and a field that is not polled, and warns of an overlap until the field is read alone', async () => {
+    const fields = [
+      { name: 'Volts', address: 10, dataType: 'uint32' },
+      { name: 'Model', address: 11 },
+    ];
+    const editor = await open('map', { fields });
+    assert.match(await editor.textOf('[data-field="2"]'), /"Model" overlaps "Volts"/);
+    await editor.form.locator('[data-field="2"] [aria-expanded]').click();
+    await labelled('Read alone').check();
+    assert.doesNotMatch(await editor.textOf('[data-field="2"]'), /overlaps/);
+    await labelled('Lowest to write').fill('0');
+    await labelled('Polled').uncheck();
+    await editor.picture('map-keys');
+    await editor.save();
+    const saved = await editor.saved('map');
+    assert.deepEqual(saved.fields[1], { ...fields[1], alone: true, min: '0', read: false });
+    assert.ok(!saved.joinWrites);
+  });
+
   it('saves a paste that was not taken into an empty map', async () => {
     const editor = await open('map', {});
     await labelled('The table to import').fill('- name: Door\n  address: 3\n  input_type: coil');

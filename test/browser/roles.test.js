@@ -33,6 +33,23 @@ describe('the forms of the slave, the listener and the gateway', () => {
     await editor.cancel();
   });
 
+  it("save a slave's identity as one object", async () => {
+    const { editor } = use;
+    await editor.load(flowOf({ ...UARTS, slave: ['slave', { port: 'uart', identity: { revision: '1.0' } }] }));
+    await editor.open('slave');
+    await editor.form.locator('details').evaluate((details) => (details.open = true));
+    await editor.form.getByLabel('Vendor').fill('Müller');
+    assert.match(await editor.notes('identity'), /only ASCII/);
+    await editor.form.getByLabel('Vendor').fill('Example');
+    await editor.picture('slave-identity');
+    await editor.save();
+    assert.deepEqual((await editor.saved('slave')).identity, {
+      vendorName: 'Example',
+      productCode: '',
+      revision: '1.0',
+    });
+  });
+
   it('set up a second master, with a route and a limit on writes', async () => {
     const { editor } = use;
     await editor.load(flowOf({ ...UARTS, gateway: ['gateway', { port: 'uart', tcpPort: 0 }] }));

@@ -7,6 +7,8 @@ import { ModbusMaster } from './master';
 /** Time-outs in a row after which the rest is not asked for. */
 const MAX_SILENT = 3;
 
+const NOT_POLLED: Reading = { error: 'It is never read, since Polled (read) is off.', code: 'IGNORED' };
+
 /** Only reads. The readings are in the order of the map's fields. Rejects if nothing can be asked at all. */
 export async function readNow(
   line: RtuLine,
@@ -37,6 +39,7 @@ export async function readNow(
   );
   const values = new Map<string, FieldValue>(Object.entries(payload));
   return map.fields.map(({ name, scaleBy }) => {
+    if (!values.has(String(name).trim())) return NOT_POLLED;
     const value = values.get(String(name).trim()) ?? null;
     const failure = failures.get(String(name).trim()) ?? (value === null ? failures.get(scaleBy ?? '') : undefined);
     return failure ?? { value: typeof value === 'number' && !Number.isFinite(value) ? String(value) : value };

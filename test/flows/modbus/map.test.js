@@ -40,6 +40,21 @@ describe('a map in a flow', () => {
     assert.deepEqual((await rig.completes('b', {})).payload, { limit: 165 });
   });
 
+  it('warns once of each attempt to write that only reads, and takes the output of another node for a trigger', async () => {
+    const fields = [LIMIT, { name: 'Baud rate', address: 101 }];
+    await rig.start(spec({ a: ['modbus', { map: 'map' }], b: ['modbus', { map: 'map' }] }, fields));
+    const warnings = () => rig.red.logged('warn').filter((text) => /only read|no effect/.test(text));
+    const { payload, modbus } = await rig.completes('a', {});
+    assert.deepEqual((await rig.completes('b', { payload, modbus: { reads: modbus.reads } })).payload, payload);
+    for (const limit of [33, 34]) {
+      assert.equal((await rig.completes('b', { payload: { limit }, unitid: 7 })).payload.limit, payload.limit);
+    }
+    await until(() => warnings().length >= 2);
+    assert.equal(warnings().length, 2);
+    assert.match(warnings()[0], /\{"write": \{"limit": value\}\}/);
+    assert.match(warnings()[1], /msg.unitid has no effect/);
+  });
+
   it('makes its nodes red if it is wrong, and says why once', async () => {
     await rig.red.deploy(
       rig.flow(spec({ a: ['modbus', { map: 'map' }], b: ['modbus', { map: 'map' }] }, [LIMIT, LIMIT])),
