@@ -54,7 +54,7 @@ function serveTcp({ user, settings, lines, ports }: Setup): void {
     },
     connection(payload: ConnectionEvent) {
       refresh();
-      node.send({ topic: payload.event, payload, port: lines.own.name });
+      user.send({ topic: payload.event, payload, port: lines.own.name });
     },
   });
   const line = user.line();

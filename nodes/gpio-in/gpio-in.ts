@@ -17,7 +17,7 @@ export = (RED: NodeAPI): void =>
       initialDue = false;
       user.node.send({ payload: pin.level, topic });
     };
-    user.on(pin, { change: (payload: number) => user.node.send({ payload, topic }), condition: sendInitial });
+    user.on(pin, { change: (payload: number) => user.send({ payload, topic }), condition: sendInitial });
     user.whenStarted(sendInitial);
     onInput(user.node, async (msg) => Object.assign(msg, { payload: await pin.read(), topic }));
   });

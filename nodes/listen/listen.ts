@@ -30,7 +30,7 @@ export = (RED: NodeAPI): void =>
     });
     user.on(listener, {
       status: refresh,
-      transaction: (heard: HeardResult) => node.send({ ...heard, port: port.name }),
+      transaction: (heard: HeardResult) => user.send({ ...heard, port: port.name }),
       warning: (message: string) => node.warn(message),
     });
     user.line().admit((why) => {

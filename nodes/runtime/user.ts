@@ -1,4 +1,4 @@
-import type { Node, NodeAPI } from 'node-red';
+import type { Node, NodeAPI, NodeMessage } from 'node-red';
 import { Max3109Error } from '../../src/common';
 import {
   type Chip,
@@ -36,8 +36,10 @@ export interface User {
    * It is closed once no node declares it.
    */
   declare<T extends Declarable<Settings>, Settings>(declaration: Declaration<T, Settings>): T;
-  /** Listens to what it has declared, until the node closes. Events during a deploy wait for its end. */
+  /** Listens to what it has declared, until that closes or is taken over. Events during a deploy wait for its end. */
   on(declared: object, listeners: Listeners): void;
+  /** Sends from the node that now has this one's id, if there is one. */
+  send(msg: NodeMessage | (NodeMessage | null)[]): void;
   /** Its place among the users of its port. Only for a node that has one. */
   line(): LineUser;
   node: Node;
@@ -84,10 +86,12 @@ function bind<Key extends keyof Resources>(
     const declare: User['declare'] = (declaration) =>
       deploys.declare(signal, { ...declaration, identity: [node.type, ...declaration.identity] });
     const on: User['on'] = (declared, listeners) => deploys.listen(signal, declared, listeners);
+    const send: User['send'] = (msg) =>
+      (signal.aborted ? (RED.nodes.getNode(node.id) as Node | null) : node)?.send(msg);
     let place: LineUser | undefined;
     const line = () => (place ??= new LineUser(RED, node, resource as Port, usesOf(node.type, config)[0]));
     closers.push(() => place?.leave());
-    const user = { node, config, signal, declare, on, follow, line, whenStarted };
+    const user = { node, config, signal, declare, on, send, follow, line, whenStarted };
     create(resource, { ...user, onClose: (close) => closers.push(close) });
     if (key === 'port') line();
   } catch (error) {

@@ -36,7 +36,7 @@ export = (RED: NodeAPI): void =>
     });
     user.on(slave, {
       status: refresh,
-      write: (write: SlaveWrite, name: string) => node.send({ ...write, port: name }),
+      write: (write: SlaveWrite, name: string) => user.send({ ...write, port: name }),
       warning: (message: string) => node.warn(message),
       refusal: (message: string) => node.log(message),
     });

@@ -34,7 +34,7 @@ export = (RED: NodeAPI): void =>
       if (payload.event === 'close') warned = undefined;
       const trouble = payload.event === 'dropped' || payload.event === 'refused';
       if (trouble && payload.message !== warned) warn((warned = payload.message));
-      node.send({ topic: payload.event, payload, port: port.name });
+      user.send({ topic: payload.event, payload, port: port.name });
     };
     user.on(tty, { condition: onCondition, event: onEvent });
     user.follow(tty, () => reportOf(tty));

@@ -86,8 +86,11 @@ class Entry {
 
   private relay(name: string, args: unknown[]): void {
     if (!this.waiting) {
-      for (const [{ aborted }, all] of this.declarers)
-        if (!aborted) for (const listeners of all) guarded(() => listeners[name]?.(...(args as never[])));
+      // Nobody takes over one that is closing, so its last events go to those who had it.
+      for (const [{ aborted }, all] of this.declarers) {
+        if (aborted && !this.life.signal.aborted) continue;
+        for (const listeners of all) guarded(() => listeners[name]?.(...(args as never[])));
+      }
     } else if (this.waiting.push([name, args]) > MOST_EVENTS) {
       this.waiting.shift();
       this.dropped++;

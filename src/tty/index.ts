@@ -1,8 +1,9 @@
 import { EventEmitter } from 'node:events';
+import * as fs from 'node:fs';
 import { Max3109Error } from '../common';
 import type { Condition, Port, Role } from '../host';
 import type { TtySettings } from './settings';
-import type { TtyData } from './protocol';
+import { recordPathOf, type TtyData } from './protocol';
 
 export type TtyEvent = TtyData['event'];
 export type TtyStatus = TtyData['status'];
@@ -10,6 +11,8 @@ export type TtyStatus = TtyData['status'];
 /** A serial port for another program. The service does the work; this tells how it goes. */
 export class Tty extends EventEmitter<{ condition: []; event: [TtyEvent] }> {
   private readonly role: Role<TtyData>;
+  /** Where the link of a killed service leads, until the next service has replaced it. */
+  private orphan?: string;
 
   constructor(
     private readonly port: Port,
@@ -17,7 +20,12 @@ export class Tty extends EventEmitter<{ condition: []; event: [TtyEvent] }> {
   ) {
     super();
     this.role = port.openRole<TtyData>(require.resolve('./service'), settings);
-    this.role.on('status', this.changed).on('condition', ({ error }) => {
+    this.role.on('status', ({ device }) => {
+      if (device) this.orphan = undefined;
+      this.changed();
+    });
+    this.role.on('condition', ({ error }) => {
+      if (error?.code === 'SERVICE_LOST') this.orphan = this.status?.device ?? this.orphan;
       // What a service that has gone last said is no longer true.
       if (error) this.role.status = undefined;
       this.changed();
@@ -53,9 +61,25 @@ export class Tty extends EventEmitter<{ condition: []; event: [TtyEvent] }> {
   }
 
   /** Removes the link. A program that has the port open gets a hang-up. */
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.port.off('condition', this.changed);
-    return this.role.close();
+    // At once, before another tty can take the path; and again, for a service that is killed meanwhile.
+    this.removeOrphan();
+    await this.role.close();
+    this.removeOrphan();
+  }
+
+  /** No service may come that would do it, and the link would lead to whichever terminal gets that number next. */
+  private removeOrphan(): void {
+    const { orphan, settings } = this;
+    this.orphan = undefined;
+    try {
+      if (!orphan || fs.readlinkSync(settings.path) !== orphan) return;
+      fs.unlinkSync(settings.path);
+      fs.unlinkSync(recordPathOf(settings.path));
+    } catch {
+      // It has gone already, or is no longer a link.
+    }
   }
 
   private readonly changed = (): void => void this.emit('condition');

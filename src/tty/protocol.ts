@@ -1,3 +1,4 @@
+import { basename, dirname, join } from 'node:path';
 import type { ErrorCode } from '../common';
 import type { WordError } from '../driver';
 import type { TtySettings } from './settings';
@@ -34,3 +35,6 @@ export interface TtyData {
   event: TtyEvent;
   status: TtyStatus;
 }
+
+/** The hidden file beside a link, which names its target. */
+export const recordPathOf = (link: string): string => join(dirname(link), `.${basename(link)}.max3109`);

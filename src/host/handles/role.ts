@@ -64,6 +64,7 @@ export class Role<Data extends RoleData = RoleData> extends Supervised<Events<Da
 
   /** Its port is reopening, and will then open this again. */
   suspend(): void {
+    if (this.closed) return;
     this.waiting ??= [];
     this.status = undefined;
     this.setCondition('starting');

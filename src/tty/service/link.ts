@@ -1,8 +1,9 @@
 import * as fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { errnoOf } from '../../bus/device-errors';
 import { tryLock } from '../../bus/linux/lock';
 import { describe, Max3109Error } from '../../common';
+import { recordPathOf } from '../protocol';
 
 const { O_CREAT, O_NOFOLLOW, O_NONBLOCK, O_RDWR } = fs.constants;
 const OTHER_PATH = 'Choose another Path (path)';
@@ -33,7 +34,7 @@ export class Link {
   private target?: string;
 
   constructor(private readonly path: string) {
-    this.recordPath = join(dirname(path), `.${basename(path)}.max3109`);
+    this.recordPath = recordPathOf(path);
   }
 
   /** Also mends a link that has been removed, as by a cleaner of /tmp. Throws if the path cannot be had. */

@@ -92,6 +92,16 @@ describe('a map in a flow', () => {
     assert.deepEqual(await rig.wire(0, 'T'), []);
   });
 
+  it('Read now ends at a deploy of a new rate, and the flow works at once', async () => {
+    await rig.start({ ...spec({ a: ['modbus', { map: 'map' }] }), uarts: [{ baud: 57600 }] });
+    const answer = readNow({ unitid: 9, fields: [MODEL, LIMIT, { name: 'far', address: 900 }] });
+    await rig.sent(0, 8);
+    await rig.red.deploy(rig.flow(spec({ a: ['modbus', { map: 'map' }] })));
+    assert.equal((await rig.completes('a', {})).payload.limit, 0);
+    assert.match((await answer).message, /A deploy came between/);
+    assert.deepEqual(rig.red.logged('error'), []);
+  });
+
   it('Read now ends at a deploy', async () => {
     await rig.start(spec({ a: ['modbus', { map: 'map' }] }));
     const answer = readNow({ unitid: 9, fields: [MODEL, LIMIT, { name: 'far', address: 900 }] });

@@ -78,6 +78,28 @@ describe('a line that is shared through a gateway', () => {
     assert.deepEqual(await rig.asked(), ['01 03 00 00 00 01 84 0A', '01 03 00 01 00 01 D5 CA']);
   });
 
+  it('keeps its clients through a full deploy that leaves it alone, and reports those that an edit drops', async () => {
+    const spec = (settings, baud) => ({ uarts: [{ rs485: true, baud }], nodes: gateway(settings) });
+    const events = async (count) => (await rig.payloads('gateway', count)).map(({ event, reason }) => reason ?? event);
+    await rig.startLine(gateway(), [holds(1, 0, 10)]);
+    const client = await connect();
+    for (const baud of [9600, 19200]) {
+      await rig.red.deploy(rig.flow(spec({}, baud)));
+      assert.equal(await exchange(client, read(1, 0), 11), value(1, 10));
+    }
+    assert.deepEqual(await events(1), ['connect']);
+    await rig.red.deploy(rig.flow(spec({ timeoutMs: 4000 })));
+    assert.deepEqual(await events(2), ['connect', 'shutdown']);
+  });
+
+  it('takes its own TCP port over when a deploy edits it', async () => {
+    await rig.startLine(gateway(), [holds(1, 0, 10)]);
+    const tcpPort = Number(/:(\d+)/.exec(rig.red.status('gateway').text)[1]);
+    await rig.start({ uarts: [{ rs485: true }], nodes: gateway({ tcpPort }) });
+    assert.equal(await exchange(await connect(), read(1, 0), 11), value(1, 10));
+    assert.deepEqual(rig.red.logged('error'), []);
+  });
+
   it('routes to a second UART, also after a deploy that changes only that', async () => {
     const nodes = gateway({
       routes: [

@@ -65,6 +65,20 @@ describe("the sidebar's routes", () => {
     assert.deepEqual(await rig.payloads('in', 1), ['A\n']);
   });
 
+  for (const type of ['full', 'nodes']) {
+    it(`end a scan at a deploy of ${type} with a new rate, and the flow works at once`, async () => {
+      const spec = (baud) => ({ uarts: [{ baud }], nodes: { out: ['out'] } });
+      await rig.start(spec(9600));
+      await post('scan', { uart: 'uart0', kind: 'units' });
+      await rig.sent(0, 8);
+      await rig.red.deploy(rig.flow(spec(19200)), type);
+      await rig.completes('out', { payload: 'A' });
+      assert.equal((await post('traffic')).uarts[0].scan.running, false);
+      assert.equal((await rig.port(0)).baud, 19200);
+      assert.deepEqual(rig.red.logged('error'), []);
+    });
+  }
+
   it("keep a scan off another master's line, and do not let one silence a slave", async () => {
     await rig.start({ uarts: [{}, {}], nodes: { slave: ['slave'], listen: ['listen', { port: 'uart1' }] } });
     const refusal = async (uart, kind) => (await post('scan', { uart, kind })).message ?? 'none';

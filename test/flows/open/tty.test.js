@@ -69,6 +69,24 @@ describe('max3109-tty', () => {
     assert.equal((await rig.sent(0, 1)).toString(), 'b');
   });
 
+  for (const [left, nodes] of [
+    ['another node', { status: ['status'] }],
+    ['nothing', {}],
+  ]) {
+    it(`leaves no link if it is deleted while the service restarts, with ${left} left`, async () => {
+      await opened();
+      // After two deaths in a row, the next service comes only after a second.
+      for (let i = 0; i < 2; i++) {
+        await shows(i ? 'no program' : 'open at 57600');
+        process.kill(await rig.red.servicePid('chip'), 'SIGKILL');
+        await shows('service restarting');
+      }
+      assert.equal(fs.readdirSync(place.folder).length, 2);
+      await rig.red.deploy(rig.flow({ nodes }), 'nodes');
+      assert.deepEqual(fs.readdirSync(place.folder), []);
+    });
+  }
+
   it('warns of a rate out of reach, and is green again when the program closes', async () => {
     const program = await opened();
     program.set(30_000_000);
