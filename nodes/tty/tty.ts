@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { BURSTS, logOnce } from '../../src/common';
+import { BURSTS, CHANGES, logOnce } from '../../src/common';
 import { parseTty } from '../../src/tty/settings';
 import { Tty, type TtyEvent } from '../../src/tty';
 import { accept } from '../runtime/settings';
@@ -19,21 +19,15 @@ export = (RED: NodeAPI): void =>
     const { node } = user;
     const settings = accept(node, parseTty(user.config));
     const tty = user.declare({ identity: [port, settings], open: () => new Tty(port, settings) });
+    const logState = logOnce((text) => node[tty.failure ? 'error' : 'warn'](text), CHANGES);
     const warn = logOnce((text) => node.warn(text), BURSTS);
-    let logged: string | undefined;
-    /** Trouble that goes on is logged once for each program. */
-    let warned: string | undefined;
+    // Trouble that goes on is logged once for each program.
+    const logTrouble = logOnce(warn, CHANGES);
 
-    const onCondition = () => {
-      const { failure, status } = tty;
-      const news = failure?.message ?? status?.caveat;
-      if (news && news !== logged) node[failure ? 'error' : 'warn'](news);
-      logged = news;
-    };
+    const onCondition = () => logState(tty.failure?.message ?? tty.status?.caveat);
     const onEvent = (payload: TtyEvent) => {
-      if (payload.event === 'close') warned = undefined;
-      const trouble = payload.event === 'dropped' || payload.event === 'refused';
-      if (trouble && payload.message !== warned) warn((warned = payload.message));
+      if (payload.event === 'close') logTrouble(undefined);
+      if (payload.event === 'dropped' || payload.event === 'refused') logTrouble(payload.message);
       user.send({ topic: payload.event, payload, port: port.name });
     };
     user.on(tty, { condition: onCondition, event: onEvent });

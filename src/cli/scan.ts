@@ -1,4 +1,4 @@
-import { count } from '../common';
+import { count, logOnce } from '../common';
 import { findRate, parseRates, parseScan, type Sampled, scanLine, withProber } from '../modbus/scan';
 import { escaped } from '../monitor';
 import { UsageError, type Values } from './arguments';
@@ -22,14 +22,12 @@ const KINDS: Record<Sampled['kind'], string> = {
 /** Progress goes to stderr, so that stdout is the result alone. */
 function progressLine() {
   const { stderr } = process;
-  let loggedAt = -Infinity;
+  const log = logOnce(console.error, { againMs: LOGGED_EVERY_MS });
   return {
     show(doing: string, leftMs: number): void {
       const text = `${doing}, ${Math.ceil(leftMs / 1000)} s left`;
       if (stderr.isTTY) return void stderr.write(`\r${text}\x1b[K`);
-      if (performance.now() - loggedAt < LOGGED_EVERY_MS) return;
-      loggedAt = performance.now();
-      console.error(text);
+      log(text, 'progress');
     },
     clear: () => void (stderr.isTTY && stderr.write('\r\x1b[K')),
   };

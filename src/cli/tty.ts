@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { resolve } from 'node:path';
+import { CHANGES, logOnce } from '../common';
 import { parseTty } from '../tty/settings';
 import { Tty, type TtyEvent } from '../tty';
 import type { Values } from './arguments';
@@ -30,12 +31,10 @@ export async function tty(values: Values): Promise<Outcome> {
       console.error(textOf(event));
     });
     await link.ready();
-    let said: string | undefined;
+    const log = logOnce(console.error, CHANGES);
     const tell = () => {
       const trouble = port.troubles.find(({ kind }) => kind !== 'unframed');
-      const news = link.condition.error?.message ?? trouble?.text ?? link.status?.caveat;
-      if (news && news !== said) console.error(news);
-      said = news;
+      log(link.condition.error?.message ?? trouble?.text ?? link.status?.caveat);
     };
     port.on('troubles', tell);
     link.on('condition', tell);

@@ -7,4 +7,4 @@ export * from './mend';
 export { guarded } from './guarded';
 export { crc16, reflectedCrc16 } from './crc';
 export { spacingMs } from './spacing';
-export { BURSTS, logOnce, Once, RECURRING } from './once';
+export { BURSTS, CHANGES, logOnce, Once, RECURRING } from './once';

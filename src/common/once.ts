@@ -3,6 +3,8 @@ export interface OnceOptions {
   againMs?: number;
   /** How many keys are remembered, by default 100. While that many are, no other is new: texts may quote endless input. */
   most?: number;
+  /** Only the last key is remembered, so each change is news. */
+  lastOnly?: boolean;
   now?: () => number;
 }
 
@@ -10,6 +12,8 @@ export interface OnceOptions {
 export const RECURRING: OnceOptions = { againMs: 600_000, most: 2048 };
 /** For faults and warnings of which each return is news, though not every one of a burst. */
 export const BURSTS: OnceOptions = { againMs: 10_000 };
+/** For the text of a state, which is logged whenever it changes. */
+export const CHANGES: OnceOptions = { lastOnly: true };
 
 /** Says whether something is news, so that a fault which repeats cannot fill an SD card with its log. */
 export class Once {
@@ -19,8 +23,9 @@ export class Once {
   constructor(private readonly options: OnceOptions = {}) {}
 
   first(key: string | number = ''): boolean {
-    const { againMs = Infinity, most = 100, now = () => performance.now() } = this.options;
+    const { againMs = Infinity, most = 100, lastOnly, now = () => performance.now() } = this.options;
     const time = now();
+    if (lastOnly && !this.seenAt.has(key)) this.clear();
     for (const [old, at] of this.seenAt) {
       if (time - at < againMs) break;
       this.seenAt.delete(old);
@@ -35,11 +40,14 @@ export class Once {
   }
 }
 
-/** Passes each text on once. Texts that are given the same `key` count as one. */
+/** Passes each text on once. Texts that are given the same `key` count as one. No text says that all is well again. */
 export function logOnce(
   log: (text: string) => void,
   options?: OnceOptions,
-): (text: string, key?: string | number) => void {
+): (text: string | undefined, key?: string | number) => void {
   const once = new Once(options);
-  return (text, key = text) => void (once.first(key) && log(text));
+  return (text, key = text) => {
+    if (!text) once.clear();
+    else if (once.first(key)) log(text);
+  };
 }

@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { CHANGES, logOnce } from '../common';
 import type { Port } from '../host';
 import type { TtySettings } from '../tty/settings';
 import { Tty as Link } from '../tty';
@@ -12,12 +13,8 @@ export async function openTty(port: Port, settings: TtySettings, warn: (message:
   await whenReady({ ready: () => link.ready(), close });
   if (link.status?.caveat) warn(link.status.caveat);
   const tty = new EventEmitter<{ event: [TtyEvent] }>();
-  let failed: string | undefined;
+  const logFailure = logOnce(warn, CHANGES);
   link.on('event', (event) => tty.emit('event', event));
-  link.on('condition', () => {
-    const message = link.failure?.message;
-    if (message && message !== failed) warn(message);
-    failed = message;
-  });
+  link.on('condition', () => logFailure(link.failure?.message));
   return Object.assign(tty, { path: settings.path, close });
 }

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { logOnce, Once } = require('../../dist/src/common');
+const { CHANGES, logOnce, Once } = require('../../dist/src/common');
 
 describe('logging once', () => {
   it('passes on each text, or each key, once', () => {
@@ -8,6 +8,13 @@ describe('logging once', () => {
     for (const text of ['a', 'b', 'a']) log(text);
     for (const text of ['3 queued', '4 queued']) log(text, 'queue');
     assert.deepEqual(logged, ['a', 'b', '3 queued']);
+  });
+
+  it('logs a state at each change, and again after it had ended', () => {
+    const logged = [];
+    const log = logOnce((text) => logged.push(text), CHANGES);
+    for (const text of ['a', 'a', 'b', 'a', undefined, 'a']) log(text);
+    assert.deepEqual(logged, ['a', 'b', 'a', 'a']);
   });
 
   it('takes a key as new again after againMs, counted from when it was last logged', () => {

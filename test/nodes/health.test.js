@@ -15,7 +15,7 @@ describe('a true status, in virtual time', () => {
   afterEach(() => host.deploy(red, []).finally(() => host.close()));
 
   async function start(type, settings, { uart, fields, more = [] } = {}) {
-    await host.deploy(red, [
+    const flows = [
       { id: 'bus', type: 'max3109-bus', kind: 'simulator', wiring: 'open' },
       { id: 'chip', type: 'max3109-chip', bus: 'bus' },
       { id: 'uart0', type: 'max3109-uart', chip: 'chip', uart: 0, baud: 19200, ...uart },
@@ -23,8 +23,10 @@ describe('a true status, in virtual time', () => {
       ...(fields ? [{ id: 'map', type: 'max3109-map', fields }] : []),
       { id: 'it', z: 'tab', type: `max3109-${type}`, port: 'uart0', map: fields && 'map', ...settings },
       ...more,
-    ]);
+    ];
+    await host.deploy(red, flows);
     await host.run(100);
+    return flows;
   }
   const shown = () => `${red.nodes.get('it').shows.fill}: ${red.nodes.get('it').shows.text}`;
   async function masterSends(tokens) {
@@ -111,6 +113,14 @@ describe('a true status, in virtual time', () => {
       assert.equal(shown(), `green: ${working}`);
     });
   }
+
+  it('shows and logs a unit that failed a gateway during a deploy', async () => {
+    const flows = await start('gateway', { ...FOLLOWERS.gateway[0], timeoutMs: 20 });
+    chip.send(0, readOf(1, 0));
+    await host.deploy(red, flows, 'full', 100);
+    assert.equal(shown(), 'yellow: serving, unit 1: no reply');
+    assert.equal(red.did('it', 'warn').length, 1);
+  });
 
   const setPoint = (name, address) => ({ name, address, writable: true });
 

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { Once } from '../../common';
 import type { UartSettings } from '../../line/settings';
 import type { Frame, LineError } from '../client';
 import type { Message } from './types';
@@ -19,7 +20,7 @@ function unfinishedBytes(bytes: Buffer): number {
 export class FrameDecoder {
   /** The start of a character from the end of the last frame, with that frame's errors. */
   private carried?: { bytes: Buffer; errors: LineError[] };
-  private warned = false;
+  private readonly notText = new Once();
 
   constructor(private readonly warn: (message: string) => void) {}
 
@@ -48,8 +49,12 @@ export class FrameDecoder {
     // Node's own ASCII would drop the high bit without a sign.
     const text =
       encoding === 'ascii' ? bytes.toString('latin1').replace(/[\x80-\xff]/g, REPLACEMENT) : bytes.toString();
-    if (!this.warned && !about.errors && text.includes(REPLACEMENT) && (encoding === 'ascii' || !isUtf8(bytes))) {
-      this.warned = true;
+    if (
+      !about.errors &&
+      text.includes(REPLACEMENT) &&
+      (encoding === 'ascii' || !isUtf8(bytes)) &&
+      this.notText.first()
+    ) {
       this.warn(
         `Some received bytes are not ${encoding} text, and show as ${REPLACEMENT}. Check the baud rate; ` +
           'if it is right, set encoding to latin1 or payload to buffer.',
