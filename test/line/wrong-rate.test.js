@@ -73,6 +73,13 @@ describe('a device at another rate or format', () => {
     assert.deepEqual(statusOf({ payload: 'buffer' }, '7E1'), []);
   });
 
+  it('is known to be faster by its bytes alone, unless those are binary data that end as they should', () => {
+    const statusOf = (uart) => line(uart).after(4, () => 'FC F9 FD FB');
+    assert.deepEqual(statusOf({ split: 'none' }), ['faster sender: wrong baud rate?']);
+    assert.deepEqual(statusOf({ payload: 'buffer' }), ['faster sender: wrong baud rate?']);
+    assert.deepEqual(statusOf({ payload: 'buffer', split: 'none' }), []);
+  });
+
   it('is not suspected while the settings are right', () => {
     const utf8 = Buffer.from('21.5 °C, größer\n').toString('latin1');
     for (const [text, framing] of [

@@ -1,6 +1,6 @@
 import type { WordFormat } from '../../chip/types';
 import type { Chunk, Mark } from '../framing';
-import { formatOfText } from './text';
+import { formatOfText, isHurried } from './text';
 import { LAPSE_MS, type Trouble } from './trouble';
 
 /** Fewer damaged bytes than this share are interference, not a wrong setting. */
@@ -82,8 +82,8 @@ export class LineErrors {
     if (this.format && this.format !== format) this.reset();
     this.format = format;
     const { cause, found } = this;
-    // Who takes bytes, or decodes them as ASCII, may drop the parity bit on purpose.
-    const theirs = line.payload === 'string' && line.encoding === 'utf8' ? formatOfText(this.seen.sample) : undefined;
+    // Binary data may hold any bytes, and who decodes ASCII may drop the parity bit on purpose.
+    const theirs = line.payload === 'string' && line.encoding === 'utf8' ? misread(this.seen.sample) : undefined;
     // A wrong rate gives parity errors and noise too, so those alone change no verdict.
     const kept = cause === 'parity' || cause === 'noise' || cause === 'stretched' ? found?.trouble : undefined;
     if (cause)
@@ -91,7 +91,7 @@ export class LineErrors {
         trouble: kept ?? explain(cause, format),
         at: cause === 'stretched' ? this.lastAt : this.damagedAt,
       };
-    else if (theirs) this.found = { trouble: sevenBits(theirs), at: this.lastAt };
+    else if (theirs) this.found = { trouble: theirs, at: this.lastAt };
     else if (found && now - found.at >= (this.cleanBytes >= CLEAN_BYTES ? WINDOW_MS : LAPSE_MS)) this.found = undefined;
     if (theirs || cause === 'stretched') this.cleanBytes = 0;
     if (cause || theirs || now >= this.windowEndsAt) this.seen = none();
@@ -118,8 +118,15 @@ export class LineErrors {
   }
 }
 
-/** Text of 7 bits and a parity bit reads as 8 bits without any error. */
-export function sevenBits(theirs: string): Trouble {
+/** The wrong settings that leave no error, and show only in the bytes themselves. */
+export function misread(sample: number[] | Buffer): Trouble | undefined {
+  const theirs = formatOfText(sample);
+  if (!theirs && !isHurried(sample)) return undefined;
+  if (!theirs) {
+    const message =
+      "The bytes that arrive look like those of a faster sender. Raise the UART's Baud rate (baud) to the device's.";
+    return { kind: 'errors', text: 'faster sender: wrong baud rate?', message };
+  }
   return {
     kind: 'errors',
     text: `wrong format: try ${theirs}`,

@@ -24,6 +24,10 @@ export function isText(sample: Buffer): boolean {
 
 const hasOddParity = (byte: number): boolean => byte > 0 && !hasOddParity(byte & (byte - 1));
 
+/** A faster sender's word is over before ours, whose last bits are then those of the idle line. No text is all such. */
+export const isHurried = (sample: number[] | Buffer): boolean =>
+  sample.length >= 4 && [...sample].every((byte) => byte >= 0xe0);
+
 /** The format of 7 data bits in which the sample is lines of text, if its eighth bits are their parity. */
 export function formatOfText(sample: Iterable<number>): string | undefined {
   const bytes = [...new Set(sample)];

@@ -1,7 +1,7 @@
 import type { PortConfig } from '../../host/protocol';
 import { type Chunk, type Mark, startsOf } from '../framing';
-import { isRestart, sevenBits } from './line-errors';
-import { formatOfText, isText, suggestDelimiter, typed } from './text';
+import { isRestart, misread } from './line-errors';
+import { isText, suggestDelimiter, typed } from './text';
 import { LAPSE_MS, type Trouble } from './trouble';
 
 /** What follows a frame this closely may be a prompt, or the start of the next. */
@@ -63,8 +63,8 @@ export class Unframed {
     const sound = Buffer.from(sample.filter((_, at) => !this.damaged[at]));
     const trouble = this.explain(sound, now, config, wordMs, framing);
     if (!trouble) return void this.reset();
-    const theirs = formatOfText(sound);
-    if (theirs) return sevenBits(theirs);
+    const wrongSetting = misread(sound);
+    if (wrongSetting) return wrongSetting;
     // At a wrong rate, a short message can arrive without any error.
     const readable = sound.length >= SOUND_SHARE * sample.length && isText(sound);
     return now - this.damagedAt < LAPSE_MS && !readable ? UNREADABLE : trouble;
