@@ -1,11 +1,13 @@
 'use strict';
 // Turns the short tags of a form.html into labelled rows with Node-RED's ids:
 //
-//   <x-text name unit? suggest?>   <x-select name options>   <x-check name>   <x-config name>
+//   <x-text name suggest?>   <x-select name options?>   <x-check name>   <x-config name>
 //   <x-row name for?>…</x-row> puts one label before any content; `bare` fields in it have no row of their own.
 //
+// A unit, and the options unless they are given, come from the setting's declaration.
 // Texts come from `field.<name>` in the node's locale: label, hint?, placeholder?, options.<value>?.
 // `when="flow=rtscts|xonxoff rs485=true"` shows a row only while all its conditions hold.
+const { NODE_TYPES } = require('./node-types');
 
 const attributesOf = (text) =>
   Object.fromEntries([...text.matchAll(/([\w-]+)(?:="([^"]*)")?/g)].map(([, name, value]) => [name, value ?? true]));
@@ -14,6 +16,8 @@ const words = (text) => text.trim().split(/\s+/);
 
 exports.expandForm = (html, { name: node, isConfig, texts }) => {
   const idOf = (name) => `${isConfig ? 'node-config-input' : 'node-input'}-${name}`;
+
+  const declared = Object.assign({}, ...Object.values(NODE_TYPES[node].tables));
 
   function textsOf(name) {
     if (texts.field?.[name]) return { key: `field.${name}`, ...texts.field[name] };
@@ -74,7 +78,9 @@ exports.expandForm = (html, { name: node, isConfig, texts }) => {
 
   const expanded = html
     .replace(/<x-(text|select|check|config)\b([^>]*)>\s*<\/x-\1\s*>/g, (_, kind, attributes) => {
-      const field = attributesOf(attributes);
+      const given = attributesOf(attributes);
+      const { unit, choices } = declared[given.name] ?? {};
+      const field = { unit: texts.common.unit[unit] && unit, options: choices?.join(' '), ...given };
       const control = CONTROLS[kind](field);
       return field.bare ? control : row(field, control, { labelled: kind !== 'check', kind });
     })

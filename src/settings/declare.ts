@@ -29,6 +29,9 @@ export interface Setting<Value = unknown, Given = Value> extends Traits<unknown>
   meaning: string;
   /** Its range or its choices, for the manual. */
   takes?: string;
+  /** These two are for the form. */
+  unit?: string;
+  choices?: readonly (string | number)[];
   read(reader: Reader, name: string, fallback: unknown, earlier: RawSettings): Value;
   /** Never set: it carries the type. */
   given?: Given;
@@ -50,7 +53,8 @@ export type OptionsOf<D extends Declared, Numeric = number> = {
 };
 
 interface Bounds extends Traits<number> {
-  min: Depending<number>;
+  /** [0] */
+  min?: Depending<number>;
   max: number;
   unit?: string;
 }
@@ -61,7 +65,7 @@ const settled = <T>(value: Depending<T>, earlier: RawSettings): T =>
 const numeric =
   (kind: 'integer' | 'number') =>
   <T extends Bounds>(meaning: string, traits: T): Setting<number | OrAbsent<T>, number> => {
-    const { min, max, unit } = traits;
+    const { min = 0, max, unit } = traits;
     return {
       ...traits,
       meaning,
@@ -73,6 +77,13 @@ const numeric =
 
 export const integer = numeric('integer');
 export const number = numeric('number');
+
+/** A time in ms, up to a day unless `traits` says otherwise. */
+export const time = <T extends Partial<Bounds>>(meaning: string, traits: T) =>
+  number(meaning, { max: DAY_MS, unit: 'ms', ...traits }) as Setting<number | OrAbsent<T>, number>;
+
+/** For a number whose 0 turns something off. */
+export const OFF = { default: 0, shown: '0 (off)' };
 
 export const flag = (meaning: string, traits: Traits<boolean> = {}): Setting<boolean> => ({
   default: false,
@@ -90,6 +101,7 @@ export const choice = <const T extends string | number>(
   default: choices[0],
   ...traits,
   meaning,
+  choices,
   takes: choices.map((each) => (typeof each === 'string' ? `\`${each}\`` : each)).join(', '),
   read: (reader, name, fallback) => reader.choice(name, choices, fallback as T | undefined, traits.aliases),
 });

@@ -1,6 +1,6 @@
 /** The part of a gateway's settings that knows no Modbus. Pure, so the editor runs it too. */
 import { describe } from '../common';
-import { custom, DAY_MS, flag, integer, number, type Reader, type Values, variableIn } from '../settings';
+import { custom, flag, integer, type Reader, time, type Values, variableIn } from '../settings';
 
 export interface Subnet {
   address: string;
@@ -15,16 +15,12 @@ export const SERVER = {
     default: LOOPBACK,
   }),
   tcpPort: integer('0 takes a free one. A port in use is reported once, and tried again every second', {
-    min: 0,
     max: 65535,
     default: 1502,
   }),
   allow: custom('Addresses and ranges, such as `192.168.1.0/24, fd00::/8`', readAllow, { shown: 'everyone' }),
   maxClients: integer('One more is refused', { min: 1, max: 1024, default: 32 }),
-  idleMs: number('Closes a client that has had no whole request, or in raw mode no byte either way, for this long', {
-    min: 0,
-    max: DAY_MS,
-    unit: 'ms',
+  idleMs: time('Closes a client that has had no whole request, or in raw mode no byte either way, for this long', {
     default: ({ mode }) => (mode === 'raw' ? 0 : 60_000),
     shown: '60000; raw: 0 (off)',
   }),
@@ -33,10 +29,9 @@ export const SERVER = {
 /** What clients may do on the line, in every mode. */
 export const ACCESS = {
   readOnly: flag('Keeps all but reads off the line; in raw mode, everything'),
-  timeoutMs: number('For each reply on the line. In raw mode, the silence after which a client has had its answer', {
+  timeoutMs: time('For each reply on the line. In raw mode, the silence after which a client has had its answer', {
     min: 1,
     max: 600_000,
-    unit: 'ms',
     default: 800,
   }),
 };

@@ -1,4 +1,4 @@
-import { custom, number, parserOf, type Reader, type Values } from '../settings';
+import { custom, parserOf, type Reader, time, type Values } from '../settings';
 
 export const TTY = {
   path: custom('The link to make. Its folder must exist', readPath, { newNode: '/tmp/ttyMAX0' }),
@@ -7,10 +7,9 @@ export const TTY = {
     readGroup,
     { default: '' },
   ),
-  timeoutMs: number("How long the program's request holds the line if no reply comes", {
+  timeoutMs: time("How long the program's request holds the line if no reply comes", {
     min: 1,
     max: 600_000,
-    unit: 'ms',
     default: 1000,
   }),
 };

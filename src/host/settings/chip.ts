@@ -4,14 +4,14 @@ import { type Checked, hertz, hex } from '../../common';
 import {
   choice,
   custom,
-  DAY_MS,
   flag,
   integer,
-  number,
+  OFF,
   parserOf,
   type RawSettings,
   Reader,
   readSettings,
+  time,
 } from '../../settings';
 
 const DEFAULT_ADDRESS = 0x6c;
@@ -22,7 +22,6 @@ export const BUS = {
     aliases: { sim: 'simulator', 'i²c': 'i2c' },
   }),
   busNumber: integer('The N of `/dev/spidevN.*` or `/dev/i2c-N`', {
-    min: 0,
     max: 32767,
     default: ({ kind }) => (kind === 'i2c' ? 1 : 0),
     shown: '0 on SPI, 1 on I2C',
@@ -41,10 +40,10 @@ export const BUS = {
   ),
 };
 
-const hostLine = { min: 0, max: 65535, optional: true } as const;
+const hostLine = { max: 65535, optional: true } as const;
 
 export const CHIP = {
-  chipSelect: integer('On SPI', { min: 0, max: 255, default: 0, when: ({ kind }) => kind !== 'i2c' }),
+  chipSelect: integer('On SPI', { max: 255, default: 0, when: ({ kind }) => kind !== 'i2c' }),
   address: custom("On I2C: UART0's, 0x60 to 0x6F", readAddress, {
     default: '0x6C',
     when: ({ kind }) => kind === undefined || kind === 'i2c',
@@ -72,13 +71,7 @@ export const CHIP = {
 
 /** Of a `max3109-status` node. */
 export const STATUS = {
-  intervalMs: number('Also reports at this interval', {
-    min: 0,
-    max: DAY_MS,
-    unit: 'ms',
-    default: 0,
-    shown: '0 (off)',
-  }),
+  intervalMs: time('Also reports at this interval', OFF),
   events: flag('Also sends line events'),
 };
 

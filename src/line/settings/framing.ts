@@ -1,16 +1,5 @@
 import { describe } from '../../common';
-import {
-  bytes,
-  choice,
-  custom,
-  DAY_MS,
-  flag,
-  integer,
-  number,
-  type RawSettings,
-  type Reader,
-  type Values,
-} from '../../settings';
+import { bytes, choice, custom, flag, integer, type RawSettings, type Reader, time, type Values } from '../../settings';
 import { readBytes } from '../../settings/bytes';
 
 const LARGEST_FRAME = 8 * 1024 * 1024;
@@ -19,7 +8,6 @@ const MOST_STARTS = 16;
 const PREFIX_BYTES = { uint8: 1, uint16be: 2, uint16le: 2, uint32be: 4, uint32le: 4 } as const;
 
 const size = { min: 0, max: LARGEST_FRAME, unit: 'bytes' };
-const time = { max: DAY_MS, unit: 'ms' };
 const by =
   (mode: string) =>
   ({ split }: RawSettings) =>
@@ -100,18 +88,11 @@ export const FRAMING = {
     default: 0,
     when: by('prefix'),
   }),
-  silenceMs: number(
+  silenceMs: time(
     'With `silence` or `break`, a silence this long ends a frame. In other modes it drops an unfinished one',
-    {
-      ...time,
-      min: ({ split }) => (split === 'silence' ? 0.01 : 0),
-      default: neededBy('silence'),
-      shown: 'none',
-      when: framed,
-    },
+    { min: ({ split }) => (split === 'silence' ? 0.01 : 0), default: neededBy('silence'), shown: 'none', when: framed },
   ),
-  windowMs: number('With `timeout`: how long after its first byte a frame ends', {
-    ...time,
+  windowMs: time('With `timeout`: how long after its first byte a frame ends', {
     min: 0.01,
     default: neededBy('timeout'),
     shown: 'required',

@@ -7,11 +7,11 @@ import {
   DAY_MS,
   flag,
   integer,
-  number,
   type RawSettings,
   Reader,
   readSettings,
   shareOf,
+  time,
   type Values,
 } from '../../settings';
 import { checkFraming, FRAMING, type FramingSettings } from './framing';
@@ -31,10 +31,8 @@ export const PAYLOAD = {
 export const MESSAGES = {
   ...PAYLOAD,
   trace: flag('Logs all bytes in hex'),
-  markMs: number('How long the line is high after a break that is sent', {
-    min: 0,
+  markMs: time('How long the line is high after a break that is sent', {
     max: 60_000,
-    unit: 'ms',
     default: 0,
     newNode: '',
     shown: 'two bits',
@@ -53,21 +51,15 @@ export const MESSAGES = {
   skipEcho: flag("A request's own bytes are dropped if they come back first"),
 };
 
-const rest = { min: 0, max: DAY_MS, unit: 'ms', default: 100 };
+const rest = { max: DAY_MS, unit: 'ms', default: 100 };
 
 /** How transactions take turns on the line. */
 export const TURNS = {
   guardMs: integer('Rest after a time-out. A reply that comes within it is not taken for the next one', rest),
   broadcastMs: integer('Rest after a [Modbus broadcast](modbus.md#the-line)', rest),
-  pauseMs: number('The least quiet time between one transaction and the next, whoever asks', {
-    ...rest,
-    max: 60_000,
-    default: 0,
-  }),
-  lateMs: number('How long after a time-out [a Modbus reply may still come](modbus.md#late-replies)', {
-    min: 0,
+  pauseMs: time('The least quiet time between one transaction and the next, whoever asks', { max: 60_000, default: 0 }),
+  lateMs: time('How long after a time-out [a Modbus reply may still come](modbus.md#late-replies)', {
     max: 600_000,
-    unit: 'ms',
     optional: true,
     shown: 'by time-out',
   }),

@@ -43,7 +43,7 @@ export const FLOW = {
   xoff: bytes('As many bytes as `xon`', { default: '0x13', when: inBand }),
 };
 
-const delay = { min: 0, max: 15, unit: 'bits', default: 0, when: ({ rs485 }: RawSettings) => rs485 === true };
+const delay = { max: 15, unit: 'bits', default: 0, when: ({ rs485 }: RawSettings) => rs485 === true };
 
 export const RS485 = {
   rs485: flag('RTS is high while sending, once for each message'),
@@ -62,13 +62,7 @@ export const MULTIDROP = {
   stationFromPins: flag('The low 4 bits of `station` come from GPIO 0 to 3 (UART0) or 4 to 7 (UART1)', {
     when: addressed,
   }),
-  station: integer("This port's own address", {
-    min: 0,
-    max: 255,
-    optional: true,
-    shown: 'none: hear all',
-    when: addressed,
-  }),
+  station: integer("This port's own address", { max: 255, optional: true, shown: 'none: hear all', when: addressed }),
 };
 
 export const POLARITY = {

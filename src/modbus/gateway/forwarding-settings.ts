@@ -1,6 +1,6 @@
 /** What a gateway does with a Modbus request, whichever way it came. */
 import { describe } from '../../common';
-import { choice, custom, DAY_MS, integer, number, Reader, readSettings, type Values } from '../../settings';
+import { choice, custom, integer, OFF, Reader, readSettings, time, type Values } from '../../settings';
 import { ACCESS } from '../../tcp/settings';
 import { entriesOf, rangeOf, readUnits } from '../map/unit-list';
 import { fromJson, isRecord } from '../map/value';
@@ -23,10 +23,8 @@ export interface Writable {
 
 export const TRIES = {
   ...ACCESS,
-  retries: integer('Further tries of a Modbus request', { min: 0, max: 15, default: 0 }),
+  retries: integer('Further tries of a Modbus request', { max: 15, default: 0 }),
 };
-
-const duration = { min: 0, max: DAY_MS, unit: 'ms', default: 0, shown: '0 (off)' };
 
 /** Not for raw mode. */
 export const FORWARDING = {
@@ -44,15 +42,15 @@ export const FORWARDING = {
     readRoutes,
     { default: [] },
   ),
-  cacheMs: number('A read is answered from a reply that is younger than this', duration),
-  waitMs: number('A request that has waited so long for the line gets exception 6, and is never sent', {
-    ...duration,
+  cacheMs: time('A read is answered from a reply that is younger than this', OFF),
+  waitMs: time('A request that has waited so long for the line gets exception 6, and is never sent', {
+    ...OFF,
     shown: '0 (no limit)',
     newNode: 2000,
   }),
-  deadMs: number(
+  deadMs: time(
     "After two time-outs in a row, a unit's requests get 0x0B at once, but for one try in each such period",
-    { ...duration, newNode: 5000 },
+    { ...OFF, newNode: 5000 },
   ),
   unitZero: choice(
     'Many clients send unit 0 by default, and mean one device. A route from 0 serves those',

@@ -1,5 +1,5 @@
 import { describe, type Checked } from '../../common';
-import { choice, number, type RawSettings, Reader, readSetting, readSettings } from '../../settings';
+import { choice, type RawSettings, Reader, readSetting, readSettings, time } from '../../settings';
 import { SERVER, type ServerSettings } from '../../tcp/settings';
 import { type ForwardingSettings, readForwarding } from './forwarding-settings';
 
@@ -10,10 +10,9 @@ export const MODE = {
 };
 
 export const SERIAL = {
-  withinMs: number("A reply that cannot start so soon after the other master's request is not sent", {
+  withinMs: time("A reply that cannot start so soon after the other master's request is not sent", {
     min: 20,
     max: 600_000,
-    unit: 'ms',
     default: ({ timeoutMs, retries }) => Math.max(1000, Number(timeoutMs) * (Number(retries) + 1) + 200),
     shown: 'the time of all tries + 200, at least 1000',
   }),

@@ -1,5 +1,5 @@
 import type { Checked } from '../../common';
-import { custom, number, type RawSettings, Reader, readSettings } from '../../settings';
+import { custom, type RawSettings, Reader, readSettings, time } from '../../settings';
 import { readUnits } from '../map/unit-list';
 
 export const LISTEN = {
@@ -8,10 +8,9 @@ export const LISTEN = {
     (reader, name) => readUnits(reader, reader.raw, name),
     { shown: 'all' },
   ),
-  timeoutMs: number('A request counts as unanswered after so much silence, or at the next request', {
+  timeoutMs: time('A request counts as unanswered after so much silence, or at the next request', {
     min: 1,
     max: 600_000,
-    unit: 'ms',
     default: 1000,
   }),
 };

@@ -17,7 +17,6 @@ import { type CheckedField, checkField, hasFields, readFields } from './fields';
 /** How fields are joined into reads. */
 export const READ_LIMITS = {
   maxGap: integer('Unlisted addresses in a row that one read may cross. Many meters refuse any', {
-    min: 0,
     max: 2000,
     default: 0,
   }),

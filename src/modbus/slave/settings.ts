@@ -1,4 +1,4 @@
-import { custom, DAY_MS, integer, number, parserOf, Reader, type Values } from '../../settings';
+import { custom, integer, OFF, parserOf, Reader, time, type Values } from '../../settings';
 import { type Checked, describe, listed } from '../../common';
 import { CodecError } from '../pdu/error';
 import { ADDRESS, holdsBits, type Table, TABLES } from '../map/field';
@@ -33,17 +33,10 @@ function readIdentity(reader: Reader, name: string): Identity | undefined {
 
 export const SLAVE = {
   unitid: integer('Above 247 only for a master that needs it', { min: 1, max: 255, default: 1 }),
-  staleMs: number('It ignores all requests, and is yellow, once it has been given no values for so long', {
-    min: 0,
-    max: DAY_MS,
-    unit: 'ms',
-    default: 0,
-    shown: '0 (off)',
-  }),
-  withinMs: number("A reply that cannot start within this time is not sent. Keep it below the master's time-out", {
+  staleMs: time('It ignores all requests, and is yellow, once it has been given no values for so long', OFF),
+  withinMs: time("A reply that cannot start within this time is not sent. Keep it below the master's time-out", {
     min: 20,
     max: 10_000,
-    unit: 'ms',
     default: 200,
   }),
   identity: custom<Identity | undefined, Partial<Identity>>(

@@ -1,4 +1,4 @@
-import { DAY_MS, number, parserOf, Reader, type RawSettings, readSetting } from '../../../settings';
+import { OFF, parserOf, type RawSettings, Reader, readSetting, time } from '../../../settings';
 import type { Checked } from '../../../common';
 import { hasFields } from '../../map/fields';
 import { isOwnCode, isPlainRead, NOTHING_TO_READ, readFunctionCode, readRequest, takesValue } from './job';
@@ -10,7 +10,7 @@ import { isWritable } from './unheeded';
 import { fromJson, isRecord } from '../../map/value';
 
 export const POLL = {
-  pollMs: number('Repeats a read', { min: 0, max: DAY_MS, unit: 'ms', default: 0, shown: '0 (off)' }),
+  pollMs: time('Repeats a read', OFF),
 };
 
 export interface ModbusNodeSettings {

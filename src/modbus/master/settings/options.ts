@@ -1,6 +1,6 @@
 /** How a request is carried out. A node's form, a message and the library all take these. */
 import { FORMAT } from '../../../line/settings';
-import { choice, DAY_MS, flag, integer, number, type Setting } from '../../../settings';
+import { choice, flag, integer, type Setting, time } from '../../../settings';
 
 export const PRIORITY = {
   priority: choice(
@@ -12,14 +12,12 @@ export const PRIORITY = {
 
 /** These reach the line as one object. */
 export const TRANSACTION = {
-  timeoutMs: number("From the request's last stop bit", { min: 1, max: 600_000, unit: 'ms', default: 1000 }),
-  retries: integer('Further tries after a time-out or a wrong CRC, writes included', { min: 0, max: 15, default: 0 }),
+  timeoutMs: time("From the request's last stop bit", { min: 1, max: 600_000, default: 1000 }),
+  retries: integer('Further tries after a time-out or a wrong CRC, writes included', { max: 15, default: 0 }),
   anyUnit: flag('Takes the reply from whichever unit gives it, and names that unit in `modbus.replyUnit`'),
   ...PRIORITY,
-  expiresMs: number('A request that has not begun within this time fails as `EXPIRED`, and is never sent', {
+  expiresMs: time('A request that has not begun within this time fails as `EXPIRED`, and is never sent', {
     min: 1,
-    max: DAY_MS,
-    unit: 'ms',
     optional: true,
   }),
 };

@@ -18,7 +18,7 @@ const ADDRESSED = {
 };
 
 export const REQUEST = {
-  unitid: integer('Above 247 only for a device that needs it; 0 broadcasts a write', { min: 0, max: 255, default: 1 }),
+  unitid: integer('Above 247 only for a device that needs it; 0 broadcasts a write', { max: 255, default: 1 }),
   fc: choice('The function code: see below', FUNCTION_CODES, { default: 3 }),
   ...ADDRESSED,
   writeAddress: integer('Where function code 23 writes', { ...ADDRESS, shown: 'required by 23' }),
@@ -27,7 +27,7 @@ export const REQUEST = {
     max: 4,
     default: 1,
   }),
-  objectId: integer('With function code 43: the first object', { min: 0, max: 255, default: 0 }),
+  objectId: integer('With function code 43: the first object', { max: 255, default: 0 }),
   fields: unjudged('Values by name: see [Fields](#fields)', { default: [] }),
   ...READ_LIMITS,
   ...REQUEST_OPTIONS,
