@@ -3,6 +3,7 @@ import type { Chunk, Mark } from '../../line/framing';
 
 const NOTHING = Buffer.alloc(0);
 const NO_MARKS: readonly Mark[] = [];
+const isIdle = (byte: number) => byte === 0 || byte === 0xff;
 
 /** The bytes that a receiver has not given out yet, with their times and marks. Positions count from the first. */
 export class Held {
@@ -14,6 +15,15 @@ export class Held {
   private marks = NO_MARKS;
   /** Oldest first. `from` counts from the first byte that ever came. */
   private readonly chunks: { from: number; firstAt: number; stepMs: number }[] = [];
+
+  get length(): number {
+    return this.bytes.length;
+  }
+
+  /** How many bytes have ever come. */
+  get total(): number {
+    return this.passed + this.bytes.length;
+  }
 
   add({ bytes, firstAt, lastAt, marks }: Chunk): void {
     const at = this.bytes.length;
@@ -42,6 +52,15 @@ export class Held {
     return marksOf(this.marks, from, to).flatMap(({ error, from, to, burst, copies = 1 }) =>
       error === 'doubled' && burst !== undefined ? { from, to, burst, copies } : [],
     );
+  }
+
+  /** Of the first bytes, how many lie from the first to the last that is not the 00 or FF of a floating bus. */
+  noiseIn(length: number): number {
+    const { bytes } = this;
+    let from = 0;
+    while (from < length && isIdle(bytes[from])) from++;
+    while (from < length && isIdle(bytes[length - 1])) length--;
+    return length - from;
   }
 
   take(length: number): Chunk {

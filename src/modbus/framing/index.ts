@@ -1,5 +1,6 @@
 export { crc16 } from '../../common';
 export * from './awaited-reply';
+export { LONGEST_RECEIVED } from './finder';
 export * from './framing';
 export { partOf } from './held';
 export * from './mbap';

@@ -17,7 +17,7 @@ export interface Frame extends Chunk, Message {
 /** Bytes that no frame took, or the echo of what this side has sent. */
 export interface Rest extends Chunk {
   kind: 'stray' | 'echo';
-  /** The part of stray bytes that has the shape of the awaited reply, but fails its check. */
+  /** For a master: the part of stray bytes that has the shape of its reply, but fails its check. */
   damagedReply?: Buffer;
 }
 
