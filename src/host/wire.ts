@@ -6,6 +6,12 @@
 /** Larger Buffers go ahead in parts, so that the service is never busy with one for longer than a FIFO lasts. */
 const PART_BYTES = 48 * 1024;
 
+/** The service steps between batches of commands, so they are kept small. */
+export const BATCH_COMMANDS = 32;
+const BATCH_BYTES = 64 * 1024;
+/** Parsing one number, text or key takes about as long as so many bytes of a Buffer do. */
+const VALUE_BYTES = 64;
+
 interface Part {
   part: string;
   of: number;
@@ -24,6 +30,29 @@ function mapDeep(value: unknown, replace: (object: object) => unknown): unknown 
   const copy: Record<string, unknown> = {};
   for (const key in value) copy[key] = mapDeep(value[key as keyof object], replace);
   return copy;
+}
+
+/** The work of unpacking a value, in bytes. */
+function weightOf(value: unknown): number {
+  if (typeof value === 'string' || Buffer.isBuffer(value)) return VALUE_BYTES + value.length;
+  if (typeof value !== 'object' || value === null) return VALUE_BYTES;
+  return Object.values(value).reduce((sum: number, item) => sum + weightOf(item), VALUE_BYTES);
+}
+
+/** The messages that carry commands, in order. Each is a bounded amount of work, or holds a single command. */
+export function packCommands(commands: unknown[]): object[] {
+  const batches: unknown[][] = [];
+  let room = 0;
+  for (const command of commands) {
+    const weight = weightOf(command);
+    if (weight > room) {
+      batches.push([]);
+      room = BATCH_BYTES;
+    }
+    batches[batches.length - 1].push(command);
+    room -= Math.max(weight, BATCH_BYTES / BATCH_COMMANDS);
+  }
+  return batches.flatMap(pack);
 }
 
 /** The messages that carry a batch, in order. */

@@ -96,7 +96,7 @@ export class ServiceClient {
 
   /** A command without an answer. While no service runs it is dropped, and `replay` makes up for it. */
   tell<Op extends keyof Calls>(target: number, op: Op, ...args: Parameters<Calls[Op]>): void {
-    if (!this.stopped) this.process?.send({ op, id: 0, target, args } as Command, 0);
+    if (!this.stopped) this.process?.send({ op, id: 0, target, args } as Command);
   }
 
   /** Never repeated: if the service dies meanwhile, the call fails. */
@@ -108,10 +108,7 @@ export class ServiceClient {
         throw new Max3109Error('BUSY', `${MOST_CALLS} messages are waiting on ${this.name}. Send them less often.`);
       }
       this.pending.set(id, { resolve, reject });
-      this.process.send(
-        { op, id, target, args } as Command,
-        (args[0] as { bytes?: Buffer } | undefined)?.bytes?.length ?? 0,
-      );
+      this.process.send({ op, id, target, args } as Command);
     });
   }
 

@@ -1,15 +1,12 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
 import { type Addressed, BEAT_MS, type Command } from '../protocol';
-import { pack, Unpacker } from '../wire';
+import { BATCH_COMMANDS, packCommands, Unpacker } from '../wire';
 import { serviceEnvironment } from './environment';
 
 /** Beats that may be missed: by a running service, and by one that is starting on a small, busy host. */
 const HUNG_BEATS = 4;
 const STARTING_BEATS = 60;
-/** The service steps between batches, so they are kept small. */
-const BATCH_COMMANDS = 32;
-const BATCH_BYTES = 64 * 1024;
 /** A small young generation keeps both the pauses and the memory low. */
 const NODE_FLAGS = ['--max-semi-space-size=1', '--single-threaded-gc'];
 
@@ -25,7 +22,6 @@ export class ServiceProcess {
   private readonly watchdog = setInterval(() => this.watch(), BEAT_MS);
   private beatsLeft = STARTING_BEATS;
   private batch: Command[] = [];
-  private batchBytes = 0;
   private stderr = '';
   private cause?: string;
   private over = false;
@@ -64,12 +60,11 @@ export class ServiceProcess {
     return this.child?.pid;
   }
 
-  send(command: Command, bytes: number): void {
+  send(command: Command): void {
     // Later in the same turn, so that what a deploy opens arrives together.
     if (!this.batch.length) process.nextTick(() => this.flush());
     this.batch.push(command);
-    this.batchBytes += bytes;
-    if (this.batch.length >= BATCH_COMMANDS || this.batchBytes >= BATCH_BYTES) this.flush();
+    if (this.batch.length >= BATCH_COMMANDS) this.flush();
   }
 
   /** It exits by itself, or the watchdog ends it. */
@@ -82,9 +77,8 @@ export class ServiceProcess {
   private flush(): void {
     const { batch, child } = this;
     this.batch = [];
-    this.batchBytes = 0;
     // If this fails the process has gone, and `ended` follows.
-    if (batch.length && child?.connected) for (const message of pack(batch)) child.send(message, () => undefined);
+    if (child?.connected) for (const message of packCommands(batch)) child.send(message, () => undefined);
   }
 
   /** It counts its own ticks, not the time, so a stall of this process is not held against the service. */

@@ -99,3 +99,9 @@ export function runsOf(payload: unknown, map: RegisterMap | undefined, bank: Reg
     throw error instanceof CodecError ? new Max3109Error('INVALID', error.message) : error;
   }
 }
+
+/** The fields that a message gives, which `runsOf` has made `runs` of. Without a map, each address is a field. */
+export function keysOf(payload: unknown, map: RegisterMap | undefined, runs: Run[]): string[] {
+  if (!map) return runs.flatMap(({ table, address, values }) => values.map((_, i) => `${table} ${address + i}`));
+  return Object.keys(fromJson(payload) as object).map((name) => fieldNamed(map, name).name);
+}

@@ -1,11 +1,13 @@
 import type { MasterState } from '../master-watch';
-import type { Field } from '../map';
-import type { Identity, Run, Write } from './bank';
+import type { Identity, Write } from './bank';
 
 /** One message's values. `serial` counts up. */
 export interface SlaveValues {
-  runs: Run[];
+  /** As `RegisterBank` packs them. */
+  values: Buffer;
   serial: number;
+  /** The time that counts against `staleMs`. Without it, these values do not change that. */
+  ageMs?: number;
 }
 
 export type SlaveEvent =
@@ -25,9 +27,9 @@ export interface SlaveStatus {
 }
 
 export interface SlaveRole {
-  settings: { unit: number; fields?: readonly Field[]; identity?: Identity; staleMs: number; withinMs: number };
-  /** `ageMs` is the time since the last values. */
-  state: SlaveValues & { ageMs: number; master?: MasterState };
+  /** `map` is as `PackedMap` packs it. */
+  settings: { unit: number; map?: Buffer; identity?: Identity; staleMs: number; withinMs: number };
+  state: SlaveValues & { master?: MasterState };
   request: SlaveValues;
   reply: void;
   event: SlaveEvent;

@@ -1,9 +1,10 @@
 import { Once } from '../../common';
 import { MasterWatch } from '../master-watch';
-import { identify, Layout, RegisterBank, serve, type Served } from './bank';
+import { identify, RegisterBank, serve, type Served, type Write } from './bank';
 import { Exception, exceptionOf } from '../pdu';
 import type { Settle } from '../../line/exchange';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
+import { PackedMap } from './packed-map';
 import type { SlaveRole, SlaveStatus, SlaveValues } from './protocol';
 import { Responder, type Turn } from './responder';
 
@@ -13,7 +14,7 @@ const MOST_REFUSALS = 16;
 /** One unit's registers, served to the line's master. */
 class Slave extends Responder implements Role<SlaveRole> {
   private readonly bank = new RegisterBank();
-  private readonly layout?: Layout;
+  private readonly map?: PackedMap;
   private readonly lacking = new Once({ most: Infinity });
   private readonly refused = new Once({ most: MOST_REFUSALS });
   private readonly master: MasterWatch;
@@ -26,26 +27,28 @@ class Slave extends Responder implements Role<SlaveRole> {
   constructor(
     private readonly context: RoleContext<SlaveRole>,
     private readonly settings: SlaveRole['settings'],
-    state: SlaveRole['state'] = { runs: [], serial: 0, ageMs: 0 },
+    state: SlaveRole['state'] = { values: Buffer.alloc(0), serial: 0, ageMs: 0 },
   ) {
     super(context.port, (unit) => unit === 0 || unit === settings.unit, settings.withinMs);
-    this.layout = settings.fields && new Layout(settings.fields);
-    this.store(state, state.ageMs);
+    this.map = settings.map && PackedMap.of(settings.map);
+    this.store(state);
     this.master = new MasterWatch(context.port, (master) => this.report({ master }), state.master);
     this.report({ master: state.master });
   }
 
   get wakeAt(): number {
+    if (this.bank.merging) return 0;
     return Math.min(this.status.stale ? Infinity : this.staleAt, this.master.wakeAt);
   }
 
   step(): void {
+    this.bank.step();
     this.master.step();
     if (this.status.stale !== this.stale) this.report({});
   }
 
   call(values: SlaveValues, settle: Settle<void>): void {
-    this.store(values, 0);
+    this.store(values);
     this.step();
     settle.resolve();
   }
@@ -57,7 +60,7 @@ class Slave extends Responder implements Role<SlaveRole> {
     if (this.stale) return;
     const identified = this.settings.identity && identify(pdu, this.settings.identity, this.settings.unit);
     if (identified) return turn.reply(identified);
-    const served = serve(pdu, this.bank, this.layout, (write) =>
+    const served = this.serve(pdu, (write) =>
       this.context.emit({ write, unit, fc: pdu[0], after: this.serial }, 8 * pdu.length),
     );
     turn.reply(served.reply);
@@ -65,8 +68,12 @@ class Slave extends Responder implements Role<SlaveRole> {
     this.checkStarved();
   }
 
+  private serve(pdu: Buffer, report: (write: Write) => boolean): Served {
+    return serve(pdu, this.bank, this.map?.layoutFor(pdu), report);
+  }
+
   private checkStarved(): void {
-    const again = this.starved && serve(this.starved, this.bank, this.layout, () => false);
+    const again = this.starved && this.serve(this.starved, () => false);
     const starved = !!again && exceptionOf(again.reply) === Exception.SERVER_DEVICE_FAILURE;
     if (!starved) this.starved = undefined;
     if (starved !== !!this.status.starved) this.report({ starved });
@@ -76,11 +83,11 @@ class Slave extends Responder implements Role<SlaveRole> {
     return this.staleAt < Infinity && this.context.port.now() >= this.staleAt;
   }
 
-  private store({ runs, serial }: SlaveValues, ageMs: number): void {
+  private store({ values, serial, ageMs }: SlaveValues): void {
     const { staleMs } = this.settings;
-    this.bank.write(runs);
+    this.bank.patch(values);
     this.serial = serial;
-    if (staleMs) this.staleAt = this.context.port.now() + staleMs - ageMs;
+    if (staleMs && ageMs !== undefined) this.staleAt = this.context.port.now() + staleMs - ageMs;
   }
 
   private report(change: Partial<SlaveStatus>): void {

@@ -8,7 +8,9 @@ import { decodeRequest, explainException } from '../pdu';
 import { decodeFields, type Field, holdsBits, type RegisterMap, unitsOf, wordsEach } from '../map';
 import { MASTER_SILENT } from '../master-watch';
 import type { SlaveWrite } from '../types';
-import { keptFields, runsOf, valuesIn } from './places';
+import { Freshness } from './freshness';
+import { PackedMap } from './packed-map';
+import { keptFields, keysOf, runsOf, valuesIn } from './places';
 import type { SlaveRole } from './protocol';
 
 type Data = SlaveRole;
@@ -19,6 +21,15 @@ const MOST_PENDING = 65_536;
 
 const WRITES_LOST =
   "The service ended without warning, so a master's last writes may have been confirmed and yet be missing, both in the flow and in the slave's values. Have the master write its settings again.";
+
+const layouts = new WeakMap<RegisterMap, Layout>();
+
+/** Slaves that share a map share its layout. */
+function layoutOf(map: RegisterMap): Layout {
+  const layout = layouts.get(map) ?? new Layout(map.fields);
+  layouts.set(map, layout);
+  return layout;
+}
 
 /** A unit that the service answers for. This end keeps a copy of its registers, from which a new service starts. */
 export class ModbusSlave extends EventEmitter<Events> {
@@ -36,7 +47,7 @@ export class ModbusSlave extends EventEmitter<Events> {
   private masterHasWritten = false;
   private serial = 0;
   private given = false;
-  private givenAt = performance.now();
+  private readonly freshness = new Freshness();
 
   constructor(
     private port: Port,
@@ -62,7 +73,9 @@ export class ModbusSlave extends EventEmitter<Events> {
     if (port === this.port && sameMap && isDeepStrictEqual(settings, this.settings)) return;
     void this.close();
     if (!sameMap) {
-      const kept = valuesIn(this.bank, keptFields(this.map, map));
+      const fields = keptFields(this.map, map);
+      const kept = valuesIn(this.bank, fields);
+      this.freshness.keepOnly(new Set(fields.map(({ name }) => name)));
       this.bank = new RegisterBank();
       this.bank.write(kept);
       this.given &&= kept.length > 0;
@@ -81,16 +94,15 @@ export class ModbusSlave extends EventEmitter<Events> {
     if (this.role || this.closed) return;
     const { port, bank, map } = this;
     const { unitid, staleMs, withinMs, identity } = this.settings;
-    const layout = map && new Layout(map.fields);
-    const settings = { unit: unitid, fields: map?.fields, identity, staleMs, withinMs };
+    const settings = { unit: unitid, map: map && PackedMap.pack(map), identity, staleMs, withinMs };
     const state = () => ({
-      runs: bank.snapshot(),
+      values: bank.pack(),
       serial: this.serial,
-      ageMs: performance.now() - this.givenAt,
+      ageMs: this.freshness.ageMs,
       master: this.status?.master,
     });
     const role = (this.role = port.openRole<SlaveRole>(require.resolve('./service'), settings, state));
-    role.on('arrived', (event) => 'write' in event && this.copy(event, bank, layout));
+    role.on('arrived', (event) => 'write' in event && this.copy(event, bank, map && layoutOf(map)));
     role.on('event', (event) => this.tell(event, port));
     let master: Data['status']['master'];
     role.on('status', (status) => {
@@ -132,14 +144,14 @@ export class ModbusSlave extends EventEmitter<Events> {
     const serial = ++this.serial;
     this.bank.write(runs);
     this.warnOfLost(runs);
-    this.givenAt = performance.now();
+    const fresh = this.freshness.given(() => keysOf(values, this.map, runs), this.settings.staleMs);
     const first = !this.given;
     this.given = true;
     if (first) this.emit('status');
     if (!role?.opened) return;
     pending.set(serial, runs);
     // It fails only where the service does not have the slave, and the next one starts from the copy.
-    await role.call({ runs, serial }).catch(() => undefined);
+    await role.call({ values: RegisterBank.pack(runs), serial, ageMs: fresh ? 0 : undefined }).catch(() => undefined);
     pending.delete(serial);
   }
 

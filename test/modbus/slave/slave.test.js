@@ -1,6 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { open: openListener } = require('../../../dist/src/modbus/listener/service');
+const { RegisterBank } = require('../../../dist/src/modbus/slave/bank');
+const { PackedMap } = require('../../../dist/src/modbus/slave/packed-map');
 const { parseMap } = require('../../../dist/src/modbus/map');
 const { randomRequest, seeded } = require('../traffic');
 const { hex, show } = require('../wire');
@@ -70,20 +72,20 @@ describe('the Modbus slave in the service', () => {
   });
 
   it('serves only the fields of a map, and never zeros for a read that has no value', () => {
-    const { fields } = parseMap({
+    const map = parseMap({
       fields: [
         { name: 'a', address: 0, dataType: 'uint32' },
         { name: 'b', address: 4, writable: true },
         { name: 'c', address: 5 },
       ],
     }).value;
-    const line = slave({ fields });
+    const line = slave({ map: PackedMap.pack(map) });
     line.expect(
       ['01 03 00 00 00 06', '01 83 04'],
       ['01 03 00 02 00 02', '01 83 02'],
       ['01 04 00 00 00 01', '01 84 02'],
     );
-    line.call({ runs: [{ table: 'holding', address: 0, values: [1, 2] }], serial: 1 });
+    line.call({ values: RegisterBank.pack([{ table: 'holding', address: 0, values: [1, 2] }]), serial: 1 });
     line.expect(
       ['01 03 00 00 00 05', '01 03 0A 00 01 00 02 00 00 00 00 00 00'],
       ['01 03 00 00 00 05', '01 03 0A 00 01 00 02 00 00 00 00 00 00'],
@@ -112,11 +114,11 @@ describe('the Modbus slave in the service', () => {
 
   it('falls silent when its values are stale, and counts their age across services', () => {
     const line = slaveLine();
-    line.open('slave', { ...UNIT_1, staleMs: 1000 }, { runs: [VOLTS], serial: 1, ageMs: 900 });
+    line.open('slave', { ...UNIT_1, staleMs: 1000 }, { values: RegisterBank.pack([VOLTS]), serial: 1, ageMs: 900 });
     assert.deepEqual(line.ask(ASK_VOLTS, 110), [VOLTS_REPLY]);
     assert.equal(line.status().stale, true);
     assert.deepEqual(line.ask(ASK_VOLTS), []);
-    line.call({ runs: [VOLTS], serial: 2 });
+    line.call({ values: RegisterBank.pack([VOLTS]), serial: 2, ageMs: 0 });
     assert.deepEqual(line.ask(ASK_VOLTS), [VOLTS_REPLY]);
     assert.equal(line.status().stale, false);
   });

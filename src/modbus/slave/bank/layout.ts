@@ -1,4 +1,13 @@
-import { type Field, isWithinLimits, masksOf, RegisterMap, wordCount, wordsEach, type WordsOf } from '../../map';
+import {
+  type Field,
+  isWithinLimits,
+  masksOf,
+  RegisterMap,
+  TABLES,
+  wordCount,
+  wordsEach,
+  type WordsOf,
+} from '../../map';
 import type { RegisterBank } from './register-bank';
 import { ALL_BITS, type FieldPlace, type Run, type Table } from './types';
 
@@ -36,7 +45,7 @@ export const wordsIn =
 /** Which addresses a map gives a slave, and what a master may write to them. */
 export class Layout {
   readonly map: RegisterMap;
-  private readonly bySlot = new Map<string, FieldPlace[]>();
+  private readonly bySlot = TABLES.map(() => new Map<number, FieldPlace[]>());
   private readonly alone = new Map<string, Field>();
   private readonly wide = new Map<string, Field>();
   private readonly limited: Field[];
@@ -50,7 +59,7 @@ export class Layout {
     }
     for (const place of fields.flatMap(placesOf)) {
       for (let slot = place.address; slot < place.address + place.size; slot++) {
-        this.bySlot.set(`${place.table} ${slot}`, [...this.at(place.table, slot), place]);
+        this.bySlot[TABLES.indexOf(place.table)].set(slot, [...this.at(place.table, slot), place]);
       }
     }
   }
@@ -112,6 +121,6 @@ export class Layout {
   }
 
   private at(table: Table, slot: number): FieldPlace[] {
-    return this.bySlot.get(`${table} ${slot}`) ?? [];
+    return this.bySlot[TABLES.indexOf(table)].get(slot) ?? [];
   }
 }
