@@ -1,8 +1,7 @@
 import type { NodeAPI } from 'node-red';
 import { logOnce } from '../../src/common';
 import { plainField } from '../../src/modbus/map/plain';
-import { ModbusError, ModbusMaster, ModbusPoller } from '../../src/modbus/master';
-import type { ModbusResult } from '../../src/modbus/types';
+import { ModbusError, ModbusMaster, ModbusPoller, type Polling } from '../../src/modbus/master';
 import { asksForFields, parseModbusNode, requestFor } from '../../src/modbus/master/settings/node';
 import { Outputs, unheeded } from '../../src/modbus/master/settings/unheeded';
 import { type Msg, onInput } from '../runtime/define';
@@ -14,10 +13,6 @@ import { defineUser } from '../runtime/user';
 
 /** A write that failed is logged each time, since nothing may repeat it. */
 const READS = [1, 2, 3, 4, 43];
-
-/** A `partial` request of which no read got any answer. */
-const isSilent = ({ reads, errors }: ModbusResult['modbus']) =>
-  reads?.length === 0 && errors?.every(({ code }) => code === 'TIMEOUT');
 
 /** Of all Modbus nodes, since one's output may trigger another. */
 const outputs = new Outputs();
@@ -38,10 +33,10 @@ export = (RED: NodeAPI): void =>
     const keepFromLog = unlogged(node);
     const refresh = user.follow(port, () => report(CONNECTED, unsendable.trouble, units.trouble));
 
-    async function ask(msg: Partial<Msg>, request: Parameters<ModbusMaster['request']>[0], signal?: AbortSignal) {
-      const isPoll = signal !== user.signal;
+    async function ask(msg: Partial<Msg>, request: Parameters<ModbusMaster['request']>[0], polling?: Polling) {
+      const isPoll = polling !== undefined;
       try {
-        const result = await master.request(request, { signal });
+        const result = await master.request(request, polling ?? { signal: user.signal });
         if (isPoll) unsendable.clear();
         // An earlier read's units must not pass for this one's.
         if (result.modbus.reads && msg.modbus) delete msg.units;
@@ -50,7 +45,6 @@ export = (RED: NodeAPI): void =>
         const { unitid, errors } = result.modbus;
         if (errors?.length) units.failed(unitid, errors[0]);
         else units.answered(unitid);
-        return result;
       } catch (error) {
         if (error instanceof ModbusError) {
           msg.modbus = error.modbus;
@@ -71,11 +65,10 @@ export = (RED: NodeAPI): void =>
     const poller = settings.pollMs
       ? new ModbusPoller({
           intervalMs: settings.pollMs,
-          async poll(signal) {
+          async poll(polling) {
             const msg = {};
-            const { modbus } = await ask(msg, settings.request, signal);
-            if (!signal.aborted) node.send(msg);
-            return isSilent(modbus) ? 'silent' : undefined;
+            await ask(msg, settings.request, polling);
+            if (!polling.signal.aborted) node.send(msg);
           },
           onError: (error) => node.error(error, { modbus: (error as ModbusError).modbus, port: port.name }),
         })
@@ -99,8 +92,7 @@ export = (RED: NodeAPI): void =>
       const isOutput = outputs.has(msg);
       const request = requestFor(settings, msg.payload, isOutput);
       if (typeof request !== 'string') for (const warning of unheeded(msg, { ...request }, isOutput)) warnOnce(warning);
-      const { modbus } = await ask(msg, request, user.signal);
-      if (!isSilent(modbus)) poller?.answered();
+      await ask(msg, request);
       return msg;
     });
   });

@@ -6,5 +6,6 @@ export { Queue } from './queue';
 export * from './mend';
 export { guarded } from './guarded';
 export { crc16, reflectedCrc16 } from './crc';
-export { spacingMs } from './spacing';
 export { BURSTS, CHANGES, logOnce, Once, RECURRING } from './once';
+export { sliceOf, spacingMs } from './spacing';
+export * from './uart-device';

@@ -31,3 +31,12 @@ export function orThrow<T>(checked: Checked<T>): T {
   if (!checked.ok) throw errorOf(checked.problems);
   return checked.value;
 }
+
+/** An error as plain data, to cross between processes. */
+export interface Failure {
+  code: ErrorCode;
+  message: string;
+}
+
+export const failureOf = (error: Failure | undefined): Failure | undefined =>
+  error && { code: error.code, message: error.message };

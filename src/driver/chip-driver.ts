@@ -21,9 +21,8 @@ export class ChipDriver extends Lifecycle {
     this.configurator.check(uart, line);
   }
 
-  /** The transmitter must be idle. */
+  /** The change has been checked, and the transmitter is idle. */
   change(uart: Uart, line: LineConfig): void {
-    this.checkChange(uart, line);
     uart.wanted = line;
     this.dirty = true;
   }

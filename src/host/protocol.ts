@@ -2,104 +2,22 @@
 import type { ErrorCode } from '../common';
 import type { HostReport } from '../bus/linux/host';
 import type { BusSettings, ChipSettings, PinSettings } from '../chip';
-import type { RawSettings } from '../settings';
-import type { UartSettings } from '../line/settings';
-import type { ChipState, Counts, Level, LineEvent, Sighting, Survey, Switches } from '../driver';
-import type { Frame, LineError } from '../line/framing';
+import type { Counts, Failure, LineEvent } from '../common';
+import type { ChipState, Level, Sighting, Survey } from '../driver';
+import type { Change, Outgoing, PortConfig } from '../line/config';
 import type { Trouble } from '../line/diagnosis/trouble';
+import type { Frame, LineError } from '../line/framing';
+import type { Delivery, LineNotice, PortState, PortStatus, Reply, ReplyOptions } from '../line/notices';
 
-export type { ChipState, Frame, HostReport, Level, LineError, LineEvent, Sighting, Survey, Trouble };
-
-export interface Failure {
-  code: ErrorCode;
-  message: string;
-}
-
-/** A port's settings with all that was changed at run time. */
-export interface PortConfig extends UartSettings, Switches {
-  enabled: boolean;
-}
-
-export interface Change {
-  /** In place of all that was before. */
-  whole?: PortConfig;
-  /** Read like the settings themselves. */
-  settings?: RawSettings;
-  switches?: Partial<Switches & { enabled: boolean }>;
-}
-
-export interface Outgoing {
-  bytes: Buffer;
-  /** A lasting change of rate, made just before. */
-  baud?: number;
-  address?: number;
-  breakMs?: number;
-  trigger?: number;
-  delayBits?: number;
-  /** Set in the service: it has a checksum, and a reply will show whether it came whole. */
-  confirmed?: boolean;
-  /** Set in the service: the call that it belongs to. */
-  call?: number;
-  /** The writer is raw and awaits a reply: requests stay off the line until that has come, or for this long. */
-  holdMs?: number;
-  /** That writer sets the line's format, so it may change it while it awaits the reply. */
-  setsFormat?: boolean;
-}
-
-/** What one job may have in place of the port's own. */
-export type LineFormat = Partial<Pick<UartSettings, 'baud' | 'dataBits' | 'parity' | 'stopBits'>>;
-
-export interface TransactOptions {
-  /** Takes the reply from whichever unit gives it. */
-  anyUnit?: boolean;
-  format?: LineFormat;
-  /** In place of the port's: how long after a time-out the reply may still come. */
-  lateMs?: number;
-  /** A read is answered from a reply that is younger than this, unless a write to its unit was asked for since. */
-  cacheMs?: number;
-  /** After so long a wait for the line it fails as `BUSY`, unsent. */
-  waitMs?: number;
-}
-
-export interface UnitReply {
-  /** Who answered. */
-  unit: number;
-  pdu: Buffer;
-  /** Nothing was sent. */
-  cached?: true;
-}
-
-export interface ReplyOptions {
-  timeoutMs?: number;
-  /** The reply's length. */
-  count?: number;
-  /** The reply's start marker. */
-  waitfor?: number[];
-  /** In place of the port's. */
-  replyEnds?: string[];
-  /** Drops the unfinished frame before the request, instead of passing it on. */
-  flush?: boolean;
-}
-
-export interface Reply {
-  timedOut: boolean;
-  /** After a time-out, as much as came. */
-  frame?: Frame;
-}
+export { failureOf } from '../common';
+export { costOf } from '../line/notices';
+export type { Change, ChipState, Delivery, Failure, Frame, HostReport, Level, LineError, LineEvent, Outgoing };
+export type { PortConfig, PortState, PortStatus, ReplyOptions, Sighting, Survey, Trouble };
 
 export interface Control extends Change {
   flush?: boolean;
   trigger?: number;
   shutdown?: boolean;
-}
-
-export type PortState = ChipState | 'stopped';
-
-export interface PortStatus {
-  state: PortState;
-  error?: Failure;
-  config: PortConfig;
-  actualBaud?: number;
 }
 
 export interface PinStatus {
@@ -169,7 +87,8 @@ export interface Calls {
   acknowledge(cost: number): void;
   write(message: Outgoing): void;
   request(message: Outgoing, options: ReplyOptions): Reply;
-  transact(unit: number, pdu: Buffer, timeoutMs: number, retries: number, options?: TransactOptions): UnitReply;
+  /** Has a feature's module serve a request with its `call`. Without a request, the module is only loaded. */
+  callModule(file: string, request?: unknown): unknown;
   /** Their owner has ended. */
   withdraw(calls: number[], reason: Failure): void;
   control(control: Control): PortStatus & { cts: boolean };
@@ -189,36 +108,15 @@ export type Command = {
   [Op in keyof Calls]: { op: Op; id: number; target: number; args: Parameters<Calls[Op]> };
 }[keyof Calls];
 
-/** What a port hands on in order. The client acknowledges each by its `costOf` once it has been delivered. */
-export type Delivery =
-  | { type: 'frame'; frame: Frame; /** The request that it answers. */ call?: number }
-  | { type: 'bytes'; bytes: Buffer; errors?: LineError[]; forOthers?: boolean }
-  | { type: 'event'; event: LineEvent }
-  | { type: 'role'; role: number; event: unknown; size: number }
-  | { type: 'trace'; note: string; bytes?: Buffer };
-
 export type Notice =
-  | Delivery
+  | LineNotice
   | { type: 'reply'; id: number; value?: unknown; error?: Failure }
   | { type: 'chip'; report: ChipReport }
-  | { type: 'troubles'; troubles: Trouble[] }
-  | { type: 'port'; status: PortStatus }
   | { type: 'role-status'; role: number; status: unknown }
   | { type: 'pin'; status: PinStatus }
-  | { type: 'input'; level: Level }
-  | { type: 'warning'; message: string };
+  | { type: 'input'; level: Level };
 
 /** An empty batch is a sign of life. */
 export type Addressed = [target: number, notice: Notice];
 
 export const BEAT_MS = 500;
-
-/** What a delivery counts for against the limit of bytes waiting for the flow. */
-export function costOf(delivery: Delivery): number {
-  if (delivery.type === 'role') return 64 + delivery.size;
-  const bytes = delivery.type === 'frame' ? delivery.frame.bytes : 'bytes' in delivery ? delivery.bytes : undefined;
-  return 64 + (bytes?.length ?? 0);
-}
-
-export const failureOf = (error: Failure | undefined): Failure | undefined =>
-  error && { code: error.code, message: error.message };

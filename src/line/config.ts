@@ -1,26 +1,46 @@
-import { hex, Max3109Error, orThrow } from '../common';
-import { parseUart } from './settings';
-import { rtsOwner } from '../chip';
-import { FIFO_WORDS } from '../chip/registers';
-import type { LineConfig } from '../driver';
+import { hex, Max3109Error, orThrow, type Switches } from '../common';
+import type { RawSettings } from '../settings';
 import type { FramerOptions } from './framing';
-import type { Change, Outgoing, PortConfig } from '../host/protocol';
+import { parseUart, type UartSettings } from './settings';
 
-/** The config after a change. Throws if the result cannot be. */
-export function changed(config: PortConfig, { whole, settings, switches }: Change, clockOnRts: boolean): PortConfig {
-  if (whole) return whole;
-  const next = { ...config, ...(settings && orThrow(parseUart({ ...config, ...settings }))), ...switches };
-  const owner = rtsOwner(next) ?? (clockOnRts ? "the chip's clockOnRts" : next.floatRts ? 'floatRts' : undefined);
-  if (switches?.rts !== undefined && owner) {
-    throw new Max3109Error(
-      'CONFLICT',
-      `rts cannot be set by hand: ${owner} has the RTS pin. Turn that off, or leave rts out.`,
-    );
-  }
-  return next;
+/** A port's settings with all that was changed at run time. */
+export interface PortConfig extends UartSettings, Switches {
+  enabled: boolean;
 }
 
-export function lineOf(config: PortConfig): LineConfig {
+export interface Change {
+  /** In place of all that was before. */
+  whole?: PortConfig;
+  /** Read like the settings themselves. */
+  settings?: RawSettings;
+  switches?: Partial<Switches & { enabled: boolean }>;
+}
+
+export interface Outgoing {
+  bytes: Buffer;
+  /** A lasting change of rate, made just before. */
+  baud?: number;
+  address?: number;
+  breakMs?: number;
+  trigger?: number;
+  delayBits?: number;
+  /** The writer is raw and awaits a reply: requests stay off the line until that has come, or for this long. */
+  holdMs?: number;
+  /** That writer sets the line's format, so it may change it while it awaits the reply. */
+  setsFormat?: boolean;
+}
+
+/** What one turn may have in place of the port's own. */
+export type LineFormat = Partial<Pick<UartSettings, 'baud' | 'dataBits' | 'parity' | 'stopBits'>>;
+
+/** The config after a change. Throws if the result cannot be. */
+export function changed(config: PortConfig, { whole, settings, switches }: Change): PortConfig {
+  return whole ?? { ...config, ...(settings && orThrow(parseUart({ ...config, ...settings }))), ...switches };
+}
+
+export type DeviceSettings = ReturnType<typeof deviceSettings>;
+
+export function deviceSettings(config: PortConfig) {
   const { silenceMs, split, windowMs, receive, enabled } = config;
   const times = [silenceMs, split === 'timeout' ? windowMs : 0].filter((ms) => ms > 0);
   const resolutionMs = times.length ? Math.min(...times) : 0;
@@ -44,28 +64,6 @@ export function checkMessage(config: PortConfig, { bytes }: Outgoing): void {
     throw new Max3109Error(
       'INVALID',
       `Byte ${wide} is ${hex(bytes[wide])}, which does not fit ${config.dataBits} data bits. Use 8 data bits, or change the payload.`,
-    );
-  }
-}
-
-/** `unbroken`: whether the bus can refill the FIFO without a gap on the line. */
-export function checkRtuFrame(config: PortConfig, bytes: Buffer, unbroken: boolean): void {
-  const { baud, dataBits, flow } = config;
-  if (dataBits !== 8) {
-    throw new Max3109Error('INVALID', `dataBits is ${dataBits}, but Modbus RTU sends whole bytes. Set it to 8.`);
-  }
-  if (flow === 'xonxoff') {
-    throw new Max3109Error(
-      'INVALID',
-      'flow is "xonxoff", which would take its characters out of Modbus RTU frames. Set it to "none".',
-    );
-  }
-  checkMessage(config, { bytes });
-  if (bytes.length > FIFO_WORDS && !unbroken) {
-    throw new Max3109Error(
-      'INVALID',
-      `The bus is too slow to send a frame of ${bytes.length} bytes without a gap at ${baud} baud. Raise the bus clock ` +
-        `(on a Pi: dtparam=i2c_arm_baudrate=400000), lower the baud rate, or keep frames within ${FIFO_WORDS} bytes.`,
     );
   }
 }

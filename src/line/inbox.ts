@@ -1,6 +1,6 @@
-import type { LineEvent, Received } from '../driver';
+import type { LineEvent, Received } from '../common';
 import { ByteStream, type Frame, type FramerOptions, type LineError, type Question, runsOf } from './framing';
-import { costOf, type Delivery } from '../host/protocol';
+import { costOf, type Delivery } from './notices';
 
 /** Bytes that may wait for the flow. Past it they are dropped, and the next message says `overflow`. */
 const BACKLOG_LIMIT = 4 * 1024 * 1024;
@@ -51,22 +51,21 @@ export class Inbox {
     Object.assign(this.lost, this.listening);
   }
 
-  /** Everything that arrives, replies too. */
-  bytes(chunk: Received, isForOthers: () => boolean): void {
+  /** Everything that arrives. `reply`: a turn has taken it. */
+  bytes(chunk: Received, reply: boolean): void {
     if (!this.listening.bytes || !this.admits('bytes')) return;
-    const forOthers = isForOthers();
     for (const { bytes, errors } of runsOf(chunk)) {
       this.deliver({
         type: 'bytes',
         bytes,
         errors: this.lost.bytes ? withError(errors, 'overflow') : errors,
-        forOthers,
+        reply,
       });
       this.lost.bytes = false;
     }
   }
 
-  /** All that no Modbus transaction takes. */
+  /** All that is to be cut into frames. */
   cut(chunk: Received, awaited: boolean): void {
     const { stream, listening } = this;
     // Those who take plain bytes need no frames, but a request must know what came before it.

@@ -1,38 +1,44 @@
 import type { Max3109Error } from '../common';
+import { checkMessage, type Outgoing } from './config';
 import type { Frame, FramerOptions } from './framing';
-import type { Outgoing, Reply, ReplyOptions } from '../host/protocol';
-import type { Exchange, Line, Settle } from './exchange';
+import type { Line } from './line';
+import type { Reply, ReplyOptions } from './notices';
+import { termsOf } from './plain-write';
+import { RawWrite } from './raw-write';
+import type { Sieve, Span } from './router';
+import { type Rest, type Send, type Settle, Turn } from './turn';
 
 /** An unfinished frame is taken to go on for this long, or for `responseMs` if that is longer. */
 const STALE_MS = 1000;
 
 /** Sends a message and takes the next frame for its reply. Its options shape that one frame and no other. */
-export class PlainRequest implements Exchange {
-  running = false;
-  over = false;
-  restMs = 0;
-  deadline = Infinity;
-  readonly gapMs = 0;
-  readonly patienceMs = Infinity;
-  readonly expected = 0;
+export class PlainRequest extends Turn {
+  private timeoutAt = Infinity;
   private reply?: Frame;
+  private readonly replySieve: Sieve = { framed: true, spans: (bytes) => this.spansIn(bytes) };
 
   constructor(
     private readonly line: Line,
-    private readonly call: number,
     private readonly message: Outgoing,
     private readonly options: ReplyOptions,
     private readonly settle: Settle<Reply>,
-  ) {}
-
-  check(): void {
-    this.line.check(this.message);
+  ) {
+    super({ ...termsOf(line, message), start: 'silence' });
   }
 
-  begin(): void {
+  override check(): void {
+    checkMessage(this.line.config, this.message);
+  }
+
+  /** On a full-duplex line, plain writes go ahead. A raw writer awaits a reply of its own, so it does not. */
+  override admits(next: Turn, passed: Turn[]): boolean {
+    if (this.line.config.rs485 || next instanceof RawWrite) return false;
+    return passed.every((turn) => turn instanceof PlainRequest);
+  }
+
+  begin(send: Send): void {
     const { line, options, message } = this;
     const { config } = line;
-    this.running = true;
     line.ask({
       shape: this.shape,
       ends: options.replyEnds ?? config.replyEnds,
@@ -41,37 +47,43 @@ export class PlainRequest implements Exchange {
       staleMs: Math.max(STALE_MS, config.responseMs),
       answered: (frame) => {
         this.reply = line.inbox.frame(frame, this.call);
+        line.router.release();
         this.finishIfAnswered();
       },
     });
-    line.send(message, (outcome) => {
+    send(message, (outcome) => {
       if (typeof outcome !== 'number') return this.fail(outcome);
-      this.deadline = outcome + (options.timeoutMs ?? config.responseMs);
+      this.timeoutAt = outcome + (options.timeoutMs ?? config.responseMs);
       this.finishIfAnswered();
     });
   }
 
-  heard(time: number): void {
-    if (time < this.deadline) return;
-    const frame = this.line.inbox.stream.timeOut();
+  override sieve(): Sieve | undefined {
+    return this.reply ? undefined : this.replySieve;
+  }
+
+  override deadline(): number {
+    return this.timeoutAt;
+  }
+
+  override heard(time: number): void {
+    if (time < this.timeoutAt) return;
+    const { line } = this;
+    const frame = line.inbox.stream.timeOut();
     if (this.over) return;
-    this.line.trace('no whole reply in time');
+    line.trace('no whole reply in time');
     // A late reply must pass before the next request could take it for its own.
-    this.restMs = this.line.config.guardMs;
-    this.stop();
+    this.end(this.rest(line.config.guardMs));
     this.settle.resolve({ timedOut: true, frame });
   }
 
-  fail(error: Max3109Error): void {
-    if (this.over) return;
-    const { running } = this;
-    this.stop();
-    if (running) this.line.inbox.stream.abandon();
-    this.settle.reject(error);
+  protected override interrupted(): Rest {
+    this.line.inbox.stream.abandon();
+    return { ms: 0 };
   }
 
-  withdraw(reason: Max3109Error): void {
-    if (!this.running) this.fail(reason);
+  protected failed(error: Max3109Error): void {
+    this.settle.reject(error);
   }
 
   private get shape(): Partial<FramerOptions> | undefined {
@@ -81,15 +93,26 @@ export class PlainRequest implements Exchange {
     return waitfor ? { ...counted, start: waitfor } : counted;
   }
 
-  /** An answer can be whole before the request has left; the request is not over until it has. */
-  private finishIfAnswered(): void {
-    if (this.over || !this.reply || this.deadline === Infinity) return;
-    this.stop();
-    this.settle.resolve({ timedOut: false, frame: this.reply });
+  /** The echo and the reply, in the bytes that have come last. */
+  private spansIn(bytes: Buffer): Span[] {
+    const sent = this.message.bytes;
+    const echoed = this.line.config.skipEcho && bytes.subarray(0, sent.length).equals(sent) ? sent.length : 0;
+    const [from, to] = this.line.inbox.stream.replyFromEnd.map((back) => Math.max(bytes.length - back, echoed));
+    return [
+      [0, echoed],
+      [from, to],
+    ];
   }
 
-  private stop(): void {
-    this.running = false;
-    this.over = true;
+  private rest(ms: number): Rest {
+    return { ms, strict: this.line.config.rs485 || this.terms.change !== undefined };
+  }
+
+  /** An answer can be whole before the request has left; the request is not over until it has. */
+  private finishIfAnswered(): void {
+    if (this.over || !this.reply || this.timeoutAt === Infinity) return;
+    this.line.diagnosis.framed();
+    this.end(this.rest(0));
+    this.settle.resolve({ timedOut: false, frame: this.reply });
   }
 }

@@ -1,7 +1,7 @@
-import type { Received } from '../driver';
+import type { Received } from '../common';
 import { silenceMs } from '../modbus/framing';
-import type { Settle } from '../line/exchange';
-import type { PortSession } from '../line/port-session';
+import type { Settle } from '../line/turn';
+import type { Line } from '../line/line';
 import type { Outgoing } from '../host/protocol';
 import type { OpenRole, Role } from '../host/service/role';
 import type { TapBatch, TapData, TapEntry } from './protocol';
@@ -21,13 +21,12 @@ const costOf = (entry: TapEntry) => ENTRY_COST + ('bytes' in entry ? entry.bytes
  * so a monitor that falls behind costs the flow no byte.
  */
 class Tap implements Role<TapData> {
-  readonly passive = true;
   deadline = Infinity;
   private readonly entries: TapEntry[] = [];
   private cost = 0;
   private heardAt = 0;
 
-  constructor(private readonly port: PortSession) {}
+  constructor(private readonly port: Line) {}
 
   received({ bytes, firstAt, lastAt, marks, address }: Received): void {
     const { wordMs } = this.port;

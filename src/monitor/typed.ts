@@ -1,5 +1,6 @@
 import { describe, listed, Max3109Error } from '../common';
 import { MAX_RTU_FRAME, rtuFrame } from '../modbus/framing';
+import { transact } from '../modbus/master';
 import type { Port } from '../host';
 import { MOST_BYTES, readEscaped } from '../settings/bytes';
 
@@ -51,5 +52,5 @@ export function typedBytes(typed: unknown, spelling: unknown): Buffer {
 export async function sendTyped(port: Port, typed: unknown, spelling: unknown, signal: AbortSignal): Promise<void> {
   const bytes = typedBytes(typed, spelling);
   if (spelling !== 'modbus') return port.send(bytes, { holdMs: HOLD_MS, signal });
-  await port.transact(bytes[0], bytes.subarray(1, -2), { timeoutMs: TIMEOUT_MS, retries: 0, signal });
+  await transact(port, bytes[0], bytes.subarray(1, -2), { timeoutMs: TIMEOUT_MS, retries: 0, signal });
 }

@@ -18,14 +18,14 @@ export class RawMode {
     private readonly line: RawLine,
     private readonly settings: AccessSettings,
     private readonly tally: Tally,
+    /** Owns the clients' writes: those of a client that has hung up still leave. */
+    private readonly signal: AbortSignal,
   ) {}
 
   serve(client: Client): void {
     try {
-      this.listening ??= this.line.listen((bytes, errors, forOthers) => {
-        // A client that cannot ask cannot take such a reply for its own, and may be there to watch.
-        if (!forOthers || this.settings.readOnly) this.deliver(bytes, errors);
-      });
+      // A client that cannot ask cannot take the reply to a node for its own, and may be there to watch.
+      this.listening ??= this.line.listen((bytes, errors) => this.deliver(bytes, errors), this.settings.readOnly);
     } catch (error) {
       return client.drop('line', this.tally.fail(error).message);
     }
@@ -83,7 +83,7 @@ export class RawMode {
     this.count(client, 1);
     client.socket.pause();
     try {
-      await this.line.send(bytes, { holdMs: this.settings.timeoutMs });
+      await this.line.send(bytes, { holdMs: this.settings.timeoutMs, signal: this.signal });
     } catch (error) {
       // TCP can report a hole in the stream only by ending it.
       return client.drop('line', `${bytes.length} of its bytes were not sent. ${this.tally.fail(error).message}`);

@@ -1,6 +1,6 @@
 import { basename, dirname, join } from 'node:path';
 import type { ErrorCode } from '../common';
-import type { WordError } from '../driver';
+import type { WordError } from '../common';
 import type { TtySettings } from './settings';
 
 /** An event with a `message` is trouble. */

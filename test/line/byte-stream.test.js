@@ -106,7 +106,7 @@ describe('frames beside a request', () => {
     const line = textLine();
     line.say('T=12');
     line.world.chip.answer(0, [{ when: '01 03 00 00 00 01 84 0A', send: '01 03 02 11 11 74 18' }]);
-    line.world.call(line.port, 'transact', 1, Buffer.from([3, 0, 0, 0, 1]), 200, 0, {});
+    line.world.transact(line.port, 1, Buffer.from([3, 0, 0, 0, 1]), 200, 0, {});
     line.world.run(100);
     line.say('87\n');
     assert.deepEqual(line.heard(), ['T=12 partial', '87\n partial']);

@@ -76,7 +76,7 @@ class ModbusTraffic {
   }
 
   #ask(pdu, retries) {
-    this.requests.push(this.world.call(this.port, 'transact', 1, Buffer.from(pdu), TIMEOUT_MS, retries));
+    this.requests.push(this.world.transact(this.port, 1, Buffer.from(pdu), TIMEOUT_MS, retries));
   }
 
   #breaksFrame(silenceMs) {

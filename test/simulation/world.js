@@ -8,6 +8,7 @@ const { Service } = require('../../dist/src/host/service/service');
 const { Simulation } = require('../../dist/src/host/service/simulation');
 
 const CHIP = 1;
+const MASTER = require.resolve('../../dist/src/modbus/master/service');
 /** A service that needs more steps than this in a simulated millisecond is in a busy loop. */
 const MOST_STEPS = 200;
 
@@ -49,6 +50,19 @@ class World {
     const call = { target, op, args, answers: [] };
     this.service.handle({ op, id: this.calls.push(call), target, args });
     return call;
+  }
+
+  /** A Modbus job. Its answer has all of the result. */
+  job(port, call) {
+    const writes = call.steps.some(({ pdu }) => pdu[0] > 4);
+    return this.call(port, 'callModule', MASTER, { job: this.calls.length, writes, ...call });
+  }
+
+  /** One Modbus request. Its answer has the reply as its `value`, or else the `error`. */
+  transact(port, unit, pdu, timeoutMs, retries, more) {
+    const call = this.job(port, { unit, steps: [{ pdu }], options: { timeoutMs, retries, ...more } });
+    call.shape = ({ value, error, ...rest }) => ({ ...rest, value: value?.replies[0], error: error ?? value.error });
+    return Object.assign(call, { args: [unit, pdu, timeoutMs, retries], answers: call.answers.map(call.shape) });
   }
 
   /** Something that the client does: like every command, it reaches the service between two steps. */
@@ -99,7 +113,10 @@ class World {
   }
 
   #take(target, notice) {
-    if (notice.type === 'reply') return this.calls[notice.id - 1].answers.push({ ...notice, at: this.clock.now() });
+    if (notice.type === 'reply') {
+      const { answers, shape = (answer) => answer } = this.calls[notice.id - 1];
+      return answers.push(shape({ ...notice, at: this.clock.now() }));
+    }
     this.notices.push([target, notice]);
     if (notice.type === 'frame' || notice.type === 'event') {
       this.clientAt(this.clock.now(), () => this.tell(target, 'acknowledge', costOf(notice)));

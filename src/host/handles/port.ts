@@ -2,7 +2,7 @@ import { Max3109Error } from '../../common';
 import type { RawSettings } from '../../settings';
 import type { UartSettings } from '../../line/settings';
 import type { Calls, Notice, Outgoing, PortConfig, RoleData, Trouble } from '../client';
-import { Subscribers, type BytesListener, type MessageListener } from './subscribers';
+import { Subscribers, type MessageListener } from './subscribers';
 import { errorFrom } from './condition';
 import { ControlReader, type PortSettings, settingsOf } from './control';
 import { FrameDecoder } from './frame-decoder';
@@ -11,7 +11,7 @@ import { readOutgoing, readReplyOptions, withoutEffect } from './outgoing';
 import { type Owner, Owners } from './owners';
 import { PortRecord } from './port-record';
 import { Role, type RolePort } from './role';
-import type { Message, PortEvent, RawLine, RawListening, RawOptions, RtuLine, RtuOptions } from './types';
+import type { Message, PortEvent, RawLine, RawListening, RawOptions } from './types';
 
 /** Bytes, and messages, that may wait to be sent. */
 const SEND_LIMIT = 8 * 1024 * 1024;
@@ -25,7 +25,7 @@ type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setti
 export type Answer = Partial<Message> & { status: 'OK' | 'ERR_TIMEOUT' };
 
 /** One UART. Every call ends once, with its result or a Max3109Error, and is never repeated behind the caller's back. */
-export class Port extends ChipResource<Events> implements RtuLine, RawLine {
+export class Port extends ChipResource<Events> implements RawLine {
   actualBaud?: number;
   queuedBytes = 0;
   /** Why it does not do its job although it runs, the gravest first. */
@@ -93,13 +93,9 @@ export class Port extends ChipResource<Events> implements RtuLine, RawLine {
     return { ...(frame && this.frames.whole(frame, this.config)), status: timedOut ? 'ERR_TIMEOUT' : 'OK' };
   }
 
-  async transact(unit: number, pdu: Uint8Array, options: RtuOptions): Promise<Buffer> {
-    const { timeoutMs, retries, signal, anyUnit, format, lateMs, cacheMs, waitMs } = options;
-    const more = { anyUnit, format, lateMs, cacheMs, waitMs };
-    const bytes = Buffer.from(pdu);
-    const reply = await this.inTurn(() => this.callFor(signal, 'transact', unit, bytes, timeoutMs, retries, more));
-    options.onReply?.(reply);
-    return reply.pdu;
+  /** Has a feature's module in the service serve a request, in order with the port's other calls. */
+  callModule(file: string, request: unknown, signal?: AbortSignal): Promise<unknown> {
+    return this.inTurn(() => this.callFor(signal, 'callModule', file, request));
   }
 
   /** Takes what `max3109-control` takes, and gives the settings in force. */
@@ -139,8 +135,10 @@ export class Port extends ChipResource<Events> implements RtuLine, RawLine {
     return this.subscribers.addMessageListener(listener);
   }
 
-  listen(listener: BytesListener): RawListening {
-    return this.subscribers.addBytesListener(listener);
+  listen(listener: Parameters<RawLine['listen']>[0], replies = true): RawListening {
+    return this.subscribers.addBytesListener(
+      (bytes, errors, isReply) => (replies || !isReply) && listener(bytes, errors),
+    );
   }
 
   /** While it is held it keeps all that arrives, for whoever listens afterwards. */

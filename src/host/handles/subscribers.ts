@@ -1,10 +1,10 @@
 import type { RawSettings } from '../../settings';
 import { guarded, Queue } from '../../common';
-import { costOf, type Delivery, type Frame, type LineEvent } from '../client';
+import { costOf, type Delivery, type Frame, type LineError, type LineEvent } from '../client';
 import type { Role } from './role';
-import type { Message, RawLine, RawListening } from './types';
+import type { Message, RawListening } from './types';
 
-export type BytesListener = Parameters<RawLine['listen']>[0];
+type BytesListener = (bytes: Buffer, errors?: LineError[], isReply?: boolean) => void;
 /** `request` is the message that the frame answers. */
 export type MessageListener = (message: Message, request?: RawSettings) => void;
 
@@ -115,7 +115,7 @@ export class Subscribers {
     else if (delivery.type === 'trace') this.owner.trace(delivery.note, delivery.bytes);
     else if (delivery.type === 'bytes')
       for (const listener of this.bytesListeners)
-        guarded(() => listener(delivery.bytes, delivery.errors?.slice(), delivery.forOthers));
+        guarded(() => listener(delivery.bytes, delivery.errors?.slice(), delivery.reply));
     else {
       const message = this.owner.decode(delivery.frame);
       if (!message) return;

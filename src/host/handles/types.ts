@@ -1,27 +1,5 @@
-import type { LineError, LineEvent, TransactOptions } from '../client';
+import type { LineError, LineEvent } from '../client';
 import type { Owner } from './owners';
-
-export interface RtuOptions extends Owner, TransactOptions {
-  /** From the request's last stop bit. */
-  timeoutMs: number;
-  /** Further tries after a time-out or a damaged reply. A broadcast is never repeated. */
-  retries: number;
-  priority?: 'auto' | 'high' | 'normal' | 'low';
-  /** A request that has not begun within this time is never sent. */
-  expiresMs?: number;
-  /** Told where the reply came from, just before the call resolves. */
-  onReply?(source: { unit: number; cached?: true }): void;
-}
-
-/** A line that carries Modbus RTU transactions, one at a time and in the order asked. */
-export interface RtuLine {
-  /**
-   * Resolves with the reply's PDU, an exception's included; for unit 0 with an empty Buffer, once the request has left.
-   * Rejects with a Max3109Error: `TIMEOUT`, `CRC`, `BUSY` (the queue is full), `INVALID` (the bus is too slow for
-   * the frame), or any other code when the port or the chip is out of service.
-   */
-  transact(unit: number, pdu: Uint8Array, options: RtuOptions): Promise<Buffer>;
-}
 
 export interface RawOptions extends Owner {
   /** Requests stay off the line until the reply to these bytes has come, or for this long. */
@@ -32,8 +10,8 @@ export interface RawOptions extends Owner {
 export interface RawLine {
   /** Resolves when the last stop bit has left. Rejects with `QUEUE_FULL` past the limit of bytes waiting. */
   send(bytes: Uint8Array, options?: RawOptions): Promise<void>;
-  /** Calls `listener` with all that arrives. `forOthers` marks the reply to a node's request. */
-  listen(listener: (bytes: Buffer, errors?: LineError[], forOthers?: boolean) => void): RawListening;
+  /** Calls `listener` with all that arrives; without `replies`, but for the replies to the requests of others. */
+  listen(listener: (bytes: Buffer, errors?: LineError[]) => void, replies?: boolean): RawListening;
 }
 
 export interface RawListening {

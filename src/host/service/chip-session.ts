@@ -3,9 +3,9 @@ import { runsInRealTime } from '../../bus/linux/priority';
 import type { Clock } from '../../bus/transport';
 import type { BusSettings, ChipSettings } from '../../chip';
 import { Max3109Error, Queue } from '../../common';
-import { ChipDriver, explainFault, type Survey } from '../../driver';
-import type { Settle } from '../../line/exchange';
-import type { PortSession } from '../../line/port-session';
+import { ChipDriver, type ChipUart, explainFault, type Survey } from '../../driver';
+import type { Settle } from '../../line/turn';
+import type { Line } from '../../line/line';
 import { type ChipReport, failureOf, type Notice } from '../protocol';
 
 interface Waiter {
@@ -16,7 +16,7 @@ interface Waiter {
 /** One open chip in the service: its driver, its ports, and the work that waits on them. */
 export class ChipSession {
   readonly driver: ChipDriver;
-  readonly ports = new Map<number, PortSession>();
+  readonly ports = new Map<number, Line<ChipUart>>();
   /** Each in order among themselves. */
   private readonly chores = new Queue<Waiter>();
   private readonly triggers = new Queue<Waiter>();
@@ -60,16 +60,16 @@ export class ChipSession {
   report(): ChipReport {
     const { state, error, revision, referenceHz, resets, byteMs, interruptsWork } = this.driver;
     const busHz = byteMs && Math.round((this.bus.kind === 'i2c' ? 9000 : 8000) / byteMs);
-    const ports = [...this.ports].map(([target, { uart, inbox, scheduler, rtu }]) => ({
+    const ports = [...this.ports].map(([target, { device, inbox, arbiter }]) => ({
       target,
       counts: {
-        ...uart.counts,
-        overruns: uart.counts.overruns + inbox.overflows,
+        ...device.counts,
+        overruns: device.counts.overruns + inbox.overflows,
         overflows: inbox.overflows,
-        mends: inbox.mends + rtu.mends,
+        mends: inbox.mends,
       },
-      queuedRequests: scheduler.waiting,
-      cts: uart.cts,
+      queuedRequests: arbiter.waiting,
+      cts: device.cts,
     }));
     const host = { busHz, interrupts: interruptsWork, realTime: runsInRealTime() };
     return { state, error: failureOf(error), revision, referenceHz, ...host, resets, ports };
@@ -77,7 +77,7 @@ export class ChipSession {
 
   diagnose(): void {
     const ports = [...this.ports.values()];
-    const wordsPerMs = ports.reduce((sum, port) => sum + (port.uart.running ? 1 / port.wordMs : 0), 0);
+    const wordsPerMs = ports.reduce((sum, port) => sum + (port.device.running ? 1 / port.wordMs : 0), 0);
     const busShare = wordsPerMs * (this.driver.byteMs ?? 0);
     const lacksPriority = this.bus.kind !== 'simulator' && !runsInRealTime();
     for (const { diagnosis } of ports) diagnosis.review({ busShare, lacksPriority });
@@ -96,7 +96,10 @@ export class ChipSession {
 
   /** Fires once every message queued for this trigger is in its FIFO, so that none misses it. */
   fire(trigger: number, settle: Settle<void>): void {
-    const armed = () => ![...this.ports.values()].some((port) => port.awaitsArming(trigger));
+    const nextTrigger = ({ device, arbiter }: Line<ChipUart>) =>
+      device.nextTrigger ??
+      arbiter.turns.find(({ terms, begun }) => terms.trigger !== undefined && !begun)?.terms.trigger;
+    const armed = () => [...this.ports.values()].every((port) => port.device.armed || nextTrigger(port) !== trigger);
     this.triggers.push(this.task(armed, () => this.driver.fire(trigger), settle));
   }
 
@@ -136,7 +139,7 @@ export class ChipSession {
   }
 
   private advance(): void {
-    for (const port of this.ports.values()) port.scheduler.advance();
+    for (const port of this.ports.values()) port.arbiter.advance();
     this.run(this.chores);
     this.run(this.triggers);
     for (const closer of this.closers) {

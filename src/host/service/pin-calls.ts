@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { PinSettings } from '../../chip';
 import type { Level, Pin } from '../../driver';
 import type { ChipSession } from './chip-session';
-import type { Settle } from '../../line/exchange';
+import type { Settle } from '../../line/turn';
 import { failureOf, type Notice, type PinStatus } from '../protocol';
 
 /** What a client can ask of a GPIO. Calls made while the chip starts wait for it, in order. */

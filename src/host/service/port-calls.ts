@@ -1,18 +1,21 @@
 import { Max3109Error } from '../../common';
-import { isRtuFrame } from '../../modbus/framing';
-import type { ChipSession } from './chip-session';
-import type { Calls, Control, Notice, Outgoing, PortConfig, Reply, ReplyOptions, UnitReply } from '../protocol';
-import { PortRoles } from './port-roles';
-import type { Settle } from '../../line/exchange';
+import type { ChipUart } from '../../driver';
+import type { Line } from '../../line/line';
+import type { Reply } from '../../line/notices';
 import { PlainRequest } from '../../line/plain-request';
-import type { PortSession } from '../../line/port-session';
-import { RtuTransaction } from '../../modbus/master/service/transaction';
-import type { Job } from '../../line/scheduler';
+import { PlainWrite } from '../../line/plain-write';
+import { RawWrite } from '../../line/raw-write';
+import { Action, type Settle, type Turn } from '../../line/turn';
+import type { Calls, Control, Notice, Outgoing, PortConfig, ReplyOptions } from '../protocol';
+import type { ChipSession } from './chip-session';
+import { PortRoles } from './port-roles';
 
 /** How long a port goes on with the writes and the running request of an owner that has ended. */
 const GRACE_MS = 2000;
+/** A raw writer has nobody left to hear its reply, and the port's other users wait. */
+const RAW_GRACE_MS = 1000;
 
-const changeOf = ({ baud }: Outgoing) => (baud === undefined ? undefined : { settings: { baud } });
+const isWrite = ({ terms }: Turn) => terms.start === 'stream';
 
 /** What a client can ask of a port. Each call throws at once, or ends later through its `settle`. */
 export class PortCalls {
@@ -21,76 +24,50 @@ export class PortCalls {
 
   constructor(
     readonly session: ChipSession,
-    readonly port: PortSession,
+    readonly line: Line<ChipUart>,
     post: (notice: Notice) => void,
   ) {
     this.roles = new PortRoles(this, post);
   }
 
   write(call: number, message: Outgoing, settle: Settle<void>): void {
-    const confirmed = message.bytes[0] !== 0 && isRtuFrame(message.bytes);
-    const { trigger } = message;
-    this.add({ call, message: { ...message, call, confirmed }, change: changeOf(message), trigger, settle });
+    this.add(call, new (message.holdMs === undefined ? PlainWrite : RawWrite)(this.line, message, settle));
   }
 
   request(call: number, message: Outgoing, options: ReplyOptions, settle: Settle<Reply>): void {
-    this.port.rtu.asked(message.bytes);
-    const resolve = (reply: Reply) => {
-      if (!reply.timedOut) this.port.diagnosis.framed();
-      settle.resolve(reply);
-    };
-    const exchange = new PlainRequest(this.port, call, { ...message, call }, options, { ...settle, resolve });
-    this.add({
-      call,
-      exchange,
-      exclusive: this.port.config.rs485,
-      change: changeOf(message),
-      trigger: message.trigger,
-    });
-  }
-
-  transact(call: number, args: Parameters<Calls['transact']>, settle: Settle<UnitReply>): void {
-    const { port } = this;
-    const [unit, pdu, timeoutMs, retries, options = {}] = args;
-    const { format } = options;
-    if (format) port.checkChange({ settings: format });
-    const exchange = new RtuTransaction(port, { ...options, unit, pdu, timeoutMs, retries }, settle);
-    if (port.ready && !this.closing) exchange.answerFromCache();
-    if (!exchange.over) this.add({ call, exchange, format, exclusive: true });
+    this.add(call, new PlainRequest(this.line, message, options, settle));
   }
 
   /** What waits for a reply's turn or for a trigger fails at once. Writes and the request on the line get a grace. */
   withdraw(isOwned: (call: number) => boolean, reason: Max3109Error): void {
-    const { port, session } = this;
-    const { scheduler } = port;
+    const { line, session } = this;
+    const { arbiter } = line;
     const recall = (all: boolean) => {
-      const { runningCall } = scheduler;
-      const cut = session.driver.recall(
-        port.uart,
+      const cut = line.device.recall(
         ({ call, trigger }) => call !== undefined && isOwned(call) && (all || trigger !== undefined),
         reason,
       );
-      if (cut) port.interrupted();
-      const goesOn = (job: Job) => ('message' in job ? job.trigger === undefined : job.call === runningCall);
-      scheduler.cancel(reason, (job) => isOwned(job.call) && (all || !goesOn(job)));
+      if (cut) line.interrupted();
+      const goesOn = (turn: Turn) => isWrite(turn) && turn.terms.trigger === undefined;
+      arbiter.withdraw(reason, (turn) => isOwned(turn.call) && (all || !goesOn(turn)), all);
     };
+    const isRaw = arbiter.turns.some((turn) => turn instanceof RawWrite && isOwned(turn.call));
     recall(false);
-    if (scheduler.runningCall !== undefined && isOwned(scheduler.runningCall)) scheduler.running?.withdraw(reason);
-    const finished = () => scheduler.idle && !port.sending;
-    session.when(finished, port.now() + GRACE_MS, () => recall(true));
+    const finished = () => arbiter.idle && !line.sending;
+    session.when(finished, line.now() + (isRaw ? RAW_GRACE_MS : GRACE_MS), () => recall(true));
   }
 
   control(call: number, control: Control, settle: Settle<ReturnType<Calls['control']>>): void {
-    const { port, session } = this;
+    const { line, session } = this;
     const { driver } = session;
     const { settings, switches, flush, trigger, shutdown } = control;
     const change = settings || switches ? { settings, switches } : undefined;
     const shutsDown = shutdown === true && driver.state !== 'shutdown';
     // All is checked first, so that a bad message changes nothing.
-    if (change) port.checkChange(change);
+    if (change) line.checkChange(change);
     if (shutsDown) driver.checkShutdown();
     if (shutdown === false) driver.wakeUp();
-    if ((change || shutsDown || flush || trigger !== undefined) && port.failure) throw port.failure;
+    if ((change || shutsDown || flush || trigger !== undefined) && line.failure) throw line.failure;
 
     const queued = change !== undefined || shutsDown;
     let parts = 1 + Number(queued) + Number(trigger !== undefined);
@@ -99,54 +76,51 @@ export class PortCalls {
       resolve: () => {
         if (--parts) return;
         session.afterLook(() => {
-          if (shutdown === false && port.failure) settle.reject(port.failure);
-          else settle.resolve({ ...port.status, cts: port.uart.cts });
+          if (shutdown === false && line.failure) settle.reject(line.failure);
+          else settle.resolve({ ...line.status, cts: line.device.cts });
         });
       },
     };
-    if (flush) port.flush();
-    if (queued) this.add({ call, change, action: () => (shutsDown ? driver.shutDown() : undefined), settle: part });
+    if (flush) line.flush();
+    if (queued) this.add(call, new Action(change, part, () => (shutsDown ? driver.shutDown() : undefined)));
     if (trigger !== undefined) session.fire(trigger, part);
     part.resolve();
   }
 
   redeploy(call: number, config: PortConfig, settle: Settle<void>): void {
-    const { port } = this;
-    const replace = () => settle.resolve(port.replace(config));
-    if (port.failure || port.suits(config)) return replace();
+    const { line } = this;
+    const replace = () => settle.resolve(line.replace(config));
+    if (line.failure || line.suits(config)) return replace();
     // The change must wait for the transmitter, so what is ahead of it gets the grace that a closing port gives.
     const reason = new Max3109Error('CLOSED', 'The port was set anew by a deploy before this was done.');
     this.withdraw((earlier) => earlier > 0 && earlier < call, reason);
-    port.scheduler.add({
-      call,
-      change: { whole: config },
-      action: () => undefined,
-      settle: { ...settle, reject: replace },
-    });
+    line.arbiter.add(new Action({ whole: config }, { ...settle, reject: replace }));
   }
 
   /** Writes are finished, and a Modbus reply and the rest after it are awaited, so that it cannot meet the next owner's request. */
   close(closed: () => void): void {
-    const { port, session } = this;
+    const { line, session } = this;
+    const { arbiter, device } = line;
     const reason = new Max3109Error('CLOSED', 'The port was closed, as by a deploy, before this was done.');
     this.closing = true;
     this.roles.closeAll();
-    port.scheduler.cancel(reason, (job) => 'exchange' in job && !(job.exclusive && job.exchange.running));
-    port.scheduler.running?.withdraw(reason);
-    const limit = port.now() + GRACE_MS;
-    const rested = () => !port.scheduler.resting || port.failure !== undefined;
-    const finished = () => (port.scheduler.idle && rested() && !port.sending) || port.uart.transmitter.armed;
-    session.when(finished, limit, () => {
-      port.scheduler.drop(reason);
-      port.interrupted();
-      session.driver.closeUart(port.uart, reason);
+    // On a full-duplex line a reply cannot collide, so there is no need to wait for it.
+    if (arbiter.running instanceof PlainRequest && !line.config.rs485) arbiter.running.fail(reason);
+    arbiter.withdraw(reason, (turn) => !isWrite(turn));
+    const rested = () => !arbiter.resting || line.failure !== undefined;
+    const finished = () => (arbiter.idle && rested() && !line.sending) || device.armed;
+    session.when(finished, line.now() + GRACE_MS, () => {
+      arbiter.fail(reason);
+      line.interrupted();
+      device.close(reason);
       closed();
     });
   }
 
-  add(job: Job): void {
+  add(call: number, turn: Turn): void {
     if (this.closing) throw new Max3109Error('CLOSED', 'The port is closing.');
-    if (this.port.failure) throw this.port.failure;
-    this.port.scheduler.add(job);
+    if (this.line.failure) throw this.line.failure;
+    turn.call = call;
+    this.line.arbiter.add(turn);
   }
 }

@@ -1,27 +1,23 @@
 import { createRequire } from 'node:module';
 import { Max3109Error } from '../../common';
-import type { Settle } from '../../line/exchange';
-import type { PortSession } from '../../line/port-session';
-import type { Job } from '../../line/scheduler';
+import type { Line } from '../../line/line';
+import type { Settle, Turn } from '../../line/turn';
 import type { Notice, RoleData } from '../protocol';
-import type { OpenRole, Role } from './role';
+import type { ModuleCall, OpenRole, Role } from './role';
 
 export interface RoleHost {
-  readonly port: PortSession;
-  add(job: Job): void;
+  readonly line: Line;
+  add(call: number, turn: Turn): void;
   withdraw(isOwned: (call: number) => boolean, reason: Max3109Error): void;
 }
 
 /** A role is loaded at first use, so that a service pays no memory for those that it does not play. */
 const load = createRequire(__filename);
 
-/** A role's jobs are numbered below zero, apart from the client's calls, each role in a range of its own. */
-const CALLS_PER_ROLE = 2 ** 24;
-
 /** The roles that are open on one port, by the number that the client gave each. */
 export class PortRoles {
   private readonly roles = new Map<number, Role>();
-  /** A job has come since the scheduler last had its turn. */
+  /** A turn has come since the arbiter last looked. */
   private added = false;
 
   constructor(
@@ -30,14 +26,13 @@ export class PortRoles {
   ) {}
 
   open(id: number, file: string, settings: unknown, state: unknown): void {
-    const { port } = this.host;
-    let calls = 0;
+    const { line: port } = this.host;
     const role = (load(file) as { open: OpenRole<RoleData> }).open(
       {
         port,
-        nextCall: () => -(id * CALLS_PER_ROLE + (calls++ % CALLS_PER_ROLE)),
-        add: (job) => {
-          this.host.add('message' in job ? { ...job, message: { ...job.message, call: job.call } } : job);
+        // A role's turns are numbered below zero, apart from the client's calls.
+        add: (turn) => {
+          this.host.add(-id, turn);
           this.added = true;
         },
         emit: (event, bytes = 0) => port.inbox.offer({ type: 'role', role: id, event, size: bytes }),
@@ -47,7 +42,7 @@ export class PortRoles {
       state,
     );
     this.roles.set(id, role);
-    port.watchers = [...port.watchers, role];
+    port.router.subscribe(role);
   }
 
   call(id: number, request: unknown, settle: Settle<unknown>): void {
@@ -56,17 +51,22 @@ export class PortRoles {
     role.call(request, settle);
   }
 
+  callModule(call: number, file: string, request: unknown, settle: Settle<unknown>): void {
+    const { host } = this;
+    const context = { line: host.line, call, add: (turn: Turn) => host.add(call, turn) };
+    (load(file) as { call: ModuleCall<unknown, unknown> }).call(context, request, settle);
+  }
+
   close(id: number): void {
-    const { port } = this.host;
     const role = this.roles.get(id);
     if (!role) return;
     this.roles.delete(id);
-    port.watchers = port.watchers.filter((watcher) => watcher !== role);
+    this.host.line.router.unsubscribe(role);
     role.close?.();
     // The format that it wanted for the line ends with it.
     this.added = true;
     const reason = new Max3109Error('ABORTED', 'The node that asked for this has been closed.');
-    this.host.withdraw((call) => Math.floor(-call / CALLS_PER_ROLE) === id, reason);
+    this.host.withdraw((call) => call === -id, reason);
   }
 
   closeAll(): void {
@@ -83,7 +83,7 @@ export class PortRoles {
     if (this.roles.size) for (const role of this.roles.values()) role.step?.();
     if (!this.added) return;
     this.added = false;
-    this.host.port.scheduler.advance();
+    this.host.line.arbiter.advance();
   }
 
   forEachFd(visit: (fd: number, events: number) => void): void {

@@ -1,11 +1,10 @@
-import type { Settle } from '../../line/exchange';
-import type { PortSession } from '../../line/port-session';
-import type { Job } from '../../line/scheduler';
-import type { LineWatcher } from '../../line/watcher';
+import type { Line } from '../../line/line';
+import type { Subscriber } from '../../line/router';
+import type { Settle, Turn } from '../../line/turn';
 import type { RoleData } from '../protocol';
 
 /** Code that lives beside a port in the service, so that it keeps time while Node-RED is blocked or deploying. */
-export interface Role<Data extends RoleData = RoleData> extends LineWatcher {
+export interface Role<Data extends RoleData = RoleData> extends Subscriber {
   /** When it next wants `step`, whether or not the chip works. */
   readonly wakeAt?: number;
   /** Runs before and after each step of the driver, outside it. It must be cheap when there is nothing to do. */
@@ -19,11 +18,9 @@ export interface Role<Data extends RoleData = RoleData> extends LineWatcher {
 }
 
 export interface RoleContext<Data extends RoleData = RoleData> {
-  readonly port: PortSession;
-  /** A number for a job's `call`, which no other job has. */
-  nextCall(): number;
-  /** Gives the port a job, in its turn. Throws if the port takes no work. What is left at `close` is withdrawn. */
-  add(job: Job): void;
+  readonly port: Line;
+  /** Throws if the port takes no work. The turns that are left at `close` are withdrawn. */
+  add(turn: Turn): void;
   /** In order with the port's frames, and within their limit, against which `bytes` count. False if it was dropped. */
   emit(event: Data['event'], bytes?: number): boolean;
   /** Reaches the client at once, also during a deploy. It has no limit, so it is for changes only. */
@@ -36,3 +33,13 @@ export type OpenRole<Data extends RoleData> = (
   settings: Data['settings'],
   state: Data['state'] | undefined,
 ) => Role<Data>;
+
+/**
+ * The `call` of a feature's module, for work that belongs to a client's call and needs no role. It throws at once, or
+ * ends later through `settle`. Without a request it only gets ready.
+ */
+export type ModuleCall<Request, Result> = (
+  context: { readonly line: Line; readonly call: number; add(turn: Turn): void },
+  request: Request | undefined,
+  settle: Settle<Result>,
+) => void;

@@ -2,12 +2,12 @@ import { describeHost } from '../../bus/linux/host';
 import type { IrqLine } from '../../bus/transport';
 import type { BusSettings, ChipSettings } from '../../chip';
 import { Max3109Error } from '../../common';
-import { detect, explainFault } from '../../driver';
+import { ChipUart, detect, explainFault } from '../../driver';
 import { ChipSession } from './chip-session';
 import { PinCalls } from './pin-calls';
 import type { Platform } from './platform';
-import type { Settle } from '../../line/exchange';
-import { PortSession } from '../../line/port-session';
+import type { Settle } from '../../line/turn';
+import { Line } from '../../line/line';
 import { PortCalls } from './port-calls';
 import { type Calls, type Command, failureOf, type Notice } from '../protocol';
 
@@ -68,7 +68,7 @@ export class Service {
     const reason = new Max3109Error('CLOSED', 'The service is ending.');
     for (const { roles } of this.ports.values()) roles.closeAll();
     for (const { driver, ports } of this.chips.values()) {
-      for (const { uart } of ports.values()) driver.closeUart(uart, reason);
+      for (const { device } of ports.values()) device.close(reason);
       driver.close();
     }
   }
@@ -119,11 +119,15 @@ export class Service {
       case 'openPort': {
         const [chipTarget, config, interrupted] = command.args;
         const chip = find(chips, chipTarget);
-        const port = new PortSession(chip.driver, chip.settings, platform.clock, config, post);
-        port.uart.missedWords = interrupted;
-        chip.ports.set(target, port);
-        ports.set(target, new PortCalls(chip, port, post));
-        if (port.failure) port.changed();
+        const line = new Line(
+          (settings, listener) => new ChipUart(chip.driver, chip.settings.clockOnRts, settings, listener, interrupted),
+          () => platform.clock.now(),
+          config,
+          post,
+        );
+        chip.ports.set(target, line);
+        ports.set(target, new PortCalls(chip, line, post));
+        if (line.failure) line.changed();
         return;
       }
       case 'closePort': {
@@ -136,15 +140,15 @@ export class Service {
       case 'redeploy':
         return find(ports, target).redeploy(id, ...command.args, settle);
       case 'listen':
-        return find(ports, target).port.inbox.listen(...command.args);
+        return find(ports, target).line.inbox.listen(...command.args);
       case 'acknowledge':
-        return find(ports, target).port.inbox.acknowledge(...command.args);
+        return find(ports, target).line.inbox.acknowledge(...command.args);
       case 'write':
         return find(ports, target).write(id, ...command.args, settle);
       case 'request':
         return find(ports, target).request(id, ...command.args, settle);
-      case 'transact':
-        return find(ports, target).transact(id, command.args, settle);
+      case 'callModule':
+        return find(ports, target).roles.callModule(id, command.args[0], command.args[1], settle);
       case 'withdraw': {
         const [calls, { code, message }] = command.args;
         const owned = new Set(calls);

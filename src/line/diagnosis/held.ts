@@ -6,9 +6,9 @@ import type { Trouble } from './trouble';
 const LONG_MS = 3000;
 
 /** Whether the far end has stopped the transmitter for long. */
-export function held({ uart, config, scheduler, wordMs }: DiagnosedLine): Trouble | undefined {
-  if (uart.transmitter.heldMs < LONG_MS + 2 * wordMs) return undefined;
-  const waiting = count(uart.transmitter.queued + scheduler.queued, 'message');
+export function held({ device, config, arbiter, wordMs }: DiagnosedLine): Trouble | undefined {
+  if (device.heldMs < LONG_MS + 2 * wordMs) return undefined;
+  const waiting = count(device.queued + arbiter.size - Number(!!arbiter.running), 'message');
   const [by, remedy] =
     config.flow === 'rtscts'
       ? ['CTS', "Check that the device is on, and that its RTS is wired to the chip's CTS."]

@@ -1,8 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Received } from '../../driver';
-import { holdsFarEnd } from '../../driver/poll/pacing';
+import type { Received } from '../../common';
 import type { DiagnosedLine } from './line';
-import type { Notice } from '../../host/protocol';
+import type { LineNotice } from '../notices';
 import { held } from './held';
 import { LineErrors } from './line-errors';
 import { type Host, Lost } from './lost';
@@ -18,16 +17,16 @@ export class Diagnosis {
 
   constructor(
     private readonly port: DiagnosedLine,
-    private readonly post: (notice: Notice) => void,
+    private readonly post: (notice: LineNotice) => void,
   ) {}
 
-  received(chunk: Received): void {
+  /** `isReply`: a turn reads these bytes by a framing of its own. */
+  received(chunk: Received, isReply: boolean): void {
     const { port } = this;
     // What a scan hears at the rates that it tries says nothing about the port's own.
     if (!port.uses(port.idleFormat)) return;
     this.errors.received(chunk);
-    const isModbusReply = port.scheduler.running?.unit !== undefined;
-    if (!isModbusReply) this.unframed.received(chunk, port.wordMs);
+    if (!isReply) this.unframed.received(chunk, port.wordMs);
   }
 
   /** A frame or a reply has ended by its own rule. */
@@ -36,18 +35,18 @@ export class Diagnosis {
   }
 
   review(host: Host): void {
-    const troubles = this.port.uart.running ? this.judge(host) : [];
+    const troubles = this.port.device.running ? this.judge(host) : [];
     if (!isDeepStrictEqual(troubles, this.announced))
       this.post({ type: 'troubles', troubles: (this.announced = troubles) });
   }
 
   private judge(host: Host): Trouble[] {
     const { port } = this;
-    const { uart, config, inbox, wordMs } = port;
+    const { device, config, inbox, wordMs } = port;
     const now = port.now();
-    const lost = this.lost.review(now, uart.counts.overruns, inbox.overflows, {
+    const lost = this.lost.review(now, device.counts.overruns, inbox.overflows, {
       ...host,
-      holdsFarEnd: holdsFarEnd(uart.line),
+      holdsFarEnd: device.holdsFarEnd,
     });
     const errors = this.errors.review(now, { ...config, ...port.idleFormat }, lost !== undefined);
     // Bytes at the wrong rate hold no delimiter either.

@@ -1,10 +1,10 @@
-import type { Uart } from '../../driver';
+import type { UartDevice } from '../../common';
+import type { Arbiter, ArbitratedLine } from '../arbiter';
 import type { Inbox } from '../inbox';
-import type { ScheduledLine, Scheduler } from '../scheduler';
 
-/** A port, as its diagnosis sees it. */
-export interface DiagnosedLine extends ScheduledLine {
-  readonly uart: Uart;
+/** A line, as its diagnosis sees it. */
+export interface DiagnosedLine extends ArbitratedLine {
+  readonly device: UartDevice<never>;
   readonly inbox: Inbox;
-  readonly scheduler: Scheduler;
+  readonly arbiter: Arbiter;
 }

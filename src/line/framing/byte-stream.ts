@@ -42,6 +42,11 @@ export class ByteStream {
     return rival ? Math.min(reading.deadline, rival.reading.deadline, this.rivalWinsAt) : reading.deadline;
   }
 
+  /** How many bytes before the last one pushed the last request's reply begins, and ends. */
+  get replyFromEnd(): [number, number] {
+    return this.reading.framer.replyFromEnd;
+  }
+
   /** `awaited`: it answers a raw writer, so a later request need not expect more of it. */
   push(chunk: Chunk, awaited = false): void {
     this.awaited = awaited;

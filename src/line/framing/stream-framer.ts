@@ -31,6 +31,9 @@ export class StreamFramer {
   private claimed?: { claim: Claim; shape: Shape; from: number };
   /** The open frame fails its checksum, and more bytes may mend it. */
   private mending = false;
+  /** Where in the stream the last claim's frames begin and end. */
+  private replyFrom?: number;
+  private replyTo?: number;
   private address?: number;
   private lastByte = -1;
 
@@ -51,6 +54,12 @@ export class StreamFramer {
   /** What has come of the frame that is open, if one is. */
   get unfinished(): Frame | undefined {
     return this.frame?.peek();
+  }
+
+  /** How many bytes before the last one pushed the last claim's frames begin, and end. */
+  get replyFromEnd(): [number, number] {
+    const end = this.backlog.position + this.backlog.length;
+    return [end - (this.replyFrom ?? end), end - (this.replyTo ?? end)];
   }
 
   get inClaimedFrame(): boolean {
@@ -116,6 +125,7 @@ export class StreamFramer {
   /** Frames that begin from here on are the claim's. `afresh`: nothing has been missed that could touch them. */
   claim(claim: Claim, afresh: boolean): void {
     const { backlog } = this;
+    this.replyFrom = this.replyTo = undefined;
     const shape = claim.options ? new Shape(claim.options) : this.usual;
     this.claimed = { claim, shape, from: backlog.position + backlog.length };
     if (!afresh || this.frame) return;
@@ -199,6 +209,7 @@ export class StreamFramer {
       backlog.discard(1);
     }
     const isClaimed = claimed !== undefined && backlog.position >= claimed.from;
+    if (isClaimed) this.replyFrom ??= backlog.position;
     const astray = this.headless || backlog.position >= (this.aligner?.lostAt ?? Infinity);
     this.headless = false;
     const headless = astray && !start.length && !rule.opensAfter;
@@ -240,11 +251,13 @@ export class StreamFramer {
   private pass(from: OpenFrame, frame: Frame | undefined, mayAnswer = true): void {
     const { claimed } = this;
     if (!frame) return;
+    if (from.claimed && !mayAnswer) this.replyFrom = undefined;
     if (!claimed || !from.claimed || !mayAnswer) return this.emit(frame);
     if (claimed.claim.take(frame)) claimed.shape = this.usual;
     else {
       this.claimed = undefined;
       from.claimed = false;
+      this.replyTo = this.backlog.position;
       // A reply of its own length says nothing of where the port's frames begin.
       if (from.shape !== this.usual) this.aligner?.restart();
     }

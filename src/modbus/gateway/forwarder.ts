@@ -1,14 +1,14 @@
 import { Max3109Error } from '../../common';
 import { Exception, EXCEPTION_BIT, exceptionPdu, isRead, requestLength } from '../pdu';
-import type { RtuLine } from '../../host/handles/types';
+import { prepare, type RtuLine, transact } from '../master';
 import type { ForwardingSettings } from './forwarding-settings';
-import { DeadUnits } from './dead-units';
 import type { Tally } from '../../tcp/tally';
 import { guardWrite } from './write-guard';
 
 const EXCEPTION_FOR: Partial<Record<string, number>> = {
   TIMEOUT: Exception.GATEWAY_TARGET_FAILED_TO_RESPOND,
   DEAD: Exception.GATEWAY_TARGET_FAILED_TO_RESPOND,
+  UNCERTAIN: Exception.GATEWAY_TARGET_FAILED_TO_RESPOND,
   CRC: Exception.GATEWAY_TARGET_FAILED_TO_RESPOND,
   BUSY: Exception.SERVER_DEVICE_BUSY,
 };
@@ -24,13 +24,13 @@ export interface Lines<Own = RtuLine> {
 
 /** Takes each request to its device, or answers in its place. */
 export class Forwarder {
-  private readonly dead = new Map<RtuLine, DeadUnits>();
-
   constructor(
     private readonly lines: Lines,
     private readonly settings: ForwardingSettings,
     private readonly tally: Tally,
-  ) {}
+  ) {
+    for (const line of [lines.own, ...lines.routed.values()]) prepare(line);
+  }
 
   /** Whether such a request is meant for all devices, so that its sender expects no answer. */
   isBroadcast(unit: number, pdu: Uint8Array): boolean {
@@ -45,8 +45,8 @@ export class Forwarder {
     if (refusal !== undefined) return exceptionPdu(pdu[0], refusal);
     try {
       if (this.isBroadcast(unit, pdu)) return void (await this.broadcast(pdu, signal));
-      const { reply, cached } = await this.transact(unit, pdu, signal);
-      // An answer that nobody gets must not end the trouble that this is a sign of.
+      const { pdu: reply, cached = false } = await this.forward(unit, pdu, signal);
+      // The client has already given up on this reply, so keep the "answer too late" status.
       if (!signal.aborted) tally.replied(unit, reply, cached);
       return reply;
     } catch (error) {
@@ -83,31 +83,19 @@ export class Forwarder {
   }
 
   private broadcast(pdu: Uint8Array, signal: AbortSignal): Promise<unknown> {
-    const { timeoutMs, retries, priority, waitMs } = this.settings;
     const lines = new Set([this.lines.own, ...this.lines.routed.values()]);
-    return Promise.all(
-      [...lines].map((line) =>
-        line.transact(0, pdu, { timeoutMs, retries, priority, waitMs: waitMs || undefined, signal }),
-      ),
-    );
+    return Promise.all([...lines].map((line) => transact(line, 0, pdu, { ...this.options, signal })));
   }
 
-  private async transact(asked: number, pdu: Uint8Array, owner: AbortSignal) {
-    const { timeoutMs, retries, priority, cacheMs, waitMs, deadMs } = this.settings;
+  private forward(asked: number, pdu: Uint8Array, signal: AbortSignal) {
     const { to: unit = asked, port } = this.routeOf(asked) ?? {};
     const line = port === undefined ? this.lines.own : this.lines.routed.get(port);
     if (!line) throw new Error(`The route from unit ${asked} has no line.`);
-    const dead = this.dead.get(line) ?? new DeadUnits(deadMs);
-    this.dead.set(line, dead);
-    let cached = false;
-    const onReply = (source: { cached?: true }) => void (cached = source.cached === true);
-    const options = { timeoutMs, retries, priority, cacheMs, waitMs: waitMs || undefined, onReply };
-    const reply = await dead.ask(
-      unit,
-      owner,
-      (signal) => line.transact(unit, pdu, { ...options, signal }),
-      () => cached,
-    );
-    return { reply, cached };
+    return transact(line, unit, pdu, { ...this.options, signal });
+  }
+
+  private get options() {
+    const { timeoutMs, retries, priority, cacheMs, waitMs, deadMs } = this.settings;
+    return { timeoutMs, retries, priority, cacheMs, waitMs, deadMs };
   }
 }

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import type { RawLine, RtuLine } from '../../host/handles/types';
+import type { RawLine } from '../../host/handles/types';
+import type { RtuLine } from '../master';
 import { allowList, plainAddress } from '../../tcp/allow';
 import { Client } from '../../tcp/client';
 import { Forwarder, type Lines } from './forwarder';
@@ -18,6 +19,7 @@ export type { ConnectionEvent, GatewayCounters, GatewayFailure, GatewayState } f
 
 /** A TCP server in front of a line. It emits `state` and `connection`, and never `error`. */
 export class Gateway extends EventEmitter<GatewayEvents> {
+  private readonly life = new AbortController();
   private readonly clients = new Set<Client>();
   readonly tally = new Tally();
   private readonly totals = this.tally.counters;
@@ -33,7 +35,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     this.allows = allowList(settings.allow);
     this.mode =
       settings.mode === 'raw'
-        ? new RawMode(lines.own, settings, this.tally)
+        ? new RawMode(lines.own, settings, this.tally, this.life.signal)
         : new ModbusMode(new Forwarder(lines, settings, this.tally), settings.mode === 'rtu' ? 'rtu' : 'modbus');
     this.listener = new Listener(
       settings.host,
@@ -64,6 +66,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   /** Disconnects every client, withdraws their requests and frees the TCP port. */
   async close(): Promise<void> {
     for (const client of this.clients) client.drop('shutdown');
+    this.life.abort();
     await this.listener.close();
   }
 

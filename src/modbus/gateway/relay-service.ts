@@ -1,4 +1,4 @@
-import type { Settle } from '../../line/exchange';
+import type { Settle } from '../../line/turn';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
 import { MasterWatch } from '../master-watch';
 import type { RelayRole } from '../slave/protocol';

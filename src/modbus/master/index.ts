@@ -1,2 +1,3 @@
+export { prepare, type RtuLine, transact } from './job';
 export { ModbusError, ModbusMaster } from './master';
-export { ModbusPoller } from './poller';
+export { ModbusPoller, type Polling } from './poller';

@@ -1,34 +1,30 @@
-import { describe, errorOf, Max3109Error } from '../../common';
+import { describe, errorOf } from '../../common';
 import { Reader, type RawSettings } from '../../settings';
 import {
-  CodecError,
   decodeIdentification,
   decodeValues,
   encodeRequest,
-  exceptionOf,
-  explainException,
-  replyData,
+  isRead,
   unpackBits,
   type PduRequest,
   type ValueFormat,
 } from '../pdu';
-import { readByName } from './by-name';
+import { type Patience, readByName } from './by-name';
 import { ModbusError } from './error';
-import type { Exchange } from './exchange';
+import { Exchange } from './exchange';
+import { Job, prepare, type RtuLine } from './job';
+import type { Polling } from './poller';
 import { RefusedReads } from './refused-reads';
 import { writeByName } from './write-by-name';
 import { parseJob, type ModbusJob } from './settings/job';
 import type { AnyResult, ModbusRequest, ModbusResult, ModbusTarget, ModbusValue } from '../types';
 import { fromJson, isRecord } from '../map/value';
-import type { RtuLine, RtuOptions } from '../../host/handles/types';
 
 export { ModbusError };
 export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../types';
 
-export interface ModbusOptions {
-  /** Withdraws whatever of the request is still waiting for the line. */
-  signal?: AbortSignal;
-}
+/** `signal` withdraws whatever of the request is still waiting for the line. */
+export type ModbusOptions = Partial<Polling>;
 
 /** Warnings quote what messages hold, so there may be no end of different ones. */
 const MAX_WARNINGS = 100;
@@ -50,63 +46,46 @@ export class ModbusMaster {
       warn(message);
     };
     this.refused = new RefusedReads(warn);
+    prepare(line);
   }
 
   /** Takes a request, or its JSON. Rejects with a ModbusError; with code `INVALID`, nothing was sent. */
-  async request(request: ModbusRequest | string, options: ModbusOptions = {}): Promise<AnyResult> {
-    const job = check(request, this.warn);
-    let replyUnit: number | undefined;
-    const onReply = ({ unit }: { unit: number }) => (replyUnit = unit);
-    const result = await this.perform(job, {
-      ...job.options,
-      signal: options.signal,
-      ...(job.options.anyUnit && { onReply }),
-    });
-    return replyUnit === undefined ? result : { ...result, modbus: { ...result.modbus, replyUnit } };
+  async request(request: ModbusRequest | string, { patience, ...own }: ModbusOptions = {}): Promise<AnyResult> {
+    const asked = check(request, this.warn);
+    const { target, work, options } = asked;
+    const job = new Job(this.line, target.unitid, writes(work), { ...options, ...own });
+    const exchange = new Exchange(job, target);
+    try {
+      const result = await this.perform(asked, exchange, patience);
+      const { replyUnit } = exchange;
+      return options.anyUnit ? { ...result, modbus: { ...result.modbus, replyUnit } } : result;
+    } finally {
+      job.end();
+    }
   }
 
-  private async perform(job: ModbusJob, options: RtuOptions): Promise<AnyResult> {
-    const { target, work } = job;
+  private async perform(
+    { target, work, format }: ModbusJob,
+    exchange: Exchange,
+    patience?: Patience,
+  ): Promise<AnyResult> {
     if ('pdu' in work) {
-      const raw = await this.transact(
-        target,
-        () => work.pdu,
-        (reply) => Buffer.from(reply.subarray(1)),
-        options,
-      );
+      const raw = await exchange.one(work, (reply) => Buffer.from(reply.subarray(1)));
       return { payload: raw, modbus: { ...target, raw: Buffer.from(raw) } };
     }
-    const exchange: Exchange = (step, decode) => {
-      const span = 'quantity' in step && { address: step.address, quantity: step.quantity };
-      return this.transact({ ...target, fc: step.fc, ...span }, () => encodeRequest(step), decode, options);
-    };
-    if ('write' in work) return writeByName(this.line, exchange, target, work);
-    if ('map' in work) return readByName(exchange, target, work, this.refused);
+    if ('write' in work) return writeByName(exchange, target, work);
+    if ('map' in work) return readByName(exchange, target, work, this.refused, patience);
     if (work.request.fc === 43) return identify(exchange, target, work.request);
-    const raw = await exchange(work.request, (reply, sent) => (target.unitid === 0 ? reply : replyData(sent, reply)));
-    return { payload: valuesOf(work.request, raw, job.format), modbus: { ...target, raw: Buffer.from(raw) } };
+    const { answers, error } = await exchange.each([work.request]);
+    if (error) throw error;
+    const raw = answers[0].value;
+    return { payload: valuesOf(work.request, raw, format), modbus: { ...target, raw: Buffer.from(raw) } };
   }
+}
 
-  private async transact<T>(
-    asked: ModbusTarget,
-    encode: () => Uint8Array,
-    decode: (reply: Buffer, sent: Uint8Array) => T,
-    options: RtuOptions,
-  ): Promise<T> {
-    try {
-      if (options.signal?.aborted) throw new Max3109Error('ABORTED', 'The request was withdrawn before it was sent.');
-      const sent = encode();
-      const reply = await this.line.transact(asked.unitid, sent, options);
-      const exception = exceptionOf(reply);
-      if (exception !== undefined) throw refusal(asked, exception);
-      return decode(reply, sent);
-    } catch (error) {
-      if (error instanceof ModbusError) throw error;
-      // A reply that does not fit its request is as useless as a damaged one.
-      const code = error instanceof CodecError ? 'CRC' : error instanceof Max3109Error ? error.code : 'FAULT';
-      throw new ModbusError(error instanceof Error ? error.message : describe(error), { code, ...asked });
-    }
-  }
+function writes(work: ModbusJob['work']): boolean {
+  if ('pdu' in work) return !isRead(work.pdu);
+  return 'map' in work ? 'write' in work : !isRead(encodeRequest(work.request));
 }
 
 function check(request: unknown, warn: (message: string) => void): ModbusJob {
@@ -130,15 +109,6 @@ function numbersIn(raw: RawSettings): Partial<ModbusTarget> {
   return Object.fromEntries(entries.filter(([key]) => reader.sound(key)));
 }
 
-function refusal(asked: ModbusTarget, exception: number): ModbusError {
-  const { name, advice } = explainException(exception);
-  const where = asked.address === undefined ? '' : ` at address ${asked.address}`;
-  return new ModbusError(
-    `Unit ${asked.unitid} refused function code ${asked.fc}${where} with exception ${exception}, ${name}. ${advice}`,
-    { code: 'EXCEPTION', exception, exceptionName: name, ...asked },
-  );
-}
-
 function valuesOf(request: Exclude<PduRequest, { fc: 43 }>, raw: Uint8Array, format: ValueFormat): ModbusValue[] {
   if ('quantity' in request) return request.fc <= 2 ? unpackBits(raw, request.quantity) : decodeValues(raw, format);
   if ('bits' in request) return [...request.bits];
@@ -156,12 +126,13 @@ async function identify(
   while (next !== undefined) {
     // A device that does not know the first object asked for starts from 0, so only later steps must move on.
     const after: number = parts.length === 0 ? -1 : next;
-    next = await exchange({ ...request, objectId: next }, (reply): number | undefined => {
+    const take = (reply: Buffer): number | undefined => {
       const { objects, nextObjectId } = decodeIdentification(reply, after);
       Object.assign(payload, objects);
       parts.push(reply.subarray(1));
       return request.readCode === 4 ? undefined : nextObjectId;
-    });
+    };
+    next = await exchange.one({ ...request, objectId: next }, take, 'always');
   }
   return { payload, modbus: { ...target, raw: Buffer.concat(parts) } };
 }

@@ -1,7 +1,6 @@
 /** One look at a device, for a person who waits for it: every field gets a value or a reason, and soon. */
-import { Max3109Error } from '../../common';
-import type { RtuLine } from '../../host/handles/types';
 import type { FieldValue, ModbusMap, ModbusRequest, Reading } from '../types';
+import type { RtuLine } from './job';
 import { ModbusMaster } from './master';
 
 /** Time-outs in a row after which the rest is not asked for. */
@@ -16,22 +15,12 @@ export async function readNow(
   map: ModbusMap,
   signal: AbortSignal,
 ): Promise<Reading[]> {
-  let silent = 0;
-  let answered = false;
-  const transact: RtuLine['transact'] = async (unit, pdu, options) => {
-    // A device that has answered may be silent on addresses that it lacks.
-    if (!answered && silent >= MAX_SILENT)
-      throw new Max3109Error('TIMEOUT', `Unit ${unit} has not answered, so this was not asked.`);
-    try {
-      const reply = await line.transact(unit, pdu, options);
-      answered = true;
-      return reply;
-    } catch (error) {
-      if (error instanceof Max3109Error && error.code === 'TIMEOUT') silent++;
-      throw error;
-    }
-  };
-  const { payload, modbus } = await new ModbusMaster({ transact }).request({ unitid, map, partial: true }, { signal });
+  // A device that has answered may be silent on addresses that it lacks.
+  const patience = { timeouts: MAX_SILENT, first: 0 };
+  const { payload, modbus } = await new ModbusMaster(line).request(
+    { unitid, map, partial: true },
+    { signal, patience },
+  );
   const failures = new Map(
     modbus.errors?.flatMap(({ fields, message, code }) =>
       fields.map((name) => [name, { error: message, code }] as const),

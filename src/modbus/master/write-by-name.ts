@@ -1,148 +1,72 @@
 /** Writes fields. Nothing is written unless every name and value is sound. */
 import { describe, listed } from '../../common';
-import type { NamedWrite } from './settings/by-name';
-import { CodecError, MAX_WRITE, type PduRequest, replyData } from '../pdu';
-import {
-  applyPatch,
-  bytesOfWords,
-  decodeFields,
-  encodeFields,
-  type Field,
-  fieldNamed,
-  type Patch,
-  READ_CODE,
-  RegisterImage,
-} from '../map';
+import { bytesOfWords, decodeFields, fieldNamed, READ_CODE, RegisterImage, wordsOfBytes } from '../map';
+import { factorsToRead, keepsBits, type PlannedWrite, planWrites } from '../map/writes';
+import { CodecError, type Span } from '../pdu';
 import type { FieldValue, ModbusResult, ModbusTarget } from '../types';
-import { readWords, withUnits } from './by-name';
+import { withUnits, wordsOf } from './by-name';
 import { ModbusError } from './error';
-import type { Exchange } from './exchange';
+import type { Exchange, Request } from './exchange';
+import type { NamedWrite } from './settings/by-name';
 
 type Result = ModbusResult<Record<string, FieldValue>>;
 
-/** One request: the patches of fields that lie in the same registers. */
-type Write = [Patch, ...Patch[]];
+const readOf = ({ table, address, quantity }: Span & Pick<PlannedWrite, 'table'>) => ({
+  fc: READ_CODE[table],
+  address,
+  quantity,
+});
 
-const refusal = (message: string) => new CodecError('write', message);
-const isPartOfRegister = ({ masks }: Patch) => masks.some((mask) => mask !== 0xffff);
-
-function writableField({ map }: NamedWrite, name: string): Field {
-  const field = fieldNamed(map, name);
-  if (field.quantity > MAX_WRITE[16])
-    throw refusal(`${describe(name)} is longer than one write, ${MAX_WRITE[16]} registers.`);
-  if (field.writable) return field;
-  const remedy =
-    field.table === 'input' || field.table === 'discrete'
-      ? `Modbus cannot write to the ${field.table} table.`
-      : 'If the device lets it be written, tick Writable (writable) for that field.';
-  throw refusal(`${describe(name)} is not writable, so nothing was sent. ${remedy}`);
-}
-
-/** In the order given, which a device with an unlock register depends on. */
-function grouped(patches: Patch[]): Write[] {
-  const writes = new Map<string, Write>();
-  for (const patch of patches) {
-    const { table, address, quantity } = patch.field;
-    const key = [table, address, quantity].join();
-    const others = writes.get(key);
-    const clash = others?.find(({ masks }) => masks.some((mask, i) => mask & patch.masks[i]));
-    if (clash) {
-      throw refusal(`${describe(clash.field.name)} and ${describe(patch.field.name)} share bits. Write one of them.`);
-    }
-    writes.set(key, others ? [...others, patch] : [patch]);
-  }
-  return [...writes.values()];
-}
-
-function requestOf({ table, address }: Field, words: number[], multiple: boolean): PduRequest {
-  if (table === 'coil') return { fc: multiple ? 15 : 5, address, bits: [words[0] !== 0] };
-  return { fc: multiple || words.length > 1 ? 16 : 6, address, data: bytesOfWords(words) };
+function requestOf(write: PlannedWrite, multiple: boolean): Request & { fc: number } {
+  const { table, address, words, masks } = write;
+  const many = multiple || words.length > 1;
+  if (table === 'coil') return { fc: many ? 15 : 5, address, bits: words.map(Boolean) };
+  const merge = keepsBits(write) ? { read: readOf(write), masks: Buffer.from(bytesOfWords(masks)) } : undefined;
+  return { fc: many ? 16 : 6, address, data: bytesOfWords(words), merge };
 }
 
 async function writeFields(exchange: Exchange, target: ModbusTarget, work: NamedWrite): Promise<Result> {
   const { map, write: values, multiple } = work;
-  const fields = Object.keys(values).map((name) => writableField(work, name));
-  const factors = new Set(fields.flatMap(({ scaleBy }) => map.field(scaleBy) ?? []).filter((f) => !fields.includes(f)));
-  const unscaled = fields.filter(({ scaleBy }) => scaleBy === undefined);
-  // These can be judged before anything is read.
-  grouped(encodeFields(map, Object.fromEntries(unscaled.map(({ name }) => [name, values[name]]))));
-  if (target.unitid === 0 && (factors.size > 0 || fields.some(({ bits }) => bits))) {
-    throw refusal('A field with bits or scaleBy needs a read first, which no device answers at unit 0. Give a unit.');
+  const factors = factorsToRead(map, values, work);
+  const fields = Object.keys(values).map((name) => fieldNamed(map, name));
+  if (target.unitid === 0 && (factors.length > 0 || fields.some(({ bits }) => bits))) {
+    const message = 'A field with bits or scaleBy needs a read first, which no device answers at unit 0. Give a unit.';
+    throw new CodecError('write', message);
   }
 
   const image = new RegisterImage();
-  const fetch = async ({ table, address, quantity }: Field) => {
-    const { words } = await readWords(exchange, { fc: READ_CODE[table], address, quantity });
-    image.set(table, address, words);
-    return words;
-  };
-  for (const factor of factors) await fetch(factor);
-  const writes = grouped(encodeFields(map, values, { wordsOf: image.wordsOf }));
-
-  const written: string[] = [];
-  const sent: NonNullable<Result['modbus']['writes']> = [];
-  const replies: Uint8Array[] = [];
-  try {
-    for (const patches of writes) {
-      const { field } = patches[0];
-      const before = patches.some(isPartOfRegister) ? await fetch(field) : [];
-      const words = patches.reduce((now, patch) => applyPatch(patch, now), before);
-      const request = requestOf(field, words, multiple);
-      replies.push(await exchange(request, (reply, pdu) => (target.unitid === 0 ? reply : replyData(pdu, reply))));
-      image.set(field.table, field.address, words);
-      sent.push({ fc: request.fc, address: field.address, quantity: field.quantity });
-      written.push(...patches.map((patch) => patch.field.name));
-    }
-  } catch (error) {
-    if (!(error instanceof ModbusError)) throw error;
-    const [{ field }] = writes[sent.length];
-    const done = written.length > 0 ? ` Written before it: ${listed(written.map(describe), 'and')}.` : '';
-    const { address, quantity } = field;
-    const { fc } = requestOf(field, Array<number>(quantity).fill(0), multiple);
-    const message = `${error.message} The write was for ${describe(field.name)}.${done}`;
-    throw new ModbusError(message, { ...error.modbus, fc, address, quantity, written });
+  if (factors.length) {
+    const { answers, error } = await exchange.each(factors.map(readOf), 'always');
+    if (error) throw error;
+    factors.forEach((field, i) => image.set(field.table, field.address, wordsOf(readOf(field), answers[i].value)));
   }
+  const writes = planWrites(map, values, { ...work, wordsOf: image.wordsOf });
+  const requests = writes.map((write) => requestOf(write, multiple));
+  const spans = writes.map(({ address, quantity }, i) => ({ fc: requests[i].fc, address, quantity }));
+  const { answers, error } = await exchange.each(requests);
+  if (error) {
+    const written = writes.slice(0, answers.length).flatMap((write) => write.fields.map(({ name }) => name));
+    const done = written.length > 0 ? ` Written before it: ${listed(written.map(describe), 'and')}.` : '';
+    const message = `${error.message} The write was for ${describe(writes[answers.length].fields[0].name)}.${done}`;
+    throw new ModbusError(message, { ...error.modbus, ...spans[answers.length], written });
+  }
+  writes.forEach(({ table, address, words }, i) => {
+    const { sent } = answers[i];
+    image.set(table, address, requests[i].merge ? wordsOfBytes(sent.subarray(-2 * words.length)) : words);
+  });
   return {
     payload: decodeFields(map, fields, image.wordsOf),
     ...withUnits(fields),
-    modbus: { ...target, ...sent[0], raw: Buffer.concat(replies), writes: sent },
+    modbus: { ...target, ...spans[0], raw: Buffer.concat(answers.map(({ value }) => value)), writes: spans },
   };
 }
 
-/** Writes by name that may wait for one unit. The line's own queue sees only the first of them. */
-const MAX_WAITING = 1000;
-
-interface Turns {
-  last: Promise<unknown>;
-  waiting: number;
-}
-
-const turnsByLine = new WeakMap<object, Turns[]>();
-
-/**
- * Writes to one unit go one after another, whichever node asks. Two that each read a register to change some of its
- * bits would otherwise undo each other.
- */
-export async function writeByName(
-  line: object,
-  exchange: Exchange,
-  target: ModbusTarget,
-  work: NamedWrite,
-): Promise<Result> {
-  const { unitid } = target;
-  const units = turnsByLine.get(line) ?? [];
-  turnsByLine.set(line, units);
-  const turns = (units[unitid] ??= { last: Promise.resolve(), waiting: 0 });
-  if (turns.waiting >= MAX_WAITING) {
-    throw new ModbusError(`${MAX_WAITING} writes are waiting for unit ${unitid}. Send fewer.`, {
-      code: 'BUSY',
-      unitid,
-    });
+export async function writeByName(exchange: Exchange, target: ModbusTarget, work: NamedWrite): Promise<Result> {
+  try {
+    return await writeFields(exchange, target, work);
+  } catch (error) {
+    throw error instanceof CodecError
+      ? new ModbusError(error.message, { code: 'INVALID', unitid: target.unitid })
+      : error;
   }
-  turns.waiting++;
-  const result = turns.last.then(() => writeFields(exchange, target, work));
-  turns.last = result.catch(() => undefined).finally(() => turns.waiting--);
-  return result.catch((error: unknown) => {
-    throw error instanceof CodecError ? new ModbusError(error.message, { code: 'INVALID', unitid }) : error;
-  });
 }

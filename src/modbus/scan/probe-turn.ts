@@ -1,20 +1,19 @@
-import type { Max3109Error } from '../../common';
-import type { Received } from '../../driver';
+import type { Max3109Error, Received } from '../../common';
+import type { Sieve } from '../../line/router';
+import { type Rest, type Send, type Settle, Turn } from '../../line/turn';
+import { checkSendable } from '../check-sendable';
 import { MAX_RTU_FRAME, ReplyReader, rtuGapMs } from '../framing';
-import type { Exchange, Line, Settle } from '../../line/exchange';
-import { usualLateMs } from '../master/service/late-replies';
+import type { MasterLine } from '../master/service/master-line';
 import type { Probe, Probed } from './protocol';
 
 /** Enough to judge a line by. */
 const MOST_BYTES = 2048;
 /** These say nothing about the rate or the format. */
 const OF_THIS_SIDE = ['overrun', 'doubled'];
+const REST: Rest = { ms: 0, strict: true };
 
 /** A probe on the line. It judges nothing: all that comes in its time goes to the client. */
-export class ProbeExchange implements Exchange {
-  running = false;
-  over = false;
-  readonly restMs = 0;
+export class ProbeTurn extends Turn {
   private readonly reader?: ReplyReader;
   private answered = false;
   private bytes = Buffer.alloc(0);
@@ -23,48 +22,51 @@ export class ProbeExchange implements Exchange {
   private lastAt = -Infinity;
 
   constructor(
-    private readonly line: Line,
-    readonly probe: Probe,
+    private readonly master: MasterLine,
+    private readonly probe: Probe,
     private readonly settle: Settle<Omit<Probed, 'between'>>,
   ) {
+    super({ start: 'silence', subject: probe.request?.[0], reads: true, secret: true, format: probe.line });
     this.reader = probe.request && new ReplyReader(probe.request);
   }
 
-  get gapMs(): number {
-    return this.reader ? rtuGapMs(this.line.wordMs) : 0;
+  override silence() {
+    const { wordMs } = this.master.line;
+    return { gapMs: this.reader ? rtuGapMs(wordMs) : 0, patienceMs: this.probe.waitMs + MAX_RTU_FRAME * wordMs };
   }
 
-  get patienceMs(): number {
-    return this.probe.waitMs + MAX_RTU_FRAME * this.line.wordMs;
-  }
-
-  get expected(): number {
+  override expected(): number {
     return this.answered ? 0 : (this.reader?.missing ?? 0);
   }
 
   /** A reply that has begun in time may finish. */
-  get deadline(): number {
+  override deadline(): number {
     const endAt = this.sentAt + this.probe.waitMs;
     if (!this.reader) return endAt;
-    return Math.max(endAt, Math.min(this.lastAt + this.gapMs + this.line.wordMs, this.sentAt + this.patienceMs));
+    const { gapMs, patienceMs } = this.silence();
+    return Math.max(endAt, Math.min(this.lastAt + gapMs + this.master.line.wordMs, this.sentAt + patienceMs));
   }
 
-  check(): void {
-    if (this.probe.request) this.line.checkRtu(this.probe.request);
+  override check(): void {
+    if (this.probe.request) checkSendable(this.master.line, this.probe.request);
   }
 
-  begin(): void {
-    const { line, probe } = this;
-    this.running = true;
-    if (!probe.request) return void (this.sentAt = line.now());
-    line.rtu.late.sending(probe.request);
-    line.send({ bytes: probe.request, confirmed: true }, (outcome) => {
+  begin(send: Send): void {
+    const { master, probe } = this;
+    if (!probe.request) return void (this.sentAt = master.line.now());
+    master.leaving(probe.request);
+    send({ bytes: probe.request, confirmed: true }, (outcome) => {
       if (typeof outcome === 'number') this.sentAt = outcome;
       else this.fail(outcome);
     });
   }
 
-  received({ bytes, marks, lastAt }: Received): void {
+  override sieve(): Sieve {
+    const { request } = this.probe;
+    return { ...(request ? this.master.sieveFor(request) : { spans: () => [], silenceMs: 0 }), secret: true };
+  }
+
+  override received({ bytes, marks, lastAt }: Received): void {
     const at = this.bytes.length;
     this.lastAt = lastAt;
     if (at >= MOST_BYTES) return;
@@ -75,30 +77,25 @@ export class ProbeExchange implements Exchange {
     this.answered ||= this.reader?.push(bytes, false)?.ok ?? false;
   }
 
-  heard(time: number): void {
-    if (time < this.deadline) return;
-    this.stop();
+  override heard(time: number): void {
+    if (time < this.deadline()) return;
+    this.end(this.interrupted());
     this.settle.resolve({ bytes: this.bytes, errors: this.damaged.size });
   }
 
-  fail(error: Max3109Error): void {
-    if (this.over) return;
-    this.stop();
-    this.settle.reject(error);
-  }
-
-  withdraw(reason: Max3109Error): void {
+  override withdraw(reason: Max3109Error): void {
     if (!this.running || !this.reader) this.fail(reason);
   }
 
-  private stop(): void {
-    const { line } = this;
+  /** A slow unit's reply to this must not become the value of a node's next read. */
+  protected override interrupted(): Rest {
+    const { master } = this;
     const { request, waitMs } = this.probe;
-    // A slow unit's reply to this must not become the value of a node's next read.
-    if (request && this.running && !this.answered) {
-      line.rtu.late.missed(request, line.now(), line.config.lateMs ?? usualLateMs(waitMs));
-    }
-    this.running = false;
-    this.over = true;
+    if (request && !this.answered) master.late.missed(request, master.line.now(), master.lateMs(waitMs));
+    return REST;
+  }
+
+  protected failed(error: Max3109Error): void {
+    this.settle.reject(error);
   }
 }

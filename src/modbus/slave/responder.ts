@@ -2,8 +2,11 @@ import { Max3109Error } from '../../common';
 import type { Chunk } from '../../line/framing';
 import { gapMs, MAX_STRAY, type Piece, Receiver, rtuFrame } from '../framing';
 import { Exception, exceptionPdu } from '../pdu';
-import type { PortSession } from '../../line/port-session';
-import type { LineWatcher } from '../../line/watcher';
+import type { Line } from '../../line/line';
+import type { Subscriber } from '../../line/router';
+import type { Send } from '../../line/turn';
+import { checkSendable } from '../check-sendable';
+import { ReplyTurn } from './reply-turn';
 
 /** A request whose master waits. */
 export interface Turn {
@@ -20,15 +23,16 @@ interface Open {
   /** Bytes that have come after the request. More than a driver's glitch are the master's next request. */
   followedBy: number;
   expiresAt: number;
-  reply?: { frame: Buffer; since: number };
+  reply?: ReplyTurn;
 }
 
+const GONE_ON = new Max3109Error('MISSED', 'The master no longer waits for this reply.');
 const SHORTEST_READ = 8;
 /** A process that was held up for longer than this after it saw the line silent looks again before it sends. */
 const FRESH_MS = 10;
 
 /** A slave's side of an RTU line: it hears requests, and sends each reply in its time or not at all. */
-export abstract class Responder implements LineWatcher {
+export abstract class Responder implements Subscriber {
   private readonly receiver: Receiver;
   /** Bytes that have come, and that the receiver has not given out. */
   private uncut = 0;
@@ -39,7 +43,7 @@ export abstract class Responder implements LineWatcher {
 
   /** @param lateMs how long after a request its reply may still start */
   constructor(
-    private readonly port: PortSession,
+    private readonly port: Line,
     private readonly serves: (unit: number) => boolean,
     private readonly lateMs: number,
   ) {
@@ -49,10 +53,7 @@ export abstract class Responder implements LineWatcher {
 
   get deadline(): number {
     const { open, receiver } = this;
-    const turnAt = open?.reply
-      ? Math.max(open.reply.since, receiver.lastAt + gapMs(this.port))
-      : (open?.expiresAt ?? Infinity);
-    return Math.min(turnAt, receiver.arriving ? receiver.silentAt : this.heardAt + this.idleMs);
+    return Math.min(open?.expiresAt ?? Infinity, receiver.arriving ? receiver.silentAt : this.heardAt + this.idleMs);
   }
 
   get expected(): number {
@@ -76,13 +77,15 @@ export abstract class Responder implements LineWatcher {
     if (!open) return;
     const now = port.now();
     if (now >= open.expiresAt) return this.end(false);
-    if (!open.reply || time < Math.max(open.reply.since, receiver.lastAt + gapMs(this.port))) return;
-    if (now - time > FRESH_MS || !port.ready || port.sending) open.reply.since = now + port.wordMs;
-    else this.send(open.reply.frame);
+    if (open.reply && now - time > FRESH_MS) open.reply.lookAt = now + port.wordMs;
   }
 
   changed(): void {
     if (this.port.failure) this.end(false);
+  }
+
+  close(): void {
+    this.end(false);
   }
 
   protected abstract asked(turn: Turn): void;
@@ -90,7 +93,7 @@ export abstract class Responder implements LineWatcher {
   /** A request's age is known only from the last look before it. Without an IRQ line, that look must also find it. */
   private get idleMs(): number {
     const { port, lateMs } = this;
-    return Math.min(lateMs / 3, port.interrupts ? Infinity : Math.max(SHORTEST_READ * port.wordMs, 2));
+    return Math.min(lateMs / 3, port.device.interrupts ? Infinity : Math.max(SHORTEST_READ * port.wordMs, 2));
   }
 
   private take(piece: Piece): void {
@@ -114,13 +117,13 @@ export abstract class Responder implements LineWatcher {
       rtuFrame(turn.unit, it),
     );
     const frame = frames.find((candidate) => this.canSend(candidate));
-    if (frame) open.reply = { frame, since: port.now() };
-    else this.end(false);
+    if (!frame) return this.end(false);
+    port.arbiter.add((open.reply = new ReplyTurn(port, (send) => this.send(send, frame))));
   }
 
   private canSend(frame: Buffer): boolean {
     try {
-      this.port.checkRtu(frame);
+      checkSendable(this.port, frame);
       return true;
     } catch (error) {
       if (!(error instanceof Max3109Error)) throw error;
@@ -129,16 +132,17 @@ export abstract class Responder implements LineWatcher {
     }
   }
 
-  private send(frame: Buffer): void {
+  private send(send: Send, frame: Buffer): void {
     const { port, receiver } = this;
     if (!port.config.echoSuppression) receiver.answer(frame, port.now());
-    port.send({ bytes: frame, confirmed: true }, (outcome) => typeof outcome === 'number' && receiver.left(outcome));
+    send({ bytes: frame, confirmed: true }, (outcome) => typeof outcome === 'number' && receiver.left(outcome));
     this.end(true);
   }
 
   private end(sent: boolean): void {
-    const turn = this.open?.turn;
+    const { turn, reply } = this.open ?? {};
     this.open = undefined;
+    reply?.fail(GONE_ON);
     turn?.ended?.(sent);
   }
 }

@@ -2,7 +2,7 @@ import { Once } from '../../common';
 import { MasterWatch } from '../master-watch';
 import { identify, RegisterBank, serve, type Served, type Write } from './bank';
 import { Exception, exceptionOf } from '../pdu';
-import type { Settle } from '../../line/exchange';
+import type { Settle } from '../../line/turn';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
 import { PackedMap } from './packed-map';
 import type { SlaveRole, SlaveStatus, SlaveValues } from './protocol';

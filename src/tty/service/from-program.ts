@@ -1,7 +1,6 @@
-import type { Max3109Error } from '../../common';
-import { explainFault } from '../../driver';
-import { isRtuFrame } from '../../modbus/framing';
-import type { LineFormat } from '../../host/protocol';
+import { Max3109Error } from '../../common';
+import { RawWrite } from '../../line/raw-write';
+import type { LineFormat } from '../../line/config';
 import type { RoleContext } from '../../host/service/role';
 import type { TtyData } from '../protocol';
 
@@ -55,11 +54,11 @@ export class FromProgram {
       resolve();
       this.failed(bytes.length, error);
     };
-    const message = { bytes, holdMs, setsFormat: true, confirmed: bytes[0] !== 0 && isRtuFrame(bytes) };
     try {
-      context.add({ call: context.nextCall(), message, format, settle: { resolve, reject } });
+      context.add(new RawWrite(context.port, { bytes, holdMs, setsFormat: true }, { resolve, reject }, format));
     } catch (error) {
-      reject(explainFault(error));
+      if (!(error instanceof Max3109Error)) throw error;
+      reject(error);
     }
   }
 }

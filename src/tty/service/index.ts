@@ -1,8 +1,9 @@
 import { libc } from '../../bus/linux/libc';
 import { Max3109Error } from '../../common';
-import type { Received } from '../../driver';
+import type { Received } from '../../common';
 import type { TtySettings } from '../settings';
-import { failureOf, type LineFormat } from '../../host/protocol';
+import { failureOf } from '../../common';
+import type { LineFormat } from '../../line/config';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
 import { caveatOf, openPty } from './access';
 import { Link } from './link';
@@ -40,12 +41,12 @@ class Tty implements Role<TtyData> {
     return this.terminal?.toProgram.behind ?? false;
   }
 
-  received(chunk: Received): void {
+  unclaimed(chunk: Received): void {
     this.terminal?.received(chunk);
   }
 
-  withheld(chunk: Received): void {
-    this.terminal?.withheld(chunk);
+  interrupted(count: number): void {
+    this.terminal?.missed(count);
   }
 
   changed(): void {
@@ -66,7 +67,7 @@ class Tty implements Role<TtyData> {
       this.upkeepAt = 0;
     }
     if (port.now() >= this.upkeepAt) this.upkeep();
-    if (format !== this.format) port.scheduler.advance();
+    if (format !== this.format) port.arbiter.advance();
     this.announce();
   }
 

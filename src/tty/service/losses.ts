@@ -1,4 +1,4 @@
-import type { WordError } from '../../driver';
+import type { WordError } from '../../common';
 import { UNREAD_LIMIT } from './to-program';
 import type { TtyEvent } from '../protocol';
 
@@ -6,12 +6,12 @@ const REPORT_MS = 1000;
 const UNREAD =
   `Bytes from the line were dropped: the program has the port open, but has left ${UNREAD_LIMIT / 1024} KiB unread. ` +
   'Have it read, or close the port.';
-const WITHHELD = 'Bytes from the line were dropped: a scan was listening to it. Stop the scan, or wait for its end.';
+const MISSED = 'Bytes from the line were dropped: a scan was listening to it. Stop the scan, or wait for its end.';
 
 /** A terminal has no way to mark a byte, so losses become events: the first at once, then a sum each second. */
 export class Losses {
   private unread = 0;
-  private withheld = 0;
+  private missed = 0;
   private unsent = 0;
   private unsentCause = '';
   private readonly errors = new Set<WordError>();
@@ -20,7 +20,7 @@ export class Losses {
   constructor(private readonly emit: (event: TtyEvent) => void) {}
 
   get dueAt(): number {
-    return this.unread || this.withheld || this.unsent || this.errors.size ? this.nextAt : Infinity;
+    return this.unread || this.missed || this.unsent || this.errors.size ? this.nextAt : Infinity;
   }
 
   notRead(bytes: number): void {
@@ -28,7 +28,7 @@ export class Losses {
   }
 
   notPassedOn(bytes: number): void {
-    this.withheld += bytes;
+    this.missed += bytes;
   }
 
   notSent(bytes: number, cause: string): void {
@@ -42,10 +42,10 @@ export class Losses {
 
   step(now: number): void {
     if (now < this.dueAt) return;
-    const { unread, withheld, unsent, emit } = this;
+    const { unread, missed, unsent, emit } = this;
     const errors = [...this.errors];
     if (unread) emit({ event: 'dropped', direction: 'in', bytes: unread, message: UNREAD });
-    if (withheld) emit({ event: 'dropped', direction: 'in', bytes: withheld, message: WITHHELD });
+    if (missed) emit({ event: 'dropped', direction: 'in', bytes: missed, message: MISSED });
     if (unsent) {
       const message = `Bytes that the program wrote were not sent. ${this.unsentCause}`;
       emit({ event: 'dropped', direction: 'out', bytes: unsent, message });
@@ -54,7 +54,7 @@ export class Losses {
       const message = `Bytes for the program may be damaged or missing (${errors.join(', ')}).`;
       emit({ event: 'damaged', errors, message });
     }
-    this.unread = this.withheld = this.unsent = 0;
+    this.unread = this.missed = this.unsent = 0;
     this.errors.clear();
     this.nextAt = now + REPORT_MS;
   }

@@ -1,14 +1,14 @@
 import type { TerminalFormat } from '../../bus/linux/termios';
 import { Max3109Error } from '../../common';
-import type { PortSession } from '../../line/port-session';
-import type { LineFormat } from '../../host/protocol';
+import type { Line } from '../../line/line';
+import type { LineFormat } from '../../line/config';
 import type { TtyEvent } from '../protocol';
 
 export const sameFormat = (a: TerminalFormat, b: TerminalFormat): boolean =>
   a.baud === b.baud && a.twoStopBits === b.twoStopBits;
 
 /** The UART's own settings, as far as a terminal can hold them. */
-export const terminalFormat = ({ config }: PortSession): TerminalFormat => ({
+export const terminalFormat = ({ config }: Line): TerminalFormat => ({
   baud: Math.round(config.baud),
   twoStopBits: config.stopBits > 1,
 });
@@ -21,7 +21,7 @@ export class ProgramFormat {
 
   /** `seen`: what the terminal is set to now. */
   constructor(
-    private readonly port: PortSession,
+    private readonly port: Line,
     private seen: TerminalFormat,
     private readonly emit: (event: TtyEvent) => void,
   ) {}

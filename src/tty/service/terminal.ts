@@ -1,6 +1,6 @@
 import { Poll, type Pty } from '../../bus/linux/pty';
 import type { TerminalFormat } from '../../bus/linux/termios';
-import type { Received } from '../../driver';
+import type { Received } from '../../common';
 import type { RoleContext } from '../../host/service/role';
 import { FromProgram } from './from-program';
 import { Losses } from './losses';
@@ -46,13 +46,13 @@ export class Terminal {
   }
 
   received({ bytes, marks }: Received): void {
-    if (!this.open || this.context.port.scheduler.forOthers) return;
+    if (!this.open) return;
     this.losses.notRead(this.toProgram.push(bytes));
     for (const { error } of marks) this.losses.damaged(error);
   }
 
-  withheld({ bytes }: Received): void {
-    if (this.open) this.losses.notPassedOn(bytes.length);
+  missed(count: number): void {
+    if (this.open) this.losses.notPassedOn(count);
   }
 
   changed(): void {
@@ -91,7 +91,7 @@ export class Terminal {
   /** Before the UART has first run, no rate can be judged. */
   private get started(): boolean {
     const { port } = this.context;
-    return port.uart.divisor !== undefined || port.failure !== undefined;
+    return port.device.actualBaud !== undefined || port.failure !== undefined;
   }
 
   private get reads(): boolean {

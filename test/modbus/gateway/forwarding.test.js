@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { Max3109Error, orThrow } = require('../../../dist/src/common');
-const { DeadUnits } = require('../../../dist/src/modbus/gateway/dead-units');
+const { fakeLine } = require('../master/fake-line');
 const { Forwarder } = require('../../../dist/src/modbus/gateway/forwarder');
 const { Tally } = require('../../../dist/src/tcp/tally');
 const { parseGateway } = require('../../../dist/src/modbus/gateway/settings');
@@ -14,7 +14,7 @@ const WRITE = '06 00 64 00 01';
 /** Gives a function that tells where a request went, as `line unit`, or the gateway's own answer. */
 function forwarder(settings) {
   let reached;
-  const line = (name) => ({ transact: async (unit) => (reached.push(`${name} ${unit}`), hex('03 02 00 00')) });
+  const line = (name) => fakeLine(async (unit) => (reached.push(`${name} ${unit}`), hex('03 02 00 00')));
   const lines = { own: line('own'), routed: new Map([['other', line('other')]]) };
   const subject = new Forwarder(lines, orThrow(parseGateway(settings)), new Tally());
   return async (unit, pdu) => {
@@ -123,34 +123,4 @@ describe("a gateway's forwarding", () => {
       [1, '11', 'own 1'],
       [1, '2B 0E 01 00', 'own 1'],
     ));
-
-  it('rests a unit after two time-outs, with the requests that wait for it, and tries once in each period', async () => {
-    let now = 0;
-    const [dead, line] = [new DeadUnits(5000, () => now), new FakeLine()];
-    const ask = (unit) =>
-      dead
-        .ask(
-          unit,
-          new AbortController().signal,
-          (signal) => line.transact(unit, hex(READ), { signal }),
-          () => false,
-        )
-        .then(show, (error) => (assert.ok(error instanceof Max3109Error), error.code));
-    const first = [ask(1), ask(1), ask(1), ask(2)];
-    for (const reply of [{ code: 'TIMEOUT' }, { code: 'TIMEOUT' }, '02']) await line.answer(reply);
-    assert.deepEqual(await Promise.all(first), ['TIMEOUT', 'TIMEOUT', 'DEAD', '02']);
-    for (const [reply, outcome] of [
-      [{ code: 'TIMEOUT' }, 'TIMEOUT'],
-      ['01', '01'],
-    ]) {
-      now += 4999;
-      assert.equal(await ask(1), 'DEAD');
-      now += 1;
-      const tries = [ask(1), ask(1)];
-      await line.answer(reply);
-      assert.deepEqual(await Promise.all(tries), [outcome, 'DEAD']);
-    }
-    void [ask(1), ask(1)];
-    assert.equal(line.waiting.length, 2);
-  });
 });

@@ -22,7 +22,7 @@ describe('Gateway', function () {
   });
 
   it('does not come up after a close that follows the start at once', async () => {
-    const gateway = new Gateway(new FakeLine(), parseGateway({ tcpPort: 0 }).value);
+    const gateway = new Gateway({ own: new FakeLine(), routed: new Map() }, parseGateway({ tcpPort: 0 }).value);
     gateway.start();
     await gateway.close();
     await sleep(20);

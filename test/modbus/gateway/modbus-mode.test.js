@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { hex, cut } = require('../wire');
+const { fakeLine } = require('../master/fake-line');
 const { gateways, until, sleep } = require('./rig');
 
 const read = (id, unit = '01') => `00 ${id} 00 00 00 06 ${unit} 03 00 00 00 01 `;
@@ -95,7 +96,7 @@ describe('the Modbus TCP gateway', function () {
   });
 
   it('drops a client that never reads', async () => {
-    const line = { transact: async () => Buffer.alloc(253, 3) };
+    const line = fakeLine(async () => Buffer.alloc(253, 3));
     const { connect, reasons } = await start({}, line);
     (await connect()).socket.pause().write(Buffer.alloc(2_400_000, hex(read('01'))));
     await until(() => reasons().length > 0);

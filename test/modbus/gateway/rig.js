@@ -6,6 +6,7 @@ const { Max3109Error, orThrow } = require('../../../dist/src/common');
 const { Gateway } = require('../../../dist/src/modbus/gateway');
 const { parseGateway } = require('../../../dist/src/modbus/gateway/settings');
 const { hex, show } = require('../wire');
+const { fakeLine } = require('../master/fake-line');
 
 async function until(condition) {
   for (let tries = 0; !condition(); tries++) {
@@ -20,6 +21,7 @@ class FakeLine {
   sending = [];
   listener;
   paused = false;
+  callModule = fakeLine((...args) => this.transact(...args)).callModule;
 
   transact(unit, pdu, options) {
     return new Promise((resolve, reject) => {

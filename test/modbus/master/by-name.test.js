@@ -6,6 +6,7 @@ const { readNow } = require('../../../dist/src/modbus/master/read-now');
 const { parseMap } = require('../../../dist/src/modbus/map');
 const { parseModbusNode, requestFor } = require('../../../dist/src/modbus/master/settings/node');
 const { hex, show } = require('../wire');
+const { fakeLine } = require('./fake-line');
 
 /** A device that has only these holding registers, and whose other tables read as all ones. `sent` has the PDUs. */
 function device(registers, { longest = 125, silentAt } = {}) {
@@ -23,7 +24,7 @@ function device(registers, { longest = 125, silentAt } = {}) {
     if (quantity > longest || words.includes(undefined)) return Buffer.of(0x83, quantity > longest ? 3 : 2);
     return Buffer.from([3, 2 * quantity, ...words.flatMap((word) => [word >> 8, word & 255])]);
   }
-  const master = new ModbusMaster({ transact }, (message) => warnings.push(message));
+  const master = new ModbusMaster(fakeLine(transact), (message) => warnings.push(message));
   return { sent, warnings, registers, ask: (fields, more) => master.request({ map: { fields }, ...more }) };
 }
 
@@ -90,7 +91,7 @@ describe('Read now', () => {
     let asked = 0;
     const transact = () => Promise.reject(new Max3109Error('TIMEOUT', `No reply to ${++asked}.`));
     const fields = Array.from({ length: 20 }, (_, i) => ({ name: `f${i}`, address: 2 * i }));
-    const readings = await readNow({ transact }, 1, { fields }, new AbortController().signal);
+    const readings = await readNow(fakeLine(transact), 1, { fields }, new AbortController().signal);
     assert.deepEqual([asked, readings.map(({ code }) => code)], [3, Array(20).fill('TIMEOUT')]);
   });
 });
@@ -129,12 +130,6 @@ describe('writing by name', () => {
       await assert.rejects(ask(FIELDS, { write: { relay: true, ...bad } }), { code: 'INVALID', message });
     }
     assert.deepEqual(sent, []);
-  });
-
-  it('keeps both of two writes to the bits of one register', async () => {
-    const { ask, registers } = device([0, 0]);
-    await Promise.all([ask(FIELDS, { write: { mode: 2 } }), ask(FIELDS, { write: { lock: true } })]);
-    assert.equal(registers[1], 0x82);
   });
 });
 

@@ -3,20 +3,21 @@ const assert = require('node:assert/strict');
 const { Max3109Error } = require('../../../dist/src/common');
 const { ModbusMaster, ModbusError } = require('../../../dist/src/modbus/master/master');
 const { hex, show, sealed } = require('../wire');
+const { fakeLine } = require('./fake-line');
 
 /** A master whose line gives these PDUs or errors in turn. `sent` holds the RTU frames. */
 function rig(...replies) {
   const sent = [];
   const options = [];
-  const master = new ModbusMaster({
-    async transact(unit, pdu, given) {
+  const master = new ModbusMaster(
+    fakeLine(async (unit, pdu, given) => {
       sent.push(show(sealed([unit, ...pdu])));
       options.push(given);
       const reply = replies.shift();
       if (reply instanceof Error) throw reply;
       return hex(reply);
-    },
-  });
+    }),
+  );
   return { master, sent, options };
 }
 

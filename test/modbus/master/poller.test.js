@@ -18,7 +18,7 @@ function rig(intervalMs, unit) {
       return () => pending.delete(timer);
     },
   };
-  async function poll(signal) {
+  async function poll({ signal }) {
     starts.push(now);
     signals.push(signal);
     await new Promise((resolve) => timers.after(unit.takesMs, resolve));
@@ -49,31 +49,6 @@ describe('ModbusPoller', () => {
     const { starts, until } = rig(100, { takesMs: 250 });
     await until(700);
     assert.deepEqual(starts, [0, 300, 600]);
-  });
-
-  it('rests a dead unit ever longer up to 30 s, and is back at its first answer', async () => {
-    const unit = { takesMs: 1000, code: 'TIMEOUT' };
-    const { starts, errors, until } = rig(100, unit);
-    await until(70_000);
-    assert.deepEqual(starts.splice(0), [0, 3000, 8000, 17_000, 34_000, 65_000]);
-    assert.equal(errors.length, 6);
-    Object.assign(unit, { takesMs: 10, code: undefined });
-    await until(96_250);
-    assert.deepEqual(starts, [96_000, 96_100, 96_200]);
-  });
-
-  it('ends the rest when the unit answers another request', async () => {
-    const { poller, starts, until } = rig(100, { takesMs: 1000, code: 'TIMEOUT' });
-    await until(1500);
-    poller.answered();
-    await until(3100);
-    assert.deepEqual(starts, [0, 1600]);
-  });
-
-  it('does not rest a unit that answers with an exception', async () => {
-    const { starts, until } = rig(100, { takesMs: 10, code: 'EXCEPTION' });
-    await until(250);
-    assert.deepEqual(starts, [0, 100, 200]);
   });
 
   for (const stopAt of [20, 80]) {

@@ -21,7 +21,7 @@ function rtuLine(uart = {}, rules = [], options = {}) {
     frames,
     sent: () => frames().flatMap(({ kind, hex }) => (kind === 'T' ? hex : [])),
     ask: (frame, { timeoutMs = 200, retries = 0, ...more } = {}) =>
-      world.call(port, 'transact', hex(frame)[0], hex(frame).subarray(1, -2), timeoutMs, retries, more),
+      world.transact(port, hex(frame)[0], hex(frame).subarray(1, -2), timeoutMs, retries, more),
     raw: (frame, holdMs = 800) => world.call(port, 'write', { bytes: hex(frame), holdMs }),
 
     /** Runs until the calls have ended, and gives their outcomes. */

@@ -17,7 +17,7 @@ function line(options, uart, rules = []) {
   const port = world.openPort({ rs485: true, ...uart });
   world.chip.answer(0, rules);
   const ask = (frame, timeoutMs = 1000, retries = 0) =>
-    world.call(port, 'transact', hex(frame)[0], pduOf(frame), timeoutMs, retries);
+    world.transact(port, hex(frame)[0], pduOf(frame), timeoutMs, retries);
   const finish = (calls) => world.run(60_000, () => calls.every(({ answers }) => answers.length));
   function requests(bits) {
     const { violations, ports } = world.chip.state();
@@ -133,7 +133,7 @@ describe('the timing of Modbus RTU', () => {
     world.run(5);
     finish([world.call(port, 'closePort')]);
     const next = world.openPort({ rs485: true, baud: 9600 });
-    const call = world.call(next, 'transact', 1, pduOf(readOf(1, 0)), 1000, 0);
+    const call = world.transact(next, 1, pduOf(readOf(1, 0)), 1000, 0);
     finish([call]);
     assert.deepEqual([outcomes([call]), requests().length], [['ok'], 1]);
   });

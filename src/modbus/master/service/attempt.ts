@@ -1,8 +1,8 @@
 import { mend, type Suspect } from '../../../common';
-import type { Received, WordError } from '../../../driver';
+import type { Received, WordError } from '../../../common';
 import { crc16, MAX_RTU_FRAME, type ReplyOutcome, ReplyReader } from '../../framing';
 import { fitsRequest, hex, isRead, statedLength } from '../../pdu';
-import type { Line } from '../../../line/exchange';
+import type { MasterLine } from './master-line';
 
 const OVERRAN =
   'The receive FIFO overran, so part of the reply was lost on this side. ' +
@@ -40,14 +40,13 @@ export class RtuAttempt {
   private burst: Buffer = Buffer.alloc(0);
   private suspects: Suspect[] = [];
 
-  /** `wary`: a frame that may be a late reply is passed over. */
   constructor(
-    private readonly line: Line,
+    private readonly master: MasterLine,
     readonly frame: Buffer,
-    private readonly rules: { anyUnit?: boolean; wary: boolean },
+    private readonly rules: { anyUnit?: boolean; isLate(reply: Buffer): boolean },
   ) {
-    this.begunAt = line.now();
-    this.pauseMs = line.rtu.pauseAt(this.begunAt);
+    this.begunAt = master.line.now();
+    this.pauseMs = master.pauseAt(this.begunAt);
     this.reader = new ReplyReader(frame, { anyUnit: rules.anyUnit, isLate: (reply) => this.isLate(reply) });
   }
 
@@ -62,11 +61,12 @@ export class RtuAttempt {
     this.lastAt = lastAt;
     this.silenceDue = true;
     // No reply can begin before the request has had the time to leave.
-    return this.reader.push(bytes, firstAt < this.begunAt + this.frame.length * this.line.wordMs);
+    return this.reader.push(bytes, firstAt < this.begunAt + this.frame.length * this.master.line.wordMs);
   }
 
   silence(): ReplyOutcome | undefined {
-    const { reader, line } = this;
+    const { reader } = this;
+    const { line } = this.master;
     const outcome = reader.silence();
     const mended = outcome?.ok || reader.echoed ? undefined : this.mended();
     this.silenceDue = false;
@@ -74,7 +74,7 @@ export class RtuAttempt {
     this.suspects = [];
     if (!mended) return outcome;
     line.trace('mended the reply: took out what the chip had doubled');
-    line.rtu.mends++;
+    line.inbox.mends++;
     // Taken as if it had come so, it meets every rule for a reply.
     return reader.push(mended, false) ?? reader.silence();
   }
@@ -87,17 +87,17 @@ export class RtuAttempt {
 
   /** What explains a time-out, beyond the bytes that were heard. */
   causeOfTimeout(): string | undefined {
-    const { rtu } = this.line;
+    const { master } = this;
     const { reader, doubted, pauseMs, frame } = this;
     if (doubted) {
       const done = isRead(frame.subarray(1)) ? '' : 'This one may have been carried out. ';
       return `It sent ${hex(doubted)}, which may be its late reply to an earlier request. ${done}${RAISE_TIMEOUT}`;
     }
-    const late = rtu.late.last;
+    const late = master.late.last;
     if (late && late.at > this.begunAt && late.unit === reader.foreign?.[0]) {
       return `Unit ${late.unit} answered an earlier request instead, too late. ${RAISE_TIMEOUT}`;
     }
-    if (reader.heardNothing && rtu.mayNeedPause(frame[0], pauseMs)) {
+    if (reader.heardNothing && master.mayNeedPause(frame[0], pauseMs)) {
       return (
         `Nothing was heard. This request came ${Math.round(pauseMs)} ms after the last reply, and the unit has answered ` +
         'only after a longer rest. If it needs one, raise Pause (pauseMs) in the settings of the UART.'
@@ -109,8 +109,7 @@ export class RtuAttempt {
   }
 
   private isLate(reply: Buffer): boolean {
-    const { line } = this;
-    const late = !this.reader.echoed && line.rtu.late.isLate(reply, this.frame, line.now()) && this.rules.wary;
+    const late = !this.reader.echoed && this.rules.isLate(reply);
     if (late) this.doubted = Buffer.from(reply);
     return late;
   }

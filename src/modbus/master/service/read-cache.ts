@@ -1,5 +1,5 @@
 import { exceptionOf } from '../../pdu';
-import type { UnitReply } from '../../../host/protocol';
+import type { UnitReply } from '../protocol';
 
 /** Replies kept for each port. At 256 bytes each at most, the oldest gives way. */
 export const CACHE_SIZE = 1024;

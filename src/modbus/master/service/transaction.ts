@@ -1,222 +1,227 @@
-import { Max3109Error } from '../../../common';
-import type { Received } from '../../../driver';
+import { Max3109Error, type Received } from '../../../common';
+import type { Sieve } from '../../../line/router';
+import type { Send } from '../../../line/turn';
+import { checkSendable } from '../../check-sendable';
 import { MAX_RTU_FRAME, type ReplyOutcome, rtuFrame, rtuGapMs } from '../../framing';
-import { isRead } from '../../pdu';
-import type { TransactOptions, UnitReply } from '../../../host/protocol';
-import type { Exchange, Line, Settle } from '../../../line/exchange';
-import { type Awaits, usualLateMs } from './late-replies';
+import { exceptionOf, fitsRequest, isRead } from '../../pdu';
+import type { JobOptions, UnitReply } from '../protocol';
 import { RtuAttempt } from './attempt';
-
-export interface RtuRequest extends TransactOptions {
-  unit: number;
-  pdu: Buffer;
-  timeoutMs: number;
-  retries: number;
-}
+import type { MasterLine } from './master-line';
+import { readBackOf } from './read-back';
 
 type Failure = Extract<ReplyOutcome, { ok: false }>;
 
-/** One Modbus RTU request on the line, with its retries. */
-export class RtuTransaction implements Exchange {
-  running = false;
-  over = false;
-  restMs = 0;
-  expiresAt?: number;
-  readonly unit: number;
+interface Listener {
+  /** A try has ended. Without an outcome, another is due. */
+  tried(restMs: number, outcome?: UnitReply | Max3109Error): void;
+  /** The request could not be sent. */
+  failed(error: Max3109Error): void;
+}
+
+/** After a reply that may be an earlier request's, an urgent request waits so long for a second one. */
+const SECOND_REPLY_MS = 100;
+/** How often an urgent read is asked again for that reason. Any other is asked once more. */
+const URGENT_REPEATS = 3;
+
+/** One Modbus request on the line, with its retries. */
+export class Transaction {
+  sieve?: Sieve;
+  lastFailure?: Max3109Error;
+  /** For how long its tries and their rests have held the line. */
+  lineMs = 0;
   private readonly frame: Buffer;
-  private attempt: RtuAttempt;
+  private attempt?: RtuAttempt;
   private readonly keep?: (reply: UnitReply, at: number) => void;
   private retries: number;
-  /** A read whose reply was in doubt is asked once more, whatever `retries` is. */
-  private mayRepeat: boolean;
-  /** A copy of the request that is its confirmation, unless the line turns out to echo. */
-  private unconfirmed?: UnitReply;
-  private withdrawn = false;
-  private lastFailure?: Max3109Error;
+  private repeats = 0;
+  private urgent = false;
+  /** A confirmation that a read must bear out: it may be the request's echo, or the late reply to an earlier write. */
+  private unconfirmed?: { reply: UnitReply; mayBe: 'echo' | 'late' };
 
   constructor(
-    private readonly line: Line,
-    private readonly request: RtuRequest,
-    private readonly settle: Settle<UnitReply>,
+    private readonly master: MasterLine,
+    private readonly unit: number,
+    readonly pdu: Buffer,
+    private readonly options: JobOptions,
+    private readonly listener: Listener,
   ) {
-    this.unit = request.unit;
-    this.retries = request.retries;
-    this.mayRepeat = isRead(request.pdu);
-    this.frame = rtuFrame(request.unit, request.pdu);
-    this.attempt = this.newAttempt(this.frame);
-    if (request.waitMs !== undefined) this.expiresAt = line.now() + request.waitMs;
-    if (!isRead(request.pdu)) line.rtu.cache.writing(request.anyUnit ? 0 : request.unit);
-    else if (request.cacheMs) this.keep = line.rtu.cache.keeper(this.frame);
-  }
-
-  readonly awaits: Awaits = (unit, fc) =>
-    fc === this.attempt.frame[1] && (unit === this.unit || !!this.request.anyUnit);
-
-  get gapMs(): number {
-    return rtuGapMs(this.line.wordMs);
-  }
-
-  /** A late reply to an earlier request may be of any length. */
-  get patienceMs(): number {
-    return this.request.timeoutMs + MAX_RTU_FRAME * this.line.wordMs;
+    this.retries = options.retries;
+    this.frame = rtuFrame(unit, pdu);
+    if (options.cacheMs && isRead(pdu)) this.keep = master.cache.keeper(this.frame);
   }
 
   get expected(): number {
-    return this.unit ? this.attempt.reader.missing : 0;
+    return this.unit ? (this.attempt?.reader.missing ?? 0) : 0;
   }
 
   get deadline(): number {
-    const { silenceDue, sentAt, leftInSilence, reader } = this.attempt;
+    const { attempt } = this;
+    if (!attempt) return Infinity;
+    const { silenceDue, sentAt, leftInSilence, reader } = attempt;
     const echoCheckAt = this.mayEcho && !leftInSilence && reader.heardNothing ? sentAt : Infinity;
-    return Math.min(silenceDue ? this.silentAt : Infinity, this.timeoutAt, echoCheckAt);
+    return Math.min(silenceDue ? this.silentAt(attempt) : Infinity, this.timeoutAt(attempt), echoCheckAt);
   }
 
+  /** Until when a reply is owed that could be mistaken for this one's. */
   get notBefore(): number {
-    const { line } = this;
-    return this.lateMs && !this.unconfirmed ? line.rtu.late.waitUntil(this.frame, line.now()) : 0;
+    const { late, line } = this.master;
+    return this.lateMs && !this.unconfirmed ? late.waitUntil(this.frame, line.now()) : 0;
   }
 
   check(): void {
-    this.line.checkRtu(this.frame);
-    this.answerFromCache();
+    checkSendable(this.master.line, this.frame);
   }
 
-  /** Ends it unsent if the port has a reply to the same read that is young enough. */
-  answerFromCache(): void {
-    const { line, request } = this;
-    const reply = this.keep && line.rtu.cache.find(this.frame, line.now() - (request.cacheMs ?? 0));
-    if (reply) this.succeed({ ...reply, cached: true });
+  /** A reply to the same read that is young enough. */
+  cached(): UnitReply | undefined {
+    const { cache, line } = this.master;
+    const reply = this.keep && cache.find(this.frame, line.now() - (this.options.cacheMs ?? 0));
+    return reply && { ...reply, cached: true };
   }
 
-  begin(): void {
-    const { line } = this;
-    const attempt = (this.attempt = this.newAttempt(this.unconfirmed ? readBack(this.frame) : this.frame));
-    this.running = true;
-    this.expiresAt = undefined;
-    line.rtu.late.sending(attempt.frame);
-    line.send({ bytes: attempt.frame, confirmed: this.unit !== 0 }, (outcome) => {
-      if (typeof outcome !== 'number') return this.fail(outcome);
-      if (!this.running || attempt !== this.attempt) return;
-      if (this.unit) return void (attempt.sentAt = outcome);
-      this.stop(line.config.broadcastMs, true);
-      this.settle.resolve({ unit: 0, pdu: Buffer.alloc(0) });
+  /** Whether the unit has done as it was asked. */
+  isAnsweredBy({ pdu }: UnitReply): boolean {
+    return !this.unit || (exceptionOf(pdu) === undefined && fitsRequest(this.frame, rtuFrame(this.unit, pdu)));
+  }
+
+  begin(send: Send, urgent: boolean): void {
+    const { master, unit, listener } = this;
+    const { anyUnit } = this.options;
+    const frame = this.unconfirmed ? this.readBack : this.frame;
+    // An urgent write takes no confirmation on trust, not even that of an equal write before it.
+    const strict = urgent && !isRead(this.pdu);
+    const isLate = (reply: Buffer) => master.late.isLate(reply, frame, master.line.now(), strict) && this.lateMs > 0;
+    const attempt = (this.attempt = new RtuAttempt(master, frame, { anyUnit, isLate }));
+    this.urgent = urgent;
+    this.sieve = master.sieveFor(frame, anyUnit);
+    master.leaving(frame, anyUnit);
+    send({ bytes: frame, confirmed: unit !== 0 }, (outcome) => {
+      if (typeof outcome !== 'number') return listener.failed(outcome);
+      if (attempt !== this.attempt) return;
+      if (unit) attempt.sentAt = outcome;
+      else this.stop(master.line.config.broadcastMs, { unit, pdu: Buffer.alloc(0) });
     });
   }
 
   received(chunk: Received): void {
-    if (this.unit) this.conclude(this.attempt.received(chunk));
+    const { attempt } = this;
+    if (attempt && this.unit) this.conclude(attempt, attempt.received(chunk));
   }
 
   heard(time: number): void {
     const { attempt } = this;
+    if (!attempt) return;
     const { reader } = attempt;
     attempt.leftInSilence ||= time >= attempt.sentAt && reader.heardNothing;
-    if (attempt.silenceDue && time >= this.silentAt) this.conclude(attempt.silence());
-    if (!this.running || time < this.timeoutAt) return;
-    this.conclude(reader.timeout(this.request.timeoutMs, attempt.causeOfTimeout()));
+    if (attempt.silenceDue && time >= this.silentAt(attempt)) this.conclude(attempt, attempt.silence());
+    if (!this.attempt || time < this.timeoutAt(attempt)) return;
+    this.conclude(attempt, reader.timeout(this.options.timeoutMs, attempt.causeOfTimeout()));
   }
 
-  fail(error: Max3109Error): void {
-    if (this.over) return;
-    if (this.running && this.unit) this.missed();
-    this.stop(this.running ? this.line.config.guardMs : 0, true);
-    this.settle.reject(error);
-  }
-
-  withdraw(reason: Max3109Error): void {
-    this.withdrawn = true;
-    // Between two tries it has been on the line, and must not pass for unsent.
-    if (!this.running) this.fail(this.lastFailure ?? reason);
+  /** The try on the line is given up, so its reply may still come. */
+  cut(): void {
+    if (this.attempt && this.unit) this.missed(this.attempt);
+    this.attempt = undefined;
   }
 
   private get lateMs(): number {
-    return this.request.lateMs ?? this.line.config.lateMs ?? usualLateMs(this.request.timeoutMs);
+    return this.options.lateMs ?? this.master.lateMs(this.options.timeoutMs);
   }
 
   private get mayEcho(): boolean {
-    return this.line.rtu.echoes ?? !this.line.config.echoSuppression;
+    return this.master.echoes ?? !this.master.line.config.echoSuppression;
+  }
+
+  private get readBack(): Buffer {
+    return readBackOf(this.frame)?.request ?? rtuFrame(this.unit, Uint8Array.of(3, 0, 0, 0, 1));
   }
 
   /** A word may be under way when the gap has passed. */
-  private get silentAt(): number {
-    return this.attempt.lastAt + this.gapMs + this.line.wordMs;
+  private silentAt({ lastAt }: RtuAttempt): number {
+    const { wordMs } = this.master.line;
+    return lastAt + rtuGapMs(wordMs) + wordMs;
   }
 
   /** A reply that has begun in time may finish, however slow the line. */
-  private get timeoutAt(): number {
-    const replyBy = this.attempt.sentAt + this.request.timeoutMs;
-    return Math.max(replyBy, Math.min(this.silentAt, replyBy + MAX_RTU_FRAME * this.line.wordMs));
+  private timeoutAt(attempt: RtuAttempt): number {
+    const secondBy =
+      this.urgent && attempt.doubted ? Math.max(attempt.lastAt, attempt.sentAt) + SECOND_REPLY_MS : Infinity;
+    const replyBy = Math.min(attempt.sentAt + this.options.timeoutMs, secondBy);
+    return Math.max(replyBy, Math.min(this.silentAt(attempt), replyBy + MAX_RTU_FRAME * this.master.line.wordMs));
   }
 
-  private newAttempt(frame: Buffer): RtuAttempt {
-    return new RtuAttempt(this.line, frame, { anyUnit: this.request.anyUnit, wary: this.lateMs > 0 });
-  }
-
-  private conclude(outcome: ReplyOutcome | undefined): void {
+  private conclude(attempt: RtuAttempt, outcome: ReplyOutcome | undefined): void {
     if (!outcome) return;
-    const { rtu } = this.line;
-    const { reader, frame, leftInSilence, pauseMs, lastAt } = this.attempt;
-    if (reader.echoed) rtu.echoes = true;
-    if (!outcome.ok) return this.failed(outcome);
-    const reply = this.unconfirmed ?? { unit: reader.frame?.[0] ?? this.unit, pdu: outcome.pdu };
-    rtu.answered(this.unit, pauseMs, lastAt);
+    const { master, unconfirmed, unit } = this;
+    const { reader, frame, leftInSilence, pauseMs, lastAt } = attempt;
+    if (reader.echoed) master.echoes = true;
+    if (!outcome.ok) return this.failed(attempt, outcome);
+    master.answered(unit, pauseMs, lastAt);
+    if (unconfirmed?.mayBe === 'late') {
+      // A device serves in turn, so no reply to an earlier write can follow this one.
+      master.late.forgive(this.frame);
+      if (!readBackOf(this.frame)?.shows(outcome.pdu)) return this.retry(0, this.lastFailure as Max3109Error);
+    }
+    const reply = unconfirmed?.reply ?? { unit: reader.frame?.[0] ?? unit, pdu: outcome.pdu };
     this.keep?.(reply, lastAt);
-    const cannotBeEcho = !reader.frame?.equals(frame) || (leftInSilence && !rtu.echoes);
-    if (cannotBeEcho) rtu.echoes = false;
-    if (this.mayEcho) this.checkForEcho(reply);
-    else this.succeed(reply);
-  }
-
-  /** The host was too late to see when the copy came. A read tells, since its reply is never a copy. */
-  private checkForEcho(reply: UnitReply): void {
+    const cannotBeEcho = !reader.frame?.equals(frame) || (leftInSilence && !master.echoes);
+    if (cannotBeEcho) master.echoes = false;
+    if (!this.mayEcho) return this.stop(0, reply);
+    // The host was too late to see when the copy came. A read tells, since its reply is never a copy.
     const message =
-      `The request to unit ${this.unit} was sent, but what came back may be its echo and no confirmation. ` +
+      `The request to unit ${unit} was sent, but what came back may be its echo and no confirmation. ` +
       'If the line returns what is sent, turn on echoSuppression in the settings of the UART.';
-    this.lastFailure = new Max3109Error('CRC', message);
-    this.unconfirmed = reply;
-    this.line.trace('reading from the unit, to see whether the line echoes');
-    this.stop(0, this.withdrawn);
-    if (this.over) this.settle.reject(this.lastFailure);
+    this.confirm({ reply, mayBe: 'echo' }, new Max3109Error('CRC', message));
   }
 
-  private failed({ code, message }: Failure): void {
-    const { line, attempt, unconfirmed } = this;
+  private confirm(unconfirmed: NonNullable<Transaction['unconfirmed']>, failure: Max3109Error): void {
+    const why = unconfirmed.mayBe === 'echo' ? 'the line echoes' : 'it has taken the write';
+    this.master.line.trace(`reading from the unit, to see whether ${why}`);
+    this.unconfirmed = unconfirmed;
+    this.lastFailure = failure;
+    this.stop(0);
+  }
+
+  private failed(attempt: RtuAttempt, { code, message }: Failure): void {
+    const { master, unconfirmed, unit } = this;
     const { reader, doubted } = attempt;
     // A damaged reply is this request's own, unless another was owed.
-    if (code === 'TIMEOUT' || line.rtu.late.owesLike(attempt.frame)) this.missed();
-    const restMs = code === 'TIMEOUT' ? line.config.guardMs : 0;
-    if (unconfirmed && reader.heardNothing) {
-      line.rtu.echoes = false;
-      return this.succeed(unconfirmed, restMs);
+    if (code === 'TIMEOUT' || master.late.owesLike(attempt.frame)) this.missed(attempt);
+    const restMs = code === 'TIMEOUT' && !(doubted && this.urgent) ? master.line.config.guardMs : 0;
+    if (unconfirmed?.mayBe === 'echo' && reader.heardNothing) {
+      master.echoes = false;
+      return this.stop(restMs, unconfirmed.reply);
     }
-    const text = attempt.blame(message);
-    line.trace(text);
-    const repeats = this.mayRepeat && doubted !== undefined;
-    if (repeats) this.mayRepeat = false;
+    const failure = new Max3109Error(code, attempt.blame(message));
+    master.line.trace(failure.message);
+    if (doubted && isRead(attempt.frame.subarray(1)) && this.repeats++ < (this.urgent ? URGENT_REPEATS : 1)) {
+      if (!unconfirmed) this.lastFailure = failure;
+      return this.stop(restMs);
+    }
+    if (unconfirmed?.mayBe === 'late') return this.retry(restMs, this.lastFailure as Max3109Error);
+    const reply = doubted && { unit: doubted[0], pdu: doubted.subarray(1, -2) };
+    if (!reply || unconfirmed || !this.isAnsweredBy(reply) || !readBackOf(this.frame))
+      return this.retry(restMs, failure);
+    const uncertain =
+      `Unit ${unit} sent a confirmation that may be its late reply to an earlier write, and a read did not show the ` +
+      'new value. This write may have been carried out. Set Retries (retries) if it is safe to repeat.';
+    this.confirm({ reply, mayBe: 'late' }, new Max3109Error('UNCERTAIN', uncertain));
+  }
+
+  private retry(restMs: number, failure: Max3109Error): void {
     this.unconfirmed = undefined;
-    this.stop(restMs, this.withdrawn || (!repeats && this.retries-- <= 0));
-    this.lastFailure = new Max3109Error(code, text);
-    if (this.over) this.settle.reject(this.lastFailure);
+    this.lastFailure = failure;
+    this.stop(restMs, this.retries-- > 0 ? undefined : failure);
   }
 
-  private missed(): void {
-    this.line.rtu.late.missed(this.attempt.frame, this.line.now(), this.lateMs);
+  private missed({ frame }: RtuAttempt): void {
+    const { late, line } = this.master;
+    late.missed(frame, line.now(), this.lateMs);
   }
 
-  private succeed(reply: UnitReply, restMs = 0): void {
-    this.stop(restMs, true);
-    this.settle.resolve(reply);
+  private stop(restMs: number, outcome?: UnitReply | Max3109Error): void {
+    this.lineMs += this.master.line.now() - (this.attempt?.begunAt ?? 0) + restMs;
+    this.attempt = undefined;
+    this.listener.tried(restMs, outcome);
   }
-
-  private stop(restMs: number, over: boolean): void {
-    this.running = false;
-    this.restMs = restMs;
-    this.over = over;
-  }
-}
-
-/** A read of the coil or register that `request` wrote, or else of register 0. */
-function readBack(request: Buffer): Buffer {
-  const address = [5, 6, 22].includes(request[1]) && request.length >= 8 ? request.subarray(2, 4) : [0, 0];
-  return rtuFrame(request[0], Uint8Array.of(request[1] === 5 ? 1 : 3, ...address, 0, 1));
 }

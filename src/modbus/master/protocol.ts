@@ -1,0 +1,69 @@
+/** What a master and its half in the service tell each other. */
+import type { Failure } from '../../common';
+import type { LineFormat } from '../../line/config';
+import type { Priority } from '../../line/turn';
+
+export interface JobOptions {
+  /** From the request's last stop bit. */
+  timeoutMs: number;
+  /** Further tries after a time-out or a damaged reply. A broadcast is never repeated. */
+  retries: number;
+  /** `auto` makes writes high, polls low, and the rest normal. */
+  priority?: Priority | 'auto';
+  /** Takes the reply from whichever unit gives it. */
+  anyUnit?: boolean;
+  format?: LineFormat;
+  /** In place of the port's: how long after a time-out the reply may still come. */
+  lateMs?: number;
+  /** A read is answered from a reply that is younger than this, unless a write to its unit was asked for since. */
+  cacheMs?: number;
+  /** If it has not begun after so long, it fails unsent: as `EXPIRED`, or as `BUSY`. */
+  expiresMs?: number;
+  waitMs?: number;
+  /** A unit that has stopped answering is asked only once in this time. Other requests fail as `DEAD`. */
+  deadMs?: number;
+  /** It is a poll. `id` tells it from the other polls of its unit. */
+  poll?: { id: number; intervalMs: number };
+}
+
+/** One request. With `merge` it writes only the bits of the masks, and takes the others from a read just before. */
+export interface Step {
+  pdu: Buffer;
+  merge?: { read: Buffer; masks: Buffer };
+}
+
+/** Steps of one job. A job has one place in the line's queue, however many calls bring its steps. */
+export interface JobCall {
+  job: number;
+  unit: number;
+  /** Some step of the job, now or later, changes the unit. */
+  writes: boolean;
+  options: JobOptions;
+  steps: Step[];
+  /** When the job keeps its place for further steps. */
+  keep?: 'always' | 'ifFailed';
+}
+
+export type MasterCall = JobCall | { end: number };
+
+export interface UnitReply {
+  /** Who answered. */
+  unit: number;
+  /** An exception's too. Empty for a broadcast. */
+  pdu: Buffer;
+  /** Of a step that merges: the request that this answers. */
+  sent?: Buffer;
+  /** Nothing was sent. */
+  cached?: true;
+}
+
+/** The steps are taken in order, up to the first that fails, is refused, or gets a reply that does not fit. */
+export interface JobResult {
+  replies: UnitReply[];
+  /** Every step has done as it was asked. */
+  complete?: boolean;
+  /** Why the step after the last reply has none. */
+  error?: Failure;
+  /** The job still has its place, and must be ended. */
+  kept?: boolean;
+}

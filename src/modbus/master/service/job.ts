@@ -1,0 +1,212 @@
+import { failureOf, Max3109Error, type Received } from '../../../common';
+import type { Sieve } from '../../../line/router';
+import { EVERYONE, type Rest, type Send, type Settle, type Terms, Turn } from '../../../line/turn';
+import { MAX_RTU_FRAME, rtuGapMs } from '../../framing';
+import { isRead } from '../../pdu';
+import type { JobCall, JobOptions, JobResult, Step, UnitReply } from '../protocol';
+import type { MasterLine } from './master-line';
+import { Transaction } from './transaction';
+
+function expiryOf({ expiresMs = Infinity, waitMs = Infinity }: JobOptions, now: number): Terms['expiry'] {
+  const ms = Math.min(expiresMs || Infinity, waitMs || Infinity);
+  if (ms === Infinity) return undefined;
+  const expired = `The request had not begun within ${ms} ms, so it was not sent. Ask less often, or raise Priority (priority) or Expires after (expiresMs).`;
+  const busy =
+    'The line was busy for too long, so the request was not sent. Ask less often, or raise Longest wait (waitMs).';
+  const error = () => (ms === expiresMs ? new Max3109Error('EXPIRED', expired) : new Max3109Error('BUSY', busy));
+  return { at: now + ms, error };
+}
+
+function termsOf({ line, units }: MasterLine, { unit, writes, options }: JobCall): Terms {
+  const { priority, poll, format } = options;
+  const background = poll && units.hasFailed(unit, poll);
+  return {
+    start: 'silence',
+    priority: priority !== 'auto' ? priority : writes ? 'high' : poll ? 'low' : 'normal',
+    subject: unit || EVERYONE,
+    reads: !writes,
+    background,
+    format,
+    expiry: background ? undefined : expiryOf(options, line.now()),
+  };
+}
+
+/** `pdu` ends with the new data. Outside the masks it gets that of the read's reply. */
+function merged({ pdu, merge }: Required<Step>, reply: Buffer): Buffer {
+  const { masks } = merge;
+  const [result, at] = [Buffer.from(pdu), pdu.length - masks.length];
+  masks.forEach((mask, i) => (result[at + i] = (pdu[at + i] & mask) | (reply[2 + i] & ~mask)));
+  return result;
+}
+
+/** The requests of one message to one unit, in one place of the queue. */
+export class Job extends Turn {
+  private readonly unit: number;
+  private readonly options: JobOptions;
+  /** The call whose steps are being taken. Between two calls there is none. */
+  private work?: { steps: Step[]; keep: JobCall['keep']; replies: UnitReply[]; settle: Settle<JobResult> };
+  private transaction?: Transaction;
+  /** The read of a merge is done, and its write must follow at once. */
+  private merging = false;
+  private answered = false;
+  private withdrawn?: Max3109Error;
+
+  constructor(
+    private readonly master: MasterLine,
+    call: JobCall,
+    private readonly closed: () => void,
+  ) {
+    super(termsOf(master, call));
+    this.unit = call.unit;
+    this.options = call.options;
+    if (call.writes) master.cache.writing(call.options.anyUnit ? 0 : call.unit);
+  }
+
+  take({ steps, keep }: JobCall, call: number, settle: Settle<JobResult>): void {
+    this.call = call;
+    this.work = { steps, keep, replies: [], settle };
+    this.nextStep();
+  }
+
+  /** Its client has no more steps. */
+  close(): void {
+    if (!this.work) this.finish();
+  }
+
+  /** Answers its next step from the cache, or for a dead unit, if it can. */
+  answerUnsent(): void {
+    const { transaction, master, unit } = this;
+    const { deadMs } = this.options;
+    const cached = transaction?.cached();
+    if (cached) return this.stepEnded(cached);
+    if (!deadMs || this.begun || !master.units.hasStopped(unit)) return;
+    const isTry = (turn: Turn) => turn instanceof Job && turn.unit === unit && !!turn.options.deadMs;
+    const first = master.line.arbiter.turns.find(isTry) ?? this;
+    if (first === this && !master.units.isDead(unit, deadMs, master.line.now())) return;
+    const message = `Unit ${unit} has stopped answering, so it is asked only once in ${deadMs} ms (deadMs). Check its power and wiring.`;
+    this.fail(new Max3109Error('DEAD', message));
+  }
+
+  override notBefore(): number {
+    const { transaction, master, unit } = this;
+    const { poll } = this.options;
+    if (!transaction) return Infinity;
+    const rests = poll && this.terms.background && !this.begun;
+    const pollAt = rests ? master.units.pollAt(unit, poll, master.line.arbiter.askedAt) : 0;
+    return Math.max(pollAt, this.urgent ? 0 : transaction.notBefore);
+  }
+
+  /** A late reply to an earlier request may be of any length. */
+  override silence() {
+    const { wordMs } = this.master.line;
+    return { gapMs: rtuGapMs(wordMs), patienceMs: this.options.timeoutMs + MAX_RTU_FRAME * wordMs };
+  }
+
+  override holdsLine(): boolean {
+    return this.merging && !this.over;
+  }
+
+  override check(): void {
+    this.transaction?.check();
+    this.answerUnsent();
+  }
+
+  begin(send: Send): void {
+    this.transaction?.begin(send, this.urgent);
+  }
+
+  override sieve(): Sieve | undefined {
+    return this.transaction?.sieve;
+  }
+
+  override received(chunk: Received): void {
+    this.transaction?.received(chunk);
+  }
+
+  override heard(time: number): void {
+    this.transaction?.heard(time);
+  }
+
+  override deadline(): number {
+    return this.transaction?.deadline ?? Infinity;
+  }
+
+  override expected(): number {
+    return this.transaction?.expected ?? 0;
+  }
+
+  override withdraw(reason: Max3109Error): void {
+    this.withdrawn = reason;
+    // Between two tries it has been on the line, and must not pass for unsent.
+    super.withdraw(this.transaction?.lastFailure ?? reason);
+  }
+
+  protected override interrupted(): Rest {
+    this.transaction?.cut();
+    return { ms: this.master.line.config.guardMs, strict: true };
+  }
+
+  protected failed(error: Max3109Error): void {
+    this.closed();
+    this.report(error);
+  }
+
+  private nextStep(): void {
+    const step = this.work?.steps[this.work.replies.length];
+    if (step) this.start(step.merge?.read ?? step.pdu);
+  }
+
+  private start(pdu: Buffer): void {
+    this.transaction = new Transaction(this.master, this.unit, pdu, this.options, {
+      failed: (error) => this.fail(error),
+      tried: (restMs, outcome) => {
+        const rest = { ms: restMs, strict: true };
+        if (!outcome && !this.withdrawn) return this.pause(rest);
+        this.stepEnded(outcome ?? (this.transaction?.lastFailure as Max3109Error), rest);
+      },
+    });
+  }
+
+  private stepEnded(outcome: UnitReply | Max3109Error, rest?: Rest): void {
+    const { work, transaction } = this;
+    if (!work || !transaction) return;
+    const isError = outcome instanceof Max3109Error;
+    const isSound = !isError && transaction.isAnsweredBy(outcome);
+    const step = work.steps[work.replies.length];
+    const wasRead = step.merge !== undefined && isRead(transaction.pdu);
+    this.transaction = undefined;
+    this.merging = wasRead && isSound;
+    if (isError || !outcome.cached) this.noteHealth(isError && outcome.code === 'TIMEOUT', transaction);
+    if (!isError && !this.merging) work.replies.push(step.merge ? { ...outcome, sent: transaction.pdu } : outcome);
+
+    const isDone = !isSound || work.replies.length === work.steps.length;
+    const keeps = !this.withdrawn && (!isDone || work.keep === 'always' || (work.keep === 'ifFailed' && !isSound));
+    if (keeps) this.pause(rest);
+    else this.finish(rest);
+    if (isDone || !keeps) this.report(isError ? outcome : isDone ? undefined : this.withdrawn, isDone && isSound);
+    else if (step.merge && this.merging && !isError) this.start(merged({ ...step, merge: step.merge }, outcome.pdu));
+    else this.nextStep();
+    if (isError && this.options.deadMs) {
+      // Each of those that wait would hold the line for a time-out.
+      for (const turn of this.master.line.arbiter.turns) if (turn instanceof Job && !turn.begun) turn.answerUnsent();
+    }
+  }
+
+  private noteHealth(timedOut: boolean, { lineMs }: Transaction): void {
+    const { master, unit, options } = this;
+    if (!timedOut) master.units.answered(unit, options.poll);
+    else master.units.timedOut(unit, this.answered ? {} : options, lineMs, master.line.now());
+    this.answered ||= !timedOut;
+  }
+
+  private finish(rest?: Rest): void {
+    this.end(rest);
+    this.closed();
+  }
+
+  private report(error: Max3109Error | undefined, complete = false): void {
+    const { work } = this;
+    this.work = this.transaction = undefined;
+    work?.settle.resolve({ replies: work.replies, complete, error: failureOf(error), kept: !this.over });
+  }
+}

@@ -1,0 +1,117 @@
+import type { Received } from '../../../common';
+import type { Line } from '../../../line/line';
+import type { AwaitedReply, Protocol } from '../../../line/protocol';
+import type { Sieve } from '../../../line/router';
+import { isRtuFrame, ReplyReader, rtuGapMs } from '../../framing';
+import { isRead } from '../../pdu';
+import { type Awaits, LateReplies, usualLateMs } from './late-replies';
+import { ReadCache } from './read-cache';
+import { replySpans } from './reply-spans';
+import { UnitHealth } from './unit-health';
+
+/** No device is known to need a longer pause. */
+const LONGEST_PAUSE_MS = 1000;
+const NOTHING: Awaits = () => false;
+
+/** What the Modbus requests on one line have shown, whoever made them. */
+export class MasterLine implements Protocol {
+  readonly units = new UnitHealth();
+  readonly late = new LateReplies(this.units);
+  readonly cache = new ReadCache();
+  /** Whether the line returns what is sent; undefined until a transaction has shown it. */
+  echoes?: boolean;
+  /** The replies that the last request would take, and the turn that sent it. */
+  private last?: { awaits: Awaits; turn: unknown };
+  private repliedAt = -Infinity;
+  /** By unit: the shortest time after another reply at which it has taken a request. */
+  private readonly shortestPause = new Map<number, number>();
+
+  static of(line: Line): MasterLine {
+    return line.protocol instanceof MasterLine ? line.protocol : (line.protocol = new MasterLine(line));
+  }
+
+  private constructor(readonly line: Line) {}
+
+  /** Bytes that are sent as they are may write to a unit too. Unless they are a request, that could be any. */
+  asked(bytes: Buffer): boolean {
+    const isRequest = isRtuFrame(bytes);
+    const writes = isRequest && !isRead(bytes.subarray(1));
+    if (writes || !isRequest) this.cache.writing(writes ? bytes[0] : 0);
+    return writes;
+  }
+
+  notBefore(bytes: Buffer): number {
+    return isRtuFrame(bytes) ? this.late.waitUntil(bytes, this.line.now(), true) : 0;
+  }
+
+  sending(request: Buffer, timeoutMs: number): AwaitedReply | undefined {
+    if (!isRtuFrame(request)) return undefined;
+    const { line, late, units } = this;
+    const [unit] = request;
+    const reader = new ReplyReader(request, { isLate: (frame) => late.isLate(frame, request, line.now()) });
+    const ends = (outcome: unknown) => outcome !== undefined && (units.answered(unit), true);
+    this.leaving(request);
+    const reply = {
+      restMs: unit ? undefined : line.config.broadcastMs,
+      deadline: Infinity,
+      received: ({ bytes, lastAt }: Received, early: boolean) => {
+        reply.deadline = lastAt + this.silenceMs;
+        return ends(reader.push(bytes, early && this.echoes !== false && !line.config.echoSuppression));
+      },
+      heard: (time: number) => time >= reply.deadline && ((reply.deadline = Infinity), ends(reader.silence())),
+      missed: () => void (unit && late.missed(request, line.now(), this.lateMs(timeoutMs), true)),
+    };
+    return reply;
+  }
+
+  received(chunk: Received): void {
+    const { last } = this;
+    this.late.received(chunk, last && last.turn === this.line.arbiter.running ? last.awaits : NOTHING);
+  }
+
+  lateReplies(): Sieve | undefined {
+    const owed = this.late.owedToNodes(this.line.now());
+    return owed.length ? { spans: (bytes) => replySpans(bytes, owed), silenceMs: this.silenceMs } : undefined;
+  }
+
+  reconfigured(): void {
+    this.echoes = undefined;
+  }
+
+  /** The running turn is sending this request. */
+  leaving(request: Buffer, anyUnit = false): void {
+    const awaits: Awaits = (unit, fc) => fc === request[1] && (anyUnit || unit === request[0]);
+    this.last = { awaits, turn: this.line.arbiter.running };
+    this.late.sending(request);
+  }
+
+  /** Finds the reply to a request, its echo, and the late replies that may come meanwhile. */
+  sieveFor(request: Buffer, anyUnit = false): Sieve {
+    const requests = [{ request, unit: anyUnit ? undefined : request[0] }, ...this.late.owedToNodes(this.line.now())];
+    return { spans: (bytes) => replySpans(bytes, requests) };
+  }
+
+  /** How long after a time-out its reply may still come. */
+  lateMs(timeoutMs: number): number {
+    return this.line.config.lateMs ?? usualLateMs(timeoutMs);
+  }
+
+  pauseAt(now: number): number {
+    return now - this.repliedAt;
+  }
+
+  answered(unit: number, pauseMs: number, at: number): void {
+    this.repliedAt = at;
+    this.shortestPause.set(unit, Math.min(pauseMs, this.shortestPause.get(unit) ?? Infinity));
+  }
+
+  /** Whether the unit has answered before, but never after a pause nearly as short as this. */
+  mayNeedPause(unit: number, pauseMs: number): boolean {
+    return pauseMs < LONGEST_PAUSE_MS && (this.shortestPause.get(unit) ?? 0) > 1.5 * pauseMs + 10;
+  }
+
+  /** A word may be under way when the gap has passed. */
+  private get silenceMs(): number {
+    return rtuGapMs(this.line.wordMs) + this.line.wordMs;
+  }
+}
