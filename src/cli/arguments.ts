@@ -33,6 +33,11 @@ const IMPORT = {
   radix: text,
   scaling: text,
   columns: text,
+  ranges: text,
+  sheet: text,
+  hub: text,
+  entities: text,
+  count: text,
 };
 const OPTIONS = {
   probe: PLACE,

@@ -10,6 +10,9 @@ const REMEDIES: Record<string, string> = {
   base: 'Give it with --base, as in --base 40069.',
   radix: 'Give --radix hex or --radix decimal.',
   scaling: 'Give --scaling multiply, divide or power.',
+  byteOrder: 'Give --byte-order CDAB or DCBA, and check a value.',
+  sheet: 'Give its name with --sheet.',
+  entities: 'Give --entities sensors, binary_sensors or switches.',
   columns: 'Say what each column holds, as in --columns address,name,-,dataType,unit.',
 };
 const FLAGS: Record<string, string> = { dataType: 'type', byteOrder: 'byte-order', unitid: 'unit' };
@@ -24,6 +27,8 @@ const SHOWN = [
   'scaleBy',
   'offset',
   'unit',
+  'min',
+  'max',
 ] as const;
 
 /** One byte more than the importer takes, so that a huge or endless file is refused without being read. */
@@ -82,5 +87,5 @@ export function map(values: Values, files: string[]): Outcome {
   }
   if (!values.csv) return { ok: true, text: listing(imported), data: imported };
   if (!values.json) for (const remark of remarks(imported)) console.error(remark);
-  return { ok: true, text: exportMap(imported.fields).replace(/\n$/, ''), data: imported };
+  return { ok: true, text: exportMap(imported.fields, imported).replace(/\n$/, ''), data: imported };
 }

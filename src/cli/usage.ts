@@ -36,7 +36,9 @@ map
   --table holding|input|coil|discrete, --type uint16|float32|..., --byte-order ABCD|CDAB|BADC|DCBA
                      For rows that name none
   --base ADDRESS     The address of a SunSpec model's ID
-  --unit N           Whose rows to take from a file of several units. Default: the first
+  --count N          How often its repeating groups come. Also by name: NCrv=2,NPt=10
+  --unit N, --hub NAME   Whose rows to take from a file of several devices. Default: the first
+  --sheet NAME, --entities sensors|binary_sensors|switches, --ranges raw|scaled,
   --radix decimal|hex, --scaling multiply|divide|power, --columns address,name,-,unit
                      Where the file leaves these open
   --csv              Prints the map as CSV

@@ -27,5 +27,5 @@ export function importMap(file: string | Uint8Array, options: ImportOptions = {}
   ]);
 }
 
-/** The map's fields as CSV, which `importMap` reads back. */
-export const exportMap = ({ fields }: ModbusMap): string => importer.exportMap(fields);
+/** The map's fields and settings as CSV, which `importMap` reads back. */
+export const exportMap = (map: ModbusMap): string => importer.exportMap(map.fields, map);

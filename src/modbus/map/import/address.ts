@@ -3,6 +3,7 @@ import { describe } from '../../../common';
 import type { Table } from '../field';
 import { skip } from './drafts';
 import type { ImportOptions } from './types';
+import { bitsIn } from './words';
 
 export interface Place {
   /** On the wire. */
@@ -14,6 +15,8 @@ export interface Place {
   bit?: number;
   /** The bit came after a bare point, as the decimals of a number do. */
   bitInDoubt?: boolean;
+  /** As in `7 (high byte)` or `7.b4-7`. */
+  bits?: string;
 }
 
 type Counting = Pick<ImportOptions, 'numbering' | 'radix'>;
@@ -48,6 +51,9 @@ function single(text: string, whole: string, { numbering, radix }: Counting): Pl
 
 export function readAddress(whole: string, counting: Counting): Place {
   if (whole.length > 40) return skip(`The address ${describe(whole)} is not a number.`);
+  const [, holder, part] =
+    /^(\w+)[\s.:,(]+((?:hi|high|upper|msb|lo|low|lower|lsb)(?:[ -]?byte)?|(?:bits? ?|b)\d\d?[-~:](?:bit ?|b)?\d\d?)\)?$/i.exec(whole) ?? [];
+  if (holder) return { ...single(holder, whole, counting), bits: bitsIn(part) };
   const [, register, marked, bare] =
     /^(\w+)(?:[\s.:,]*bit\s*|\.b|:)(\d\d?)$/i.exec(whole) ?? /^(\w+)[.,]()(\d\d?)$/.exec(whole) ?? [];
   if (register) return { ...single(register, whole, counting), bit: Number(bare ?? marked), bitInDoubt: !marked };

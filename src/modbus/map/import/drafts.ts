@@ -3,7 +3,9 @@ import { describe, Max3109Error, type ErrorCode } from '../../../common';
 import { type Field, holdsBits } from '../field';
 import { checkField, checkTogether, MAX_FIELDS } from '../fields';
 import { plainField } from '../plain';
-import type { ImportedMap } from './types';
+import type { MAP_SETTINGS } from './export';
+import type { ImportedMap, ImportOptions } from './types';
+import { readAccess } from './words';
 
 /** The file cannot be imported as it is. `setting` is the option that would settle it, or `file`. */
 export class FileProblem extends Max3109Error {
@@ -47,7 +49,12 @@ export class Drafts {
   private readonly skipped: ImportedMap['skipped'] = [];
   private readonly notes = new Map<string, number[]>();
 
-  constructor(private unitid?: string) {}
+  private readonly settings: Record<string, unknown> = {};
+  private readonly device: { unit?: string; hub?: string };
+
+  constructor({ unitid, hub }: ImportOptions) {
+    this.device = { unit: unitid?.toString(), hub };
+  }
 
   /** `read` may call `skip`. Its notes count only if the row becomes a field. */
   add(line: number, read: (note: Note) => Draft): void {
@@ -64,6 +71,17 @@ export class Drafts {
     }
   }
 
+  /** For an entry that gives several fields. */
+  addAll(line: number, read: (note: Note) => Draft['field'][]): void {
+    let more: Draft['field'][] = [];
+    this.add(line, (note) => {
+      const [field, ...others] = read(note);
+      more = others;
+      return { field };
+    });
+    for (const field of more) this.add(line, () => ({ field }));
+  }
+
   skip(line: number, reason: string): void {
     if (this.skipped.push({ line, reason }) <= 5 * MAX_FIELDS) return;
     const message = `Over ${5 * MAX_FIELDS} rows are no registers. Line ${this.skipped[0].line}: ${this.skipped[0].reason}`;
@@ -76,14 +94,24 @@ export class Drafts {
     this.notes.set(message, lines);
   }
 
-  /** A map is one kind of device, so a row of any unit but the chosen or the first one is skipped. */
-  requireUnit(written: string | undefined): void {
-    if (!written) return;
-    const plain = (unit: string) => (Number.isNaN(Number(unit)) ? unit : String(Number(unit)));
-    this.unitid ??= written;
-    if (plain(written) === plain(this.unitid)) return;
-    const [theirs, ours] = [written, this.unitid].map(describe);
-    skip(`It is for unit ${theirs}, and this map for unit ${ours}. Import the file again, choosing that unit.`);
+  /** One of the map's own settings, as text. The map's parser judges it. */
+  setting(key: (typeof MAP_SETTINGS)[number], text: string | undefined): void {
+    if (!text) return;
+    const flag = key === 'joinWrites' ? readAccess(text) : undefined;
+    const value = flag ? flag !== 'read' : /^\d+$/.test(text) ? Number(text) : text;
+    if ((this.settings[key] ??= value) !== value) this.note(`The rows differ in ${key}, so the first is taken.`);
+  }
+
+  /** A map is one kind of device, so a row of any but the chosen or the first one is skipped. A device is a hub and a unit. */
+  requireDevice(unit: string | undefined, hub?: string): void {
+    const plain = (text?: string) => (Number.isNaN(Number(text)) ? text : Number(text));
+    const { device } = this;
+    const refuse = (what: string, theirs?: string, ours?: string) =>
+      skip(`It is for ${what} ${describe(theirs)}, and this map for ${what} ${describe(ours)}. Import the file again, choosing that ${what}.`);
+    if (hub && device.hub && hub !== device.hub) refuse('hub', hub, device.hub);
+    if (unit && device.unit && plain(unit) !== plain(device.unit)) refuse('unit', unit, device.unit);
+    device.unit ||= unit;
+    device.hub ||= hub;
   }
 
   finish(format: ImportedMap['format']): ImportedMap {
@@ -102,6 +130,7 @@ export class Drafts {
     if (format !== 'export') this.noteOverlaps(kept);
     return {
       format,
+      ...this.settings,
       fields: kept.map(({ field }) => plainField(field)),
       skipped: this.skipped.sort((a, b) => a.line - b.line),
       notes: [...this.notes].map(([message, lines]) => ({ message, lines: lines.sort((a, b) => a - b) })),
@@ -129,7 +158,7 @@ export class Drafts {
   /** The usual sign of a wrong type or length. */
   private noteOverlaps(kept: { field: Field; line: number }[]): void {
     const ends = new Map<string, number>();
-    const whole = kept.filter(({ field }) => !field.bits && !holdsBits(field.table));
+    const whole = kept.filter(({ field }) => !field.bits && !field.alone && !holdsBits(field.table));
     for (const { field, line } of whole.sort((a, b) => a.field.address - b.field.address)) {
       const end = ends.get(field.table) ?? 0;
       if (field.address < end) this.note('It shares a register with another field. Check the types of both.', line);

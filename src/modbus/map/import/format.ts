@@ -1,6 +1,6 @@
 /** A field's type, size and bits, from what its row says of each. */
 import { describe } from '../../../common';
-import type { ByteOrder } from '../../pdu/format';
+import { type ByteOrder, DATA_TYPES } from '../../pdu/format';
 import { type Note, skip } from './drafts';
 import type { TypeName } from './words';
 
@@ -19,6 +19,7 @@ export interface Format {
   quantity?: number;
   bits?: string;
   trim?: boolean;
+  signMagnitude?: boolean;
 }
 
 function widthOf({ kind, width }: TypeName, registers: number | undefined, note: Note): number {
@@ -30,28 +31,26 @@ function widthOf({ kind, width }: TypeName, registers: number | undefined, note:
 }
 
 export function formatOf(type: TypeName, written: string, { registers, bit, bits }: Size, note: Note): Format {
-  const { kind, byteOrder } = type;
+  const { kind, byteOrder, signMagnitude } = type;
   if (kind === 'string') {
     if (!registers) skip('It is text, but has no length. Give the number of registers in a length column.');
-    return { dataType: 'string', byteOrder, quantity: registers, trim: true, bits };
+    return { dataType: 'string', byteOrder, quantity: registers, trim: true, bits: bits || bit?.toString() };
   }
   const width = widthOf(type, registers, note);
   const size = Math.max(width, 16);
-  if (![16, 32, 64].includes(size) || (kind === 'float' && width < 32)) {
+  const dataType = `${kind === 'bool' ? 'uint' : kind}${size}`;
+  if (!DATA_TYPES.some((known) => known === dataType)) {
     skip(`A ${width}-bit value of type ${describe(written)} is not supported.`);
   }
   if (registers && registers !== size / 16) {
     note('The length is not that of the type, so one value of the type is read. Check both.');
   }
-  const dataType = `${kind === 'bool' ? 'uint' : kind}${size}`;
-  if (bits) return { dataType, byteOrder, bits };
-  if (kind === 'bool') {
-    if (bit !== undefined) return { dataType, byteOrder, bits: String(bit) };
-    note('A boolean in a register names no bit, so it is read as a number.');
-    return { dataType, byteOrder };
-  }
-  if (width >= 16) return { dataType, byteOrder, bits: bit?.toString() };
+  const whole = { dataType, byteOrder, signMagnitude };
+  const isPart = kind !== 'bool' && width > 1 && width < 16;
+  // One number under "Bit" is where a part of several bits begins.
+  if (bits && !(isPart && /^\d+$/.test(bits))) return { ...whole, bits };
+  if (!isPart) return { ...whole, bits: bit?.toString() };
   // In ioBroker's uint8le, the byte is the register's first.
-  const low = bit ?? (byteOrder === 'DCBA' ? 8 : 0);
-  return { dataType, bits: `${low}-${low + width - 1}` };
+  const low = bits ? Number(bits) : (bit ?? (byteOrder === 'DCBA' ? 8 : 0));
+  return { dataType, signMagnitude, bits: `${low}-${low + width - 1}` };
 }

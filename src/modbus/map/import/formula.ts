@@ -11,7 +11,7 @@ export interface Conversion {
 
 const NUMBER = String.raw`-?(?:\d+(?:\.\d+)?|\.\d+)(?:e-?\d+)?`;
 const FACTOR = String.raw`sf\[['"]?(\d+)['"]?\]`;
-const POWER = new RegExp(String.raw`Math\.pow\(10,${FACTOR}\)|\(10\*\*${FACTOR}\)|10\*\*${FACTOR}`);
+const POWER = new RegExp(String.raw`Math\.pow\(10,${FACTOR}([+-]\d\d?)?\)|\(10\*\*${FACTOR}\)|10\*\*${FACTOR}`);
 /** `P` stands for the power of ten. */
 const LINEAR = new RegExp(String.raw`^(?:x|\((.+)\))((?:[*/]${NUMBER}|\*P)*)([+-]${NUMBER})?$`);
 
@@ -40,8 +40,11 @@ function masked(text: string): Conversion | undefined {
 /** Undefined for any formula but a scale, an offset, a scale factor or a range of bits. */
 export function readFormula(formula: string): Conversion | undefined {
   if (formula.length > 200) return undefined;
-  const text = formula.replace(/\s|;\s*$/g, '');
-  const factorAt = POWER.exec(text)?.slice(1).find(Boolean);
-  const found = linear(text.replaceAll(/P(?!\w)/g, '?').replace(POWER, 'P'));
+  const text = formula
+    .replace(/\s|;\s*$/g, '')
+    .replace(/(?<=[*/])(?:(?:Math\.)?pow\(10,(-?\d\d?)\)|10\*\*(-?\d\d?)(?![\d.]))/g, '1e$1$2');
+  const [, inPow, shift, ...others] = POWER.exec(text) ?? [];
+  const factorAt = inPow ?? others.find(Boolean);
+  const found = linear(text.replaceAll(/P(?!\w)/g, '?').replace(POWER, shift ? `P*1e${Number(shift)}` : 'P'));
   return found ? { scale: found.scale, offset: found.offset, factorAt } : masked(text);
 }

@@ -6,9 +6,18 @@ import { FileProblem } from './drafts';
 export interface GridRow {
   line: number;
   cells: string[];
+  /** In a workbook: by column, the text of a merged cell that reaches down into this row. */
+  merged?: Record<number, string>;
+}
+
+export interface Sheet {
+  name: string;
+  rows: GridRow[];
 }
 
 export interface Grid {
+  /** Of a workbook's sheet. */
+  name?: string;
   header?: GridRow;
   /** Titles and the like. */
   above: GridRow[];
@@ -72,7 +81,10 @@ export function readGrid(text: string): Grid {
     const rows = rowsOf(head, delimiter);
     return { delimiter, ...headerIn(rows), split: rows.filter(({ cells }) => cells.length > 1).length };
   }).sort((a, b) => b.score - a.score || b.split - a.split);
-  const rows = rowsOf(text, best.delimiter);
-  const at = rows.findIndex(({ line }) => line === best.line);
+  return gridOf(rowsOf(text, best.delimiter), best);
+}
+
+export function gridOf(rows: GridRow[], header = headerIn(rows.slice(0, HEAD_LINES))): Grid {
+  const at = rows.findIndex(({ line }) => line === header.line);
   return { header: rows[at], above: rows.slice(0, Math.max(at, 0)), rows: rows.slice(at + 1) };
 }

@@ -12,6 +12,8 @@ export const CHOICES = {
   byteOrder: BYTE_ORDERS,
   radix: ['decimal', 'hex'],
   scaling: ['multiply', 'divide', 'power'],
+  ranges: ['raw', 'scaled'],
+  entities: ['sensors', 'binary_sensors', 'switches'],
 } as const;
 
 export function parseImportOptions(raw: RawSettings): Checked<ImportOptions> {
@@ -37,7 +39,12 @@ export function parseImportOptions(raw: RawSettings): Checked<ImportOptions> {
     byteOrder: choice('byteOrder', CHOICES.byteOrder),
     radix: choice('radix', CHOICES.radix),
     scaling: choice('scaling', CHOICES.scaling),
+    ranges: choice('ranges', CHOICES.ranges),
+    entities: choice('entities', CHOICES.entities),
     base: text('base'),
+    count: text('count'),
+    sheet: text('sheet'),
+    hub: text('hub'),
     unitid: text('unitid'),
     columns: reader.has('columns') && Array.isArray(roles) ? roles.map(roleOf) : undefined,
   });

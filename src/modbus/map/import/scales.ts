@@ -30,9 +30,10 @@ export function numberIn(text: string, mark: DecimalMark): number | undefined {
 export function scaleIn(text: string, mark: DecimalMark, scaling: ImportOptions['scaling']): number | undefined {
   const [, power] = /^10\s*(?:\^|\*\*)\s*\(?([-+]?\d\d?)\)?$/.exec(text) ?? [];
   if (power) return Number(`1e${power}`);
-  const [, divides, rest] = /^(?:(=?1?\s*[/÷])|[x×*]\s*)?(.*)$/s.exec(text) ?? [];
+  const [, divides, multiplies, rest] = /^(?:(=?1?\s*[/÷])|([x×*])\s*)?(.*)$/s.exec(text) ?? [];
   const number = numberIn(rest, mark);
   if (number === undefined) return undefined;
+  if (multiplies && scaling !== 'divide') return number;
   if (divides || scaling === 'divide') return tidy(1 / number);
   return scaling === 'power' ? Number(`1e${number}`) : number;
 }

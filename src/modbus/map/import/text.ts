@@ -15,6 +15,8 @@ const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 function encodingOf(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // An .xls workbook has zeros enough to pass for UTF-16.
+  if (bytes[0] === 0xd0 && bytes[1] === 0xcf) return undefined;
   const head = bytes.subarray(0, 400);
   const zeros = [0, 1].map((odd) => head.filter((byte, at) => byte === 0 && at % 2 === odd).length);
   if (Math.max(...zeros) < head.length / 4) return undefined;
@@ -32,16 +34,41 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
+export const isZip = (file: string | Uint8Array): file is Uint8Array =>
+  typeof file !== 'string' && [0x50, 0x4b, 3, 4].every((byte, at) => file[at] === byte);
+
+const PASTE = 'Copy its table of registers, and paste that.';
+const AS_TABLE = 'List its registers in a table with the columns name, address, type and scale.';
+
+/** Formats that are known and not read, with what to do. Read as a table, each would only get a puzzling question. */
+const NOT_READ: [RegExp, string, string][] = [
+  [/^%PDF/, 'a PDF', PASTE],
+  [/^ÐÏ.à¡±/s, 'an old .xls workbook, or one with a password', 'Save it as .xlsx with no password, or as CSV.'],
+  [/^[ \t]*\[\[inputs\.modbus/m, "Telegraf's configuration", AS_TABLE],
+  [/^[ \t]*(Bridge|Thing) +(modbus:|(poller|data) +\w+ )/m, "openHAB's things", AS_TABLE],
+  [/^[ \t-]*source: +modbus\s/m, "evcc's configuration", AS_TABLE],
+  [/"type": *"modbus-(read|getter|flex-getter)"/, 'a flow of node-red-contrib-modbus', AS_TABLE],
+  [/^\s*<[^]*<sunSpecModels/, 'a SunSpec model as XML', "Give that model's JSON."],
+  [/^\s*<(\?xml|!doctype|html|table)/i, 'XML or a web page', PASTE],
+];
+
+function refuseOtherFormats(text: string): void {
+  const head = text.slice(0, 100_000);
+  // A flow that is being moved over holds both kinds of node.
+  const known = text.includes('"max3109-map"') ? undefined : NOT_READ.find(([pattern]) => pattern.test(head));
+  if (known) throw new FileProblem('INVALID', 'file', `The file is ${known[1]}, which is not read. ${known[2]}`);
+  if (!text.includes('\0')) return;
+  const message = 'The file is not text. Give an .xlsx workbook as a file, or copy its cells and paste them.';
+  throw new FileProblem('INVALID', 'file', message);
+}
+
 /** With `\n` for every line end, plain digits, and no byte order mark or Markdown fence. */
 export function textOfFile(file: string | Uint8Array): string {
   if (file.length > MAX_BYTES || (typeof file === 'string' && new TextEncoder().encode(file).length > MAX_BYTES)) {
     throw tooLarge('The file');
   }
   const text = typeof file === 'string' ? file : decode(file);
-  if (text.includes('\0') || text.startsWith('%PDF')) {
-    const message = 'The file is not text. Save a workbook as CSV first, or copy its cells and paste them.';
-    throw new FileProblem('INVALID', 'file', message);
-  }
+  refuseOtherFormats(text);
   if (!text.trim()) throw new FileProblem('MISSING', 'file', 'The file is empty. Give a table of registers.');
   const plain = text
     .replace(/\r\r?\n?/g, (end) => (end === '\r\r' ? '\n\n' : '\n'))

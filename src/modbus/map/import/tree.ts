@@ -1,5 +1,6 @@
 /** YAML, and JSON as a part of it, with the line of each value. Every scalar stays text. */
-import { isAlias, isMap, isScalar, isSeq, LineCounter, type ParsedNode, parseDocument } from 'yaml';
+import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type ParsedNode, Parser } from 'yaml';
+import { MAX_FIELDS } from '../fields';
 import { FileProblem } from './drafts';
 import { MAX_BYTES, tooLarge } from './text';
 
@@ -20,16 +21,33 @@ const MAX_DEPTH = 64;
 
 const unreadable = (why: string) => new FileProblem('INVALID', 'file', `The file is not valid YAML or JSON. ${why}`);
 
+const tooDeep = () => unreadable(`It is nested over ${MAX_DEPTH} levels deep.`);
+
+/**
+ * The parser takes some hundred bytes of memory for each token, and recurses for each level. So a file may have only as
+ * many tokens as its registers explain, and both limits are checked while it is read.
+ */
+function* boundedTokens(text: string, lineCounter: LineCounter): Generator<CST.Token> {
+  const registers = text.split(/address["']?\s*:|"(?:size|wires)"\s*:/, MAX_FIELDS + 1).length - 1;
+  let left = 150_000 + 300 * registers;
+  const parser = new Parser(lineCounter.addNewLine);
+  lineCounter.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep();
+    if (--left > 0) continue;
+    throw new FileProblem('TOO_LARGE', 'file', 'The file holds far more than registers. Give only the part that lists them.');
+  }
+  yield* parser.end();
+}
+
 export function readTree(text: string): Tree {
   const lineCounter = new LineCounter();
   const lineAt = (offset: number) => lineCounter.linePos(offset).line;
   // The library's check for repeated keys takes quadratic time.
-  const { contents, errors } = parseDocument(text, {
-    schema: 'failsafe',
-    uniqueKeys: false,
-    prettyErrors: false,
-    lineCounter,
-  });
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
+  const [{ contents, errors }, second] = composer.compose(boundedTokens(text, lineCounter), true, text.length);
+  if (second) throw unreadable(`Line ${lineAt(second.range[0])}: a second document begins. Give one of them.`);
   if (errors.length > 0) throw unreadable(`Line ${lineAt(errors[0].pos[0])}: ${errors[0].message.slice(0, 200)}.`);
   const anchors = new Map<string, Tree>();
 
@@ -46,7 +64,7 @@ export function readTree(text: string): Tree {
   }
 
   function build(node: ParsedNode | null, depth: number): Tree {
-    if (depth > MAX_DEPTH) throw unreadable(`It is nested over ${MAX_DEPTH} levels deep.`);
+    if (depth > MAX_DEPTH) throw tooDeep();
     const tree: Tree = { line: lineAt(node?.range[0] ?? 0), size: 1 };
     if (isAlias(node))
       return { ...(anchors.get(node.source) ?? { elsewhere: `*${node.source}`, size: 1 }), line: tree.line };
@@ -64,7 +82,7 @@ export function readTree(text: string): Tree {
     else if (isScalar(node)) {
       const value = String(node.source);
       tree.size += value.length;
-      if (node.tag?.startsWith('!')) tree.elsewhere = `${node.tag} ${value}`;
+      if (node.tag?.startsWith('!') && node.tag !== '!lambda') tree.elsewhere = `${node.tag} ${value}`;
       else if (node.type !== 'PLAIN' || !/^(null|~|)$/.test(value)) tree.text = value;
     }
     if (node?.anchor) anchors.set(node.anchor, tree);
