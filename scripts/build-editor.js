@@ -70,6 +70,8 @@ exports.editorFiles = async (root, dist) => {
   ]);
 
   const files = new Map(await sidebarFiles(root, dist));
+  const [workbookReader] = await bundle(root, ['nodes/map/editor/workbook.ts'], { minify: true });
+  files.set(path.join(dist, 'nodes/map/workbook-reader.js'), workbookReader);
   Object.keys(NODE_TYPES).forEach((name) => {
     const add = (file, contents) => files.set(path.join(dist, 'nodes', name, file), contents);
     const languages = locales(root, name);

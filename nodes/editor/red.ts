@@ -91,6 +91,7 @@ declare global {
       registerPlugin(id: string, definition: { onadd(this: Pick<EditorNode, '_'>): void; onremove(): void }): void;
     };
     actions: { add(name: string, run: () => void): void; remove(name: string): void };
+    notify(message: string, options: { type: 'warning'; timeout: number }): void;
     user: { hasPermission(permission: string): boolean };
   };
 }

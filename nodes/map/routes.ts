@@ -1,3 +1,5 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { NodeAPI } from 'node-red';
 import { errorOf, Max3109Error } from '../../src/common';
 import { parseMap } from '../../src/modbus/map';
@@ -48,6 +50,14 @@ async function read(RED: NodeAPI, body: RawSettings, owner: AbortController): Pr
 }
 
 export function addRoutes(RED: NodeAPI): void {
+  // Not sendFile, which refuses a path through a folder such as .node-red.
+  RED.httpAdmin.get('/max3109/map/workbook-reader.js', RED.auth.needsPermission('max3109.read'), (_, response) => {
+    readFile(join(__dirname, 'workbook-reader.js')).then(
+      (code) => response.type('js').send(code),
+      () => response.sendStatus(404),
+    );
+  });
+
   let underWay = 0;
   // It puts bytes on a line, so a read-only user may not.
   RED.httpAdmin.post('/max3109/map/read', RED.auth.needsPermission('max3109.write'), (request, response) => {

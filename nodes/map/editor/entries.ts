@@ -1,5 +1,6 @@
 /** The rows of an open map form. */
-import type { Reading } from '../../../src/modbus/types';
+import { type Appended, appendTo } from '../../../src/modbus/map/import/append';
+import type { ModbusField, Reading } from '../../../src/modbus/types';
 import type { RawSettings } from '../../../src/settings';
 import { type FieldKey, KEYS } from '../../../src/modbus/map/keys';
 import { type CheckedField, checkTogether } from '../../../src/modbus/map/fields';
@@ -16,13 +17,23 @@ export interface Entry {
 
 export class Entries implements Control {
   all: Entry[] = [];
-  /** An import that has not been taken yet. An empty map is saved with it, so that a paste is not lost. */
-  offered: readonly object[] = [];
+  /** An import that has not been taken yet. It is saved after the rows, so that Update loses no paste. */
+  offered: readonly ModbusField[] = [];
   /** What a table cannot show, such as a variable. It is kept until there are rows. */
   private other: unknown;
+  private lastAppended?: { inputs: object[]; result: Appended };
 
   read(): unknown {
-    return this.all.length > 0 ? this.all.map(({ field }) => field) : (this.other ?? [...this.offered]);
+    if (this.other !== undefined && this.all.length + this.offered.length === 0) return this.other;
+    return [...this.all.map(({ field }) => field), ...this.appended().added];
+  }
+
+  /** What the offer adds to the rows. The form asks at each key stroke. */
+  appended(): Appended {
+    const inputs = [this.offered, ...this.all.map(({ field }) => field)];
+    if (this.lastAppended?.inputs.length !== inputs.length || this.lastAppended.inputs.some((input, at) => input !== inputs[at]))
+      this.lastAppended = { inputs, result: appendTo(this.all.map(({ field }) => field), this.offered) };
+    return this.lastAppended.result;
   }
 
   write(value: unknown): void {

@@ -1,4 +1,4 @@
-import { exportMap } from '../../../src/modbus/map/import';
+import { exportMap } from '../../../src/modbus/map/import/export';
 import type { RegisterMap } from '../../../src/modbus/map';
 import { TABLE_READ_BY } from '../../../src/modbus/map/field';
 import { element, fill } from '../../editor/dom';
@@ -39,13 +39,13 @@ export const mapForm: NodeForm = {
     const live = new Live(form, entries);
     const table = new FieldTable(form, entries, live);
     const importing = form.find<HTMLDetailsElement>('[data-import]');
-    importing.open = entries.all.length === 0;
-    new ImportPanel(form, entries, () => {
+    const panel = new ImportPanel(form, entries, () => {
       importing.open = false;
       table.showAll();
       form.refresh();
       readNow.focus();
     });
+    importing.open = entries.all.length === 0 || panel.isWaiting;
 
     const readNow = form.find<HTMLButtonElement>('[data-read]');
     let isReading = false;
@@ -55,12 +55,14 @@ export const mapForm: NodeForm = {
       void live.read(table.found).finally(() => (isReading = false));
     });
     form.find('[data-export]').addEventListener('click', () => {
-      download(textOf(form.raw().name), exportMap(entries.all.map(({ field }) => field)));
+      const map = form.raw();
+      download(textOf(map.name), exportMap(entries.all.map(({ field }) => field), map));
     });
 
     return (raw) => {
       form.facts.filled = String(entries.all.length > 0);
       fill(form.find('[data-replace]'), form.text(entries.all.length > 0 ? 'import.replace' : 'import.use'));
+      panel.paint();
       table.paint();
       showReads(form, review(checkMap, raw).value);
     };

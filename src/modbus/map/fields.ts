@@ -84,15 +84,18 @@ export function checkTogether(entries: readonly CheckedField[]): CheckedField[] 
   for (const { field } of entries) if (field && !byName.has(field.name)) byName.set(field.name, field);
   const overlaps = overlapsIn([...byName.values()]);
   const alone = new Map([...byName.values()].filter((field) => field.alone).map((field) => [spanOf(field), field]));
+  // Not by identity: the form checks a row once, however often it is listed.
+  const names = new Set<string>();
   return entries.map((entry) => {
     const { field } = entry;
     const refuse = (setting: string, message: string) => ({
       problems: [{ code: 'INVALID' as const, setting, message }],
       warnings: [],
     });
-    if (field && byName.get(field.name) !== field) {
+    if (field && names.has(field.name)) {
       return refuse('name', `the name ${describe(field.name)} is used twice. Give each field its own.`);
     }
+    if (field) names.add(field.name);
     const twin = field && alone.size > 0 && !field.alone && alone.get(spanOf(field));
     if (twin) {
       return refuse(

@@ -1,8 +1,8 @@
 /** What each format's reader fills: rows on their way to being fields, and what there is to say about them. */
 import { describe, Max3109Error, type ErrorCode } from '../../../common';
-import { type Field, holdsBits } from '../field';
 import { checkField, checkTogether, MAX_FIELDS } from '../fields';
 import { plainField } from '../plain';
+import type { ModbusField } from '../../types';
 import type { MAP_SETTINGS } from './export';
 import type { ImportedMap, ImportOptions } from './types';
 import { readAccess } from './words';
@@ -119,19 +119,21 @@ export class Drafts {
     const named = new Map(rows.map(({ written, field }) => [written, field.name]));
     for (const { field, factorAt } of rows) if (factorAt) field.scaleBy = named.get(factorAt) ?? `address ${factorAt}`;
 
-    const kept: { field: Field; line: number }[] = [];
+    const fields: ModbusField[] = [];
     checkTogether(rows.map(({ field }) => checkField(field))).forEach(({ field, problems, warnings }, index) => {
       const { line, notes } = rows[index];
       if (!field) return this.skip(line, sentence(problems.map(({ message }) => message).join(' ')));
-      for (const message of [...notes, ...warnings.map((warning) => sentence(warning.message))])
-        this.note(message, line);
-      kept.push({ field, line });
+      for (const message of notes) this.note(message, line);
+      for (const { code, message } of warnings) {
+        if (code !== 'OVERLAP') this.note(sentence(message), line);
+        else if (format !== 'export') this.note('It shares a register with another field. Check the types of both.', line);
+      }
+      fields.push(plainField(field));
     });
-    if (format !== 'export') this.noteOverlaps(kept);
     return {
       format,
       ...this.settings,
-      fields: kept.map(({ field }) => plainField(field)),
+      fields,
       skipped: this.skipped.sort((a, b) => a.line - b.line),
       notes: [...this.notes].map(([message, lines]) => ({ message, lines: lines.sort((a, b) => a - b) })),
     };
@@ -153,16 +155,5 @@ export class Drafts {
       }
       return taken.add(field.name);
     });
-  }
-
-  /** The usual sign of a wrong type or length. */
-  private noteOverlaps(kept: { field: Field; line: number }[]): void {
-    const ends = new Map<string, number>();
-    const whole = kept.filter(({ field }) => !field.bits && !field.alone && !holdsBits(field.table));
-    for (const { field, line } of whole.sort((a, b) => a.field.address - b.field.address)) {
-      const end = ends.get(field.table) ?? 0;
-      if (field.address < end) this.note('It shares a register with another field. Check the types of both.', line);
-      ends.set(field.table, Math.max(end, field.address + field.quantity));
-    }
   }
 }
