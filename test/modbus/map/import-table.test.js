@@ -2,23 +2,10 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { exportMap } = require('../../../dist/src/modbus/map/import');
-const { assertSkipped, imported, importMap } = require('./import');
+const { FIELD_KEYS } = require('../../../dist/src/modbus/map/keys');
+const { assertSkipped, gives, imported, importMap, lines } = require('./import');
 
-const lines = (...all) => all.join('\n');
 const WIRE = { numbering: 'wire' };
-
-/** The field of a table with one row, without its name; or why it was skipped. */
-function one(cells, options) {
-  const row = { name: 'x', address: '7', ...cells };
-  const { fields, skipped } = imported(lines(Object.keys(row).join('\t'), Object.values(row).join('\t')), options);
-  if (fields[0]) delete fields[0].name;
-  return fields[0] ?? skipped[0].reason;
-}
-
-function gives(cells, expected, options) {
-  if (expected instanceof RegExp) assert.match(one(cells, options), expected);
-  else assert.deepEqual(one(cells, options), { address: 7, ...expected }, JSON.stringify(cells));
-}
 
 describe('importing a table', () => {
   const GERMAN =
@@ -86,8 +73,10 @@ describe('importing a table', () => {
       int32sw: { dataType: 'int32', byteOrder: 'CDAB' },
       floatle: { dataType: 'float32', byteOrder: 'DCBA' },
       uint8le: { bits: '8-15' },
-      BCD: /"BCD" is not known/,
-      uint48: /48-bit/,
+      BCD: { dataType: 'bcd16' },
+      uint48: { dataType: 'uint48' },
+      uint24: /24-bit/,
+      DateTime: /"DateTime" is not known/,
       string: /no length/,
     })) {
       gives({ type }, expected);
@@ -124,7 +113,7 @@ describe('importing a table', () => {
     gives({ scale: '1,000', offset: '0,5' }, { offset: 0.5 });
     gives({ scale: 'see note' }, /not a number/);
     for (const values of ['0=Off; 1=On', '0: Off 1: On']) gives({ values }, { labels: { 0: 'Off', 1: 'On' } });
-    gives({ values: '0~100' }, {});
+    gives({ values: '0~100' }, { min: 0, max: 100 });
   });
 
   it('recognises formulas by their pattern, and runs none', () => {
@@ -227,7 +216,7 @@ describe('importing a table', () => {
     assert.match(importMap(Buffer.alloc(5 * 2 ** 20 + 1, 'a')).problem.message, /over 5 MiB/);
     assert.match(importMap('a\n'.repeat(250_001)).problem.message, /over 250000 lines/);
     assert.match(importMap(`name,address\n${','.repeat(20_001)}`).problem.message, /^Line 2 has over/);
-    assert.match(importMap(Buffer.from('PK\x03\x04\x14\0 and so on')).problem.message, /Save a workbook as CSV/);
+    assert.match(importMap(Buffer.from('\x7fELF\x02\0 and so on')).problem.message, /not text/);
   });
 
   it('accounts for every row, whatever the cells hold', () => {
@@ -292,6 +281,9 @@ describe('exporting a map', () => {
     { name: 'odd', address: 22, ...register, labels: { 0: 'a; 1=b' } },
     { name: 'text', address: 30, ...register, dataType: 'string', quantity: 4, trim: true },
     { name: 'relay', table: 'coil', address: 0 },
+    { name: 'command', address: 40, ...register, writable: true, min: -1.125, max: 1e21, read: false, sync: '1st' },
+    { name: 'model', address: 41, ...register, dataType: 'bcd32', alone: true },
+    { name: 'enron', address: 50, ...register, dataType: 'int48', signMagnitude: true, wide: true },
   ];
 
   it('gives CSV that comes back the same, with no question', () => {
@@ -307,6 +299,34 @@ describe('exporting a map', () => {
     );
     assert.match(rows[NAMES.length], /,4\.\.7,/);
     assert.match(rows[NAMES.length + 1], /'=cmd/);
+  });
+
+  it('has a column for every key, which a spreadsheet may save in German', () => {
+    const text = exportMap(FIELDS.slice(-3));
+    assert.deepEqual(text.slice(1).split('\r')[0].replace('wireAddress', 'address').split(','), FIELD_KEYS);
+    const german = text.replaceAll(',', ';').replace('-1.1250', '-1,1250').replaceAll('true', 'WAHR').replaceAll('false', 'FALSCH');
+    assert.deepEqual(importMap(german).map.fields, FIELDS.slice(-3));
+  });
+
+  it("keeps the map's own settings, as CSV and as JSON", () => {
+    const settings = { maxGap: 4, maxRegisters: '${LONGEST}', joinWrites: true };
+    const expected = { format: 'export', ...settings, fields: FIELDS, skipped: [], notes: [] };
+    assert.deepEqual(importMap(exportMap(FIELDS, { ...settings, maxGap: '4', name: 'meter' })).map, expected);
+    assert.deepEqual(importMap(JSON.stringify({ ...settings, fields: FIELDS })).map, expected);
+  });
+
+  it('reads the export of 0.2.0 as that did, with no question and no note', () => {
+    const file = [
+      '\ufeffname,table,wireAddress,dataType,byteOrder,quantity,bits,scale,scaleBy,offset,unit,labels,invalid,trim,writable,description,deviceClass,stateClass',
+      "Input registers,holding,3,int16,ABCD,,,10,,-40,'0.1 V,,0x8000,,true,All 32 bit,voltage,measurement",
+      'Mode,holding,3,uint16,ABCD,,,,,,,"0=Off; 1=On",,,,,,',
+    ].join('\r\n');
+    const first = { name: 'Input registers', address: 3, ...register, scale: 10, offset: -40, unit: '0.1 V', invalid: ['0x8000'] };
+    const fields = [
+      { ...first, writable: true, description: 'All 32 bit', deviceClass: 'voltage', stateClass: 'measurement' },
+      { name: 'Mode', address: 3, ...register, dataType: 'uint16', labels: { 0: 'Off', 1: 'On' } },
+    ];
+    assert.deepEqual(importMap(file).map, { format: 'export', fields, skipped: [], notes: [] });
   });
 
   it("reads a map node's JSON too", () => {

@@ -20,4 +20,28 @@ function assertSkipped({ skipped }, expected) {
   for (const { line, reason } of skipped) assert.match(reason, expected[line]);
 }
 
-module.exports = { imported, assertSkipped, importMap };
+const lines = (...all) => all.join('\n');
+
+/** A table with one row gives the `expected` keys, or is skipped for a reason that matches. */
+function gives(cells, expected, options) {
+  const row = { name: 'x', address: '7', ...cells };
+  const { fields, skipped } = imported(lines(Object.keys(row).join('\t'), Object.values(row).join('\t')), options);
+  const found = fields[0] ?? skipped[0].reason;
+  if (expected instanceof RegExp) assert.match(found, expected, JSON.stringify([cells, found]));
+  else assert.deepEqual(found, { name: 'x', address: 7, ...expected }, JSON.stringify([cells, found]));
+}
+
+/** The lines of the note that matches, which must be there. */
+function noted({ notes }, pattern) {
+  const note = notes.find(({ message }) => pattern.test(message));
+  assert.ok(note, `${pattern} is not among ${JSON.stringify(notes)}`);
+  return note.lines;
+}
+
+/** The option that the importer asks for. */
+function asked(file, options = { numbering: 'wire' }) {
+  const { problem } = importMap(file, options);
+  return problem?.code === 'AMBIGUOUS' ? problem.setting : problem;
+}
+
+module.exports = { asked, assertSkipped, gives, imported, importMap, lines, noted };

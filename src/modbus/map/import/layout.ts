@@ -91,6 +91,9 @@ export function guessRoles(grid: Grid): Roles {
     if (role === 'fc' && mostly(cells, (cell) => !/\d/.test(cell))) return 'description';
     return role === 'offset' && followsAddress(grid, column, named.indexOf('address')) ? '' : role;
   });
+  // Of "Description" and "Remarks", the first is the name.
+  if (!roles.includes('name') && roles.indexOf('description') < roles.lastIndexOf('description'))
+    roles[roles.indexOf('description')] = 'name';
   return roles.map((role, column) =>
     role === 'name' || role === 'description' || role === 'labels' || roles.indexOf(role) === column ? role : '',
   );

@@ -28,15 +28,16 @@ const tooDeep = () => unreadable(`It is nested over ${MAX_DEPTH} levels deep.`);
  * many tokens as its registers explain, and both limits are checked while it is read.
  */
 function* boundedTokens(text: string, lineCounter: LineCounter): Generator<CST.Token> {
-  const registers = text.split(/address["']?\s*:|"(?:size|wires)"\s*:/, MAX_FIELDS + 1).length - 1;
-  let left = 150_000 + 300 * registers;
+  const registers = text.split(/address["']?\s*:|"(?:size|wires)"\s*:/, 3 * MAX_FIELDS).length - 1;
+  // A file may hold other devices, and a switch two addresses, but not this many.
+  let left = registers > 2 * MAX_FIELDS ? 0 : Math.min(150_000 + 300 * registers, 1_600_000);
   const parser = new Parser(lineCounter.addNewLine);
   lineCounter.addNewLine(0);
   for (const lexeme of new Lexer().lex(text)) {
     yield* parser.next(lexeme);
     if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep();
     if (--left > 0) continue;
-    throw new FileProblem('TOO_LARGE', 'file', 'The file holds far more than registers. Give only the part that lists them.');
+    throw new FileProblem('TOO_LARGE', 'file', 'The file holds far more than a map can use. Give only the part that lists the registers.');
   }
   yield* parser.end();
 }
