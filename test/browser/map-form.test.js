@@ -2,6 +2,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { until } = require('../support/until');
+const { workbook } = require('../modbus/map/workbook');
 const { flowOf, useEditor } = require('./editor');
 
 const TABLE = `Meter EM-1, input registers
@@ -9,7 +10,7 @@ Register;Name;Type;Unit
 30001;Voltage;float;V
 30003;<img src=x>;float;A
 30005;Power;float;W
-30013;Clock;BCD;
+30013;Clock;DateTime;
 30015;Temperature;S16;0,1 °C
 `;
 
@@ -46,7 +47,7 @@ describe("the map's form", function () {
     await says('[data-verdict]', /does not say how its addresses count/);
     assert.equal(await editor.form.locator('[data-take]').isVisible(), false);
     await option('numbering').selectOption('modicon');
-    assert.match(await editor.textOf('[data-outcome]'), /Skipped line 6: The type "BCD"/);
+    assert.match(await editor.textOf('[data-outcome]'), /Skipped line 6: The type "DateTime"/);
     await editor.picture('map-import');
     await press('Use these fields');
     assert.match(await editor.textOf('[data-reads]'), /2 requests.*input 0–5\s+input 14/s);
@@ -97,7 +98,7 @@ describe("the map's form", function () {
     await editor.form.getByText('Import a table').click();
     const buffer = Buffer.from('101\t=Wärme\n102\tMode\n', 'latin1');
     await editor.form.locator('[data-file]').setInputFiles({ name: 'list.txt', mimeType: 'text/plain', buffer });
-    await says('[data-verdict]', /No column of addresses/);
+    await says('[data-verdict]', /No column of addresses.*below, under “What each column holds”/);
     await labelled('Column 1').last().selectOption('address');
     await labelled('Column 2').last().selectOption('name');
     await option('numbering').selectOption('one');
@@ -146,6 +147,72 @@ describe("the map's form", function () {
     await says('[data-verdict]', /1 field found/);
     await editor.save();
     assert.deepEqual((await editor.saved('map')).fields, [{ name: 'Door', table: 'coil', address: 3 }]);
+  });
+
+  const paste = async (text) => {
+    if (!(await labelled('The table to import').isVisible())) await use.editor.form.getByText('Import a table').click();
+    await labelled('The table to import').fill(text);
+  };
+  const savedNames = async () => (await use.editor.saved('map')).fields.map(({ name }) => name);
+
+  it('adds a paste to the fields at Update, and no field twice', async () => {
+    const editor = await open('map', { fields: [{ name: 'a', address: 0 }] });
+    await paste('name,wireAddress\na,5\nb,6');
+    await says('[data-untaken]', /Update adds 2 fields.*1 has the name of another field/);
+    await editor.save();
+    assert.deepEqual(await savedNames(), ['a', 'a_5', 'b']);
+
+    await editor.open('map');
+    await paste('name,wireAddress\nb,6\nc,7');
+    await press('Add to them');
+    await editor.form.getByText('Import a table').click();
+    await press('Add to them');
+    await editor.save();
+    assert.deepEqual([await savedNames(), await editor.invalid()], [['a', 'a_5', 'b', 'c'], []]);
+  });
+
+  it('keeps a paste whose question was not answered at Update, and says so', async () => {
+    const editor = await open('map', { fields: [{ name: 'a', address: 0 }] });
+    await paste('name,address\nb,6');
+    await editor.save();
+    await editor.page.getByText('The table was not imported').waitFor();
+    await editor.open('map');
+    await option('numbering').selectOption('one');
+    await editor.save();
+    assert.deepEqual(await savedNames(), ['a', 'b']);
+  });
+
+  it("exports the map's own settings, and takes them back", async () => {
+    const editor = await open('map', { fields: [{ name: 'a', address: 0 }], maxGap: 4, maxRegisters: 60, joinWrites: true });
+    const [download] = await Promise.all([editor.page.waitForEvent('download'), press('Export as CSV')]);
+    const file = fs.readFileSync(await download.path(), 'utf8');
+    await editor.cancel();
+    await open('map', { fields: [{ name: 'other', address: 9 }] });
+    await paste(file);
+    await press("Replace the map's fields");
+    await editor.save();
+    const { maxGap, maxRegisters, joinWrites } = await editor.saved('map');
+    assert.deepEqual([await savedNames(), Number(maxGap), Number(maxRegisters), joinWrites], [['a'], 4, 60, true]);
+  });
+
+  it('loads the reader for a workbook only when it is given one, and asks what that leaves open', async () => {
+    const editor = await open('map', {});
+    assert.equal(await editor.page.evaluate('typeof max3109ReadWorkbook'), 'undefined');
+    const header = ['Name', 'Address', 'Type', 'Scalefactor', 'bus-unit'];
+    const buffer = workbook({
+      'Input registers': [header, ['Volts', 840, 'uint16', 10, 'V'], ['Serial', 800, 'string[6]', 1]],
+      '<b>Settings</b>': [header, ['Limit', 1, 'uint16', 1]],
+    });
+    await editor.form.locator('[data-file]').setInputFiles({ name: 'list.xlsx', mimeType: 'application/zip', buffer });
+    await says('[data-verdict]', /on the sheet "Input registers" or "<b>Settings<\/b>"/);
+    await option('sheet').selectOption('Input registers');
+    await option('numbering').selectOption('wire');
+    await says('[data-verdict]', /"Scalefactor" holds 10.*under “The scale column”/);
+    await option('scaling').selectOption('divide');
+    await editor.picture('map-workbook');
+    await editor.save();
+    const [{ table, scale, unit }, { quantity }] = (await editor.saved('map')).fields;
+    assert.deepEqual([table, scale, unit, quantity], ['input', 0.1, 'V', 6]);
   });
 
   it('leaves the map as it was on Cancel', async () => {

@@ -283,7 +283,7 @@ describe('exporting a map', () => {
     { name: 'relay', table: 'coil', address: 0 },
     { name: 'command', address: 40, ...register, writable: true, min: -1.125, max: 1e21, read: false, sync: '1st' },
     { name: 'model', address: 41, ...register, dataType: 'bcd32', alone: true },
-    { name: 'enron', address: 50, ...register, dataType: 'int48', signMagnitude: true, wide: true },
+    { name: 'enron', address: 50, ...register, dataType: 'int32', signMagnitude: true, wide: true },
   ];
 
   it('gives CSV that comes back the same, with no question', () => {

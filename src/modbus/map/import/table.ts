@@ -15,6 +15,9 @@ import { readAccess, tableIn } from './words';
 
 const SAYS_NOTHING = /^([-–—/]+|n\/?a|null|#n\/a)?$/i;
 
+/** Not a numbered heading, such as "4.2 Holding registers". */
+const isAddress = (text = '') => /^[$\d]/.test(text) && !/\s\p{L}{5}/u.test(text);
+
 /** Our own export needs no interpreting, but a spreadsheet may have saved it since. */
 function readExportedRow(cell: Cell, { mark }: Layout): Draft {
   const text: Cell = (role) => cell(role).replace(/^'/, '');
@@ -49,7 +52,7 @@ class TableReader {
     for (const row of rows) {
       const filled = row.cells.filter(Boolean);
       const mayBeTitle =
-        layout.format === 'table' && filled.length <= 3 && !/^[$\d]\S*$|^\d+\s*\W\s*\d/.test(row.cells[addresses] ?? '');
+        layout.format === 'table' && filled.length <= 3 && !isAddress(row.cells[addresses]);
       if (!mayBeTitle || row.merged?.[addresses] || !this.takeTitle(filled, row.line))
         this.readRow(row, header?.cells ?? [], layout);
     }
@@ -88,7 +91,9 @@ function sectionsOf(grid: Grid): Grid[] {
   const sections: Grid[] = [{ ...grid, rows: [] }];
   for (const row of grid.rows) {
     const current = sections[sections.length - 1];
-    if (!grid.header || row.cells.some((cell) => /^\d/.test(cell)) || headerScore(row.cells) === 0)
+    // Two cells that only have a known word in them are more likely a title.
+    const least = row.cells.filter(Boolean).length > 2 ? 1 : 4;
+    if (!grid.header || row.cells.some((cell) => /^\d/.test(cell)) || headerScore(row.cells) < least)
       current.rows.push(row);
     else if (row.cells.join() !== current.header?.cells.join()) sections.push({ header: row, above: [], rows: [] });
   }
