@@ -183,7 +183,12 @@ describe("the map's form", function () {
   });
 
   it("exports the map's own settings, and takes them back", async () => {
-    const editor = await open('map', { fields: [{ name: 'a', address: 0 }], maxGap: 4, maxRegisters: 60, joinWrites: true });
+    const editor = await open('map', {
+      fields: [{ name: 'a', address: 0 }],
+      maxGap: 4,
+      maxRegisters: 60,
+      joinWrites: true,
+    });
     const [download] = await Promise.all([editor.page.waitForEvent('download'), press('Export as CSV')]);
     const file = fs.readFileSync(await download.path(), 'utf8');
     await editor.cancel();

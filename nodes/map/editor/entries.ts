@@ -31,8 +31,17 @@ export class Entries implements Control {
   /** What the offer adds to the rows. The form asks at each key stroke. */
   appended(): Appended {
     const inputs = [this.offered, ...this.all.map(({ field }) => field)];
-    if (this.lastAppended?.inputs.length !== inputs.length || this.lastAppended.inputs.some((input, at) => input !== inputs[at]))
-      this.lastAppended = { inputs, result: appendTo(this.all.map(({ field }) => field), this.offered) };
+    if (
+      this.lastAppended?.inputs.length !== inputs.length ||
+      this.lastAppended.inputs.some((input, at) => input !== inputs[at])
+    )
+      this.lastAppended = {
+        inputs,
+        result: appendTo(
+          this.all.map(({ field }) => field),
+          this.offered,
+        ),
+      };
     return this.lastAppended.result;
   }
 

@@ -56,7 +56,13 @@ export const mapForm: NodeForm = {
     });
     form.find('[data-export]').addEventListener('click', () => {
       const map = form.raw();
-      download(textOf(map.name), exportMap(entries.all.map(({ field }) => field), map));
+      download(
+        textOf(map.name),
+        exportMap(
+          entries.all.map(({ field }) => field),
+          map,
+        ),
+      );
     });
 
     return (raw) => {

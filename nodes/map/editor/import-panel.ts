@@ -1,7 +1,13 @@
 /** Paste a table or choose a file, answer what it leaves open, and see what would come of it. */
 import { COLUMN_ROLES } from '../../../src/modbus/map/import/columns';
 import { cellText, MAP_SETTINGS } from '../../../src/modbus/map/import/export';
-import { type Columns, type Import, importFile, whyEmpty, type WorkbookReader } from '../../../src/modbus/map/import/file';
+import {
+  type Columns,
+  type Import,
+  importFile,
+  whyEmpty,
+  type WorkbookReader,
+} from '../../../src/modbus/map/import/file';
 import type { Sheet } from '../../../src/modbus/map/import/grid';
 import { CHOICES } from '../../../src/modbus/map/import/options';
 import { isZip, MAX_BYTES } from '../../../src/modbus/map/import/text';
@@ -177,7 +183,12 @@ export class ImportPanel {
     const choices: Partial<Record<Option, readonly string[]>> = CHOICES;
     const input = TYPED.some((typed) => typed === name)
       ? element('input', { type: 'text', placeholder: text(`import.empty.${name}`) })
-      : element('select', {}, element('option', { value: '' }, text(`import.empty.${name}`)), ...(choices[name] ?? []).map(choice));
+      : element(
+          'select',
+          {},
+          element('option', { value: '' }, text(`import.empty.${name}`)),
+          ...(choices[name] ?? []).map(choice),
+        );
     input.addEventListener('input', () => {
       this.source.options[name] = input.value;
       // Another sheet has other columns.
@@ -197,7 +208,10 @@ export class ImportPanel {
     const asked = result && !result.ok ? result.problem.setting : '';
     const shown = result ? optionsFor(result) : [];
     const sheets = this.inputs.get('sheet');
-    sheets?.replaceChildren(sheets.children[0], ...(result?.sheets ?? []).map((value) => element('option', { value }, value)));
+    sheets?.replaceChildren(
+      sheets.children[0],
+      ...(result?.sheets ?? []).map((value) => element('option', { value }, value)),
+    );
     for (const [name, input] of this.inputs) {
       if (input.value !== textOf(options[name])) input.value = textOf(options[name]);
       (input.parentElement ?? input).hidden = !shown.includes(name) && name !== asked && !input.value;

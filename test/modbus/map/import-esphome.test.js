@@ -42,10 +42,21 @@ sensor:
 switch: !include switches.yaml
 `;
     const map = imported(file, {});
-    const power = { table: 'input', address: 16, dataType: 'int32', byteOrder: 'CDAB', scale: 0.2, offset: -8, unit: 'W' };
+    const power = {
+      table: 'input',
+      address: 16,
+      dataType: 'int32',
+      byteOrder: 'CDAB',
+      scale: 0.2,
+      offset: -8,
+      unit: 'W',
+    };
     assert.deepEqual([map.format, map.fields], ['esphome', [{ name: 'Attic power', ...power }]]);
     assertSkipped(map, { 26: /for unit "2"/, 27: /other files/ });
-    assert.deepEqual([/another platform/, /icon/, /throttle/].map((pattern) => noted(map, pattern)), [[9], [11], [11]]);
+    assert.deepEqual(
+      [/another platform/, /icon/, /throttle/].map((pattern) => noted(map, pattern)),
+      [[9], [11], [11]],
+    );
     assert.deepEqual(imported(file, { unitid: 2 }).fields, [{ name: 'speed', address: 1 }]);
   });
 

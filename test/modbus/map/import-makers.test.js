@@ -18,12 +18,14 @@ describe('a column of scales', () => {
     assert.equal(asked(file), 'scaling');
     assert.deepEqual(scales(file, 'divide'), [0.1, 100]);
     for (const title of ['Scale factor', 'Gain', 'SF', 'Modbus scaling factor', 'Skalierungsfaktor', 'Gain (x)'])
-      for (const cell of ['10', '0.1', '1', '-2']) assert.equal(asked(table(title, cell)), 'scaling', `${title} ${cell}`);
+      for (const cell of ['10', '0.1', '1', '-2'])
+        assert.equal(asked(table(title, cell)), 'scaling', `${title} ${cell}`);
     assert.equal(asked(table('Scaling', '0.1', '10')), 'scaling');
   });
 
   it('multiplies under Scale and Factor, and does what a title or a cell says', () => {
-    for (const title of ['Scale', 'Factor', 'Gain (multiply by)']) assert.deepEqual(scales(table(title, 10, 0.01)), [10, 0.01]);
+    for (const title of ['Scale', 'Factor', 'Gain (multiply by)'])
+      assert.deepEqual(scales(table(title, 10, 0.01)), [10, 0.01]);
     assert.deepEqual(scales(table('Scale (divide by)', 10)), [0.1]);
     assert.deepEqual(scales(table('Scale (exponent)', -2)), [0.01]);
     assert.deepEqual(scales(table('Gain', '/10', '10^-2')), [0.1, 0.01]);
@@ -52,13 +54,19 @@ describe('long and prefixed names', () => {
       'Name of the measured value;Modbus input register address;Modbus data type;Physical unit;Length (bits)',
       'Power;12;signed;W;32',
     );
-    assert.deepEqual(imported(file, WIRE).fields, [{ name: 'Power', table: 'input', address: 12, dataType: 'int32', unit: 'W' }]);
+    assert.deepEqual(imported(file, WIRE).fields, [
+      { name: 'Power', table: 'input', address: 12, dataType: 'int32', unit: 'W' },
+    ]);
     assert.equal(imported('Name,Address (0-based)\na,4', {}).fields[0].address, 4);
   });
 
   it('takes no column for what only a word of its title is, and says so', () => {
     const map = imported(
-      lines('service-name,Description,Address,Byte offset,Device type,Default value', 'grid,a,1,2,meter,5', 'grid,b,2,9,meter,5'),
+      lines(
+        'service-name,Description,Address,Byte offset,Device type,Default value',
+        'grid,a,1,2,meter,5',
+        'grid,b,2,9,meter,5',
+      ),
     );
     assert.deepEqual(map.fields[0], { name: 'a', address: 1 });
     noted(map, /"service-name", "Byte offset", "Device type" and "Default value"/);
@@ -82,7 +90,9 @@ describe('titles', () => {
   it('give the table and the type of the rows under them', () => {
     const file = 'INPUT REGISTER - READ ONLY\tAll 16 bit signed\nAddress\tUnits\tName\n17\t0.1°C\tOutside';
     const map = imported(file, WIRE);
-    assert.deepEqual(map.fields, [{ name: 'Outside', table: 'input', address: 17, dataType: 'int16', scale: 0.1, unit: '°C' }]);
+    assert.deepEqual(map.fields, [
+      { name: 'Outside', table: 'input', address: 17, dataType: 'int16', scale: 0.1, unit: '°C' },
+    ]);
     assert.deepEqual(noted(map, /in the input table, of the type 16 bit signed, read-only/), [1]);
   });
 
@@ -130,7 +140,16 @@ describe('ranges', () => {
   });
 
   it('are read however they are written', () => {
-    for (const range of ['-10 to 50', '-10..+50', '−10…50 °C', '-10-50', '[-10, 50]', '[-10,50]', '-10°C ~ 50°C', '50 bis -10'])
+    for (const range of [
+      '-10 to 50',
+      '-10..+50',
+      '−10…50 °C',
+      '-10-50',
+      '[-10, 50]',
+      '[-10,50]',
+      '-10°C ~ 50°C',
+      '50 bis -10',
+    ])
       gives({ range }, { min: -10, max: 50 });
     gives({ 'Min. value': '1', Maximum: '0xFF' }, { min: 1, max: 255 });
     gives({ values: '0=Off; 1=On', 'Setting range': '0-1' }, { labels: { 0: 'Off', 1: 'On' }, min: 0, max: 1 });
@@ -138,7 +157,8 @@ describe('ranges', () => {
 
   it('are kept beside a scale only if it is clear which value they are of', () => {
     const file = (range) => `Name;Address;Unit;Range\nx;7;0.1 V;${range}`;
-    const limits = (range, ranges) => imported(file(range), { ...WIRE, ranges }).fields.map(({ min, max }) => [min, max])[0];
+    const limits = (range, ranges) =>
+      imported(file(range), { ...WIRE, ranges }).fields.map(({ min, max }) => [min, max])[0];
     assert.deepEqual(limits('0~60.0'), [0, 60]);
     assert.deepEqual(limits('0~60 V'), [0, 60]);
     assert.deepEqual(limits('10~600', 'raw'), [1, 60]);
@@ -251,7 +271,16 @@ describe('adding an import to a map', () => {
   it('gives another field of the same name its own, which its users follow, and does so once', () => {
     const kept = [{ name: 'W_SF', address: 9 }];
     const { added, renamed } = appendTo(kept, fields);
-    assert.deepEqual([added, renamed], [[{ ...fields[0], scaleBy: 'W_SF_2' }, { ...fields[1], name: 'W_SF_2' }], 1]);
+    assert.deepEqual(
+      [added, renamed],
+      [
+        [
+          { ...fields[0], scaleBy: 'W_SF_2' },
+          { ...fields[1], name: 'W_SF_2' },
+        ],
+        1,
+      ],
+    );
     assert.deepEqual(appendTo([...kept, ...added], fields).added, []);
   });
 

@@ -304,7 +304,11 @@ describe('exporting a map', () => {
   it('has a column for every key, which a spreadsheet may save in German', () => {
     const text = exportMap(FIELDS.slice(-3));
     assert.deepEqual(text.slice(1).split('\r')[0].replace('wireAddress', 'address').split(','), FIELD_KEYS);
-    const german = text.replaceAll(',', ';').replace('-1.1250', '-1,1250').replaceAll('true', 'WAHR').replaceAll('false', 'FALSCH');
+    const german = text
+      .replaceAll(',', ';')
+      .replace('-1.1250', '-1,1250')
+      .replaceAll('true', 'WAHR')
+      .replaceAll('false', 'FALSCH');
     assert.deepEqual(importMap(german).map.fields, FIELDS.slice(-3));
   });
 
@@ -321,7 +325,15 @@ describe('exporting a map', () => {
       "Input registers,holding,3,int16,ABCD,,,10,,-40,'0.1 V,,0x8000,,true,All 32 bit,voltage,measurement",
       'Mode,holding,3,uint16,ABCD,,,,,,,"0=Off; 1=On",,,,,,',
     ].join('\r\n');
-    const first = { name: 'Input registers', address: 3, ...register, scale: 10, offset: -40, unit: '0.1 V', invalid: ['0x8000'] };
+    const first = {
+      name: 'Input registers',
+      address: 3,
+      ...register,
+      scale: 10,
+      offset: -40,
+      unit: '0.1 V',
+      invalid: ['0x8000'],
+    };
     const fields = [
       { ...first, writable: true, description: 'All 32 bit', deviceClass: 'voltage', stateClass: 'measurement' },
       { name: 'Mode', address: 3, ...register, dataType: 'uint16', labels: { 0: 'Off', 1: 'On' } },

@@ -110,7 +110,9 @@ modbus:
       choices.map((options) => names(imported(file, options))),
       [['A', 'B'], ['C'], ['D'], ['E']],
     );
-    assert.deepEqual(names(imported('sensors: \n- {name: A, address: 1, slave: 7}\n- {name: B, address: 2}', {})), ['A']);
+    assert.deepEqual(names(imported('sensors: \n- {name: A, address: 1, slave: 7}\n- {name: B, address: 2}', {})), [
+      'A',
+    ]);
   });
 
   it('reads a switch only as its verify says', () => {
@@ -208,7 +210,10 @@ describe('importing a SunSpec model', () => {
   it('repeats a group as often as it is told, also within another', () => {
     const inner = { name: 'Pt', count: 'NPt', points: [point('V', 'uint32', 2)] };
     const curves = { name: 'Crv', count: 'NCrv', points: [point('On', 'uint16', 1)], groups: [inner] };
-    const group = { points: [point('ID', 'uint16', 1)], groups: [curves, { name: 'end', points: [point('X', 'uint16', 1)] }] };
+    const group = {
+      points: [point('ID', 'uint16', 1)],
+      groups: [curves, { name: 'end', points: [point('X', 'uint16', 1)] }],
+    };
     assert.deepEqual(places(group, 1), ['ID@0', 'Crv1_On@1', 'Crv1_Pt1_V@2', 'end_X@4']);
     assert.deepEqual(places(group, 'NCrv=2, NPt=0'), ['ID@0', 'Crv1_On@1', 'Crv2_On@2', 'end_X@3']);
     assert.deepEqual(places(group, 'NCrv=2'), ['ID@0', 'Crv1_On@1']);
@@ -218,14 +223,19 @@ describe('importing a SunSpec model', () => {
 
   it('gives a flag for each named bit, which is null while the whole is not implemented', () => {
     const symbols = [{ name: 'HOT', value: 17 }];
-    const { fields } = imported(JSON.stringify({ group: { points: [point('Evt', 'bitfield32', 2, { symbols })] } }), { base: 5 });
+    const { fields } = imported(JSON.stringify({ group: { points: [point('Evt', 'bitfield32', 2, { symbols })] } }), {
+      base: 5,
+    });
     const whole = { name: 'Evt', address: 5, dataType: 'uint32', invalid: ['0xFFFFFFFF'] };
     assert.deepEqual(fields, [whole, { ...whole, name: 'Evt_HOT', bits: '17' }]);
   });
 
   it('has the points of a sync group written in one request, in a map that joins no others', () => {
     const settable = (name) => point(name, 'uint16', 1, { access: 'RW' });
-    const group = { points: [settable('Ena')], groups: [{ name: 'PF', type: 'sync', points: ['Val', 'Ext'].map(settable) }] };
+    const group = {
+      points: [settable('Ena')],
+      groups: [{ name: 'PF', type: 'sync', points: ['Val', 'Ext'].map(settable) }],
+    };
     const map = parseMap(importMap(JSON.stringify({ group }), { base: 10 }).map).value;
     const writes = planWrites(map, { Ena: 1, PF_Val: 95, PF_Ext: 1 }, { wordsOf: () => undefined });
     assert.deepEqual(

@@ -10,7 +10,9 @@ const HEADER = ['Name', 'Address', 'Type', 'Scale', 'Bits', 'Writable'];
 
 describe('importing a workbook', () => {
   it("reads each kind of cell, and counts lines as the sheet's rows", () => {
-    const rich = { xml: 't="inlineStr"><is><r><t>Rich</t></r><r><t xml:space="preserve"> text</t></r><rPh><t>x</t></rPh></is>' };
+    const rich = {
+      xml: 't="inlineStr"><is><r><t>Rich</t></r><r><t xml:space="preserve"> text</t></r><rPh><t>x</t></rPh></is>',
+    };
     const map = imported(
       workbook({
         Notes: [['Read this first']],
@@ -37,7 +39,9 @@ describe('importing a workbook', () => {
   it('asks which of several tables, and takes what the name of its sheet says', () => {
     const file = workbook({ 'Holding registers': [HEADER, ['a', 1]], 'Input registers': [HEADER, ['b', 1]] });
     assert.equal(asked(file), 'sheet');
-    assert.deepEqual(imported(file, { ...WIRE, sheet: 'Input registers' }).fields, [{ name: 'b', table: 'input', address: 1 }]);
+    assert.deepEqual(imported(file, { ...WIRE, sheet: 'Input registers' }).fields, [
+      { name: 'b', table: 'input', address: 1 },
+    ]);
     assert.match(importMap(file, { sheet: 'Coils' }).problem.message, /Give "Holding registers" or "Input registers"/);
   });
 

@@ -27,7 +27,9 @@ function workbook(sheets, after = '') {
     files[`xl/worksheets/s${at}.xml`] = `<worksheet><sheetData>${data}</sheetData>${after}</worksheet>`;
   });
   files['xl/sharedStrings.xml'] = `<sst>${strings.join('')}</sst>`;
-  return Buffer.from(zipSync(Object.fromEntries(Object.entries(files).map(([name, xml]) => [name, strToU8(xml)])), { level: 1 }));
+  return Buffer.from(
+    zipSync(Object.fromEntries(Object.entries(files).map(([name, xml]) => [name, strToU8(xml)])), { level: 1 }),
+  );
 }
 
 module.exports = { workbook };

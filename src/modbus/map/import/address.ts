@@ -52,7 +52,9 @@ function single(text: string, whole: string, { numbering, radix }: Counting): Pl
 export function readAddress(whole: string, counting: Counting): Place {
   if (whole.length > 40) return skip(`The address ${describe(whole)} is not a number.`);
   const [, holder, part] =
-    /^(\w+)[\s.:,(]+((?:hi|high|upper|msb|lo|low|lower|lsb)(?:[ -]?byte)?|(?:bits? ?|b)\d\d?[-~:](?:bit ?|b)?\d\d?)\)?$/i.exec(whole) ?? [];
+    /^(\w+)[\s.:,(]+((?:hi|high|upper|msb|lo|low|lower|lsb)(?:[ -]?byte)?|(?:bits? ?|b)\d\d?[-~:](?:bit ?|b)?\d\d?)\)?$/i.exec(
+      whole,
+    ) ?? [];
   if (holder) return { ...single(holder, whole, counting), bits: bitsIn(part) };
   const [, register, marked, bare] =
     /^(\w+)(?:[\s.:,]*bit\s*|\.b|:)(\d\d?)$/i.exec(whole) ?? /^(\w+)[.,]()(\d\d?)$/.exec(whole) ?? [];

@@ -31,7 +31,8 @@ export function appendTo(kept: readonly RawSettings[], imported: readonly Modbus
       const other = byName.get(field.name);
       return other ? textOf(other) !== textOf(field) : field.name !== original.name && own.has(field.name);
     };
-    for (let tries = 1; isTaken(); tries++) field.name = `${original.name}_${field.address}${tries > 1 ? `_${tries}` : ''}`;
+    for (let tries = 1; isTaken(); tries++)
+      field.name = `${original.name}_${field.address}${tries > 1 ? `_${tries}` : ''}`;
     names.set(original.name, field.name);
     if (byName.has(field.name)) {
       result.repeated++;

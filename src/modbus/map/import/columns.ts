@@ -43,7 +43,9 @@ const OWN_KEYS = FIELD_KEYS.filter((key) => key !== 'quantity');
 export const COLUMN_ROLES = [...new Set([...Object.keys(TITLES), ...OWN_KEYS])] as ColumnRole[];
 
 const ROLE_OF = new Map(
-  COLUMN_ROLES.flatMap((role) => (TITLES[role] ?? role.toLowerCase()).split(' ').map((title) => [title, role] as const)),
+  COLUMN_ROLES.flatMap((role) =>
+    (TITLES[role] ?? role.toLowerCase()).split(' ').map((title) => [title, role] as const),
+  ),
 );
 
 /** As a part of a longer title, each of these more often means something else: "Byte offset", "Start value". */

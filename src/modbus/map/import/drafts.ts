@@ -107,7 +107,9 @@ export class Drafts {
     const plain = (text?: string) => (Number.isNaN(Number(text)) ? text : Number(text));
     const { device } = this;
     const refuse = (what: string, theirs?: string, ours?: string) =>
-      skip(`It is for ${what} ${describe(theirs)}, and this map for ${what} ${describe(ours)}. Import the file again, choosing that ${what}.`);
+      skip(
+        `It is for ${what} ${describe(theirs)}, and this map for ${what} ${describe(ours)}. Import the file again, choosing that ${what}.`,
+      );
     if (hub && device.hub && hub !== device.hub) refuse('hub', hub, device.hub);
     if (unit && device.unit && plain(unit) !== plain(device.unit)) refuse('unit', unit, device.unit);
     device.unit ||= unit;
@@ -126,7 +128,8 @@ export class Drafts {
       for (const message of notes) this.note(message, line);
       for (const { code, message } of warnings) {
         if (code !== 'OVERLAP') this.note(sentence(message), line);
-        else if (format !== 'export') this.note('It shares a register with another field. Check the types of both.', line);
+        else if (format !== 'export')
+          this.note('It shares a register with another field. Check the types of both.', line);
       }
       fields.push(plainField(field));
     });

@@ -65,13 +65,17 @@ class Entity {
 
 /** `return x * 0.1f;` and the like. */
 function linearOf(lambda: string): Conversion | undefined {
-  const code = lambda.slice(0, 1000).replace(/\/\/.*/g, '').trim();
+  const code = lambda
+    .slice(0, 1000)
+    .replace(/\/\/.*/g, '')
+    .trim();
   const [, formula] = /^return\b([^;]*);$/.exec(code) ?? [];
   const conversion = formula && readFormula(formula.replace(/(\d)\.?f\b/g, '$1'));
   return conversion && !conversion.bits && !conversion.factorAt ? conversion : undefined;
 }
 
-const unread = (what: string) => skip(`Its ${what} is more than a scale and an offset, and is never run. Work it out in the flow.`);
+const unread = (what: string) =>
+  skip(`Its ${what} is more than a scale and an offset, and is never run. Work it out in the flow.`);
 
 const then = (first: Conversion, { scale, offset }: Conversion) => ({
   scale: tidy(first.scale * scale),
@@ -121,7 +125,8 @@ function readNumber(entity: Entity, section: string): Field {
   // `multiply` is for the way to the device.
   const plain = { scale: tidy(1 / (entity.number('multiply') ?? 1)), offset: 0 };
   const described = { unit: entity.text('unit_of_measurement'), stateClass: entity.text('state_class') };
-  if (section === 'output') return writeLambda ? unread('write_lambda') : { ...format, ...plain, writable: true, read: false };
+  if (section === 'output')
+    return writeLambda ? unread('write_lambda') : { ...format, ...plain, writable: true, read: false };
   const { scale, offset } = filtered(entity, lambda ? then(plain, linearOf(lambda) ?? unread('lambda')) : plain, true);
   if (section === 'sensor') return { ...format, ...described, scale, offset };
 
@@ -129,14 +134,23 @@ function readNumber(entity: Entity, section: string): Field {
   const roundTrip = written && then({ scale, offset }, written);
   const writable = !!roundTrip && Math.abs(roundTrip.scale - 1) < 1e-9 && Math.abs(roundTrip.offset) < 1e-9;
   if (!writable) entity.note('It is written otherwise than it is read, so it is not writable here.');
-  return { ...format, ...described, scale, offset, writable, min: entity.number('min_value'), max: entity.number('max_value') };
+  return {
+    ...format,
+    ...described,
+    scale,
+    offset,
+    writable,
+    min: entity.number('min_value'),
+    max: entity.number('max_value'),
+  };
 }
 
 function readText(entity: Entity): Field {
   const [bytes = 2, encoding = 'ANSI'] = [entity.number('response_size'), entity.text('raw_encode')];
   const quantity = Math.ceil(bytes / 2);
   if (/^(ANSI|NONE)$/i.test(encoding)) return { dataType: 'string', quantity, trim: true };
-  if (bytes % 2 || quantity > 4) skip(`It is ${bytes} bytes as ${describe(encoding)}, which no number holds. Split it.`);
+  if (bytes % 2 || quantity > 4)
+    skip(`It is ${bytes} bytes as ${describe(encoding)}, which no number holds. Split it.`);
   entity.note(`It is text of the kind ${describe(encoding)} in ESPHome, and an unsigned number here.`);
   return { dataType: `uint${16 * quantity}` };
 }
@@ -170,19 +184,26 @@ function readValue(entity: Entity, section: string, table: Table): Field {
   if (section === 'text_sensor') return readText(entity);
   if (section !== 'select') return { ...readState(entity, isWritten), writable };
   const options = [...(entity.node('optionsmap')?.map ?? [])];
-  const labels = options.map(([label, { text = '?' }]) => [entity.number('option', entity.substitute(text)), entity.substitute(label)]);
+  const labels = options.map(([label, { text = '?' }]) => [
+    entity.number('option', entity.substitute(text)),
+    entity.substitute(label),
+  ]);
   return { ...readFormat(entity), labels: Object.fromEntries(labels) as unknown, writable };
 }
 
 function readEntity(entity: Entity, section: string): Field {
-  if (entity.node('custom_command') ?? entity.node('custom_pdu')) skip('It sends a command of its own, and has no address.');
+  if (entity.node('custom_command') ?? entity.node('custom_pdu'))
+    skip('It sends a command of its own, and has no address.');
   const named = entity.text('register_type') ?? 'holding';
-  const table = TABLES.get(named) ?? skip(`The register_type ${describe(named)} is not holding, read, coil or discrete_input.`);
+  const table =
+    TABLES.get(named) ?? skip(`The register_type ${describe(named)} is not holding, read, coil or discrete_input.`);
   const start = entity.number('address') ?? skip('It has no address.');
   // An offset counts coils, or the bytes of registers.
   const offset = entity.number('byte_offset') ?? entity.number('offset') ?? 0;
-  if (offset && section === 'output' && !holdsBits(table)) skip('ESPHome has changed what the offset of an output counts. Give the address itself.');
-  if (!holdsBits(table) && offset % 2) skip(`Its offset of ${offset} bytes is in the middle of a register. Give a bitmask.`);
+  if (offset && section === 'output' && !holdsBits(table))
+    skip('ESPHome has changed what the offset of an output counts. Give the address itself.');
+  if (!holdsBits(table) && offset % 2)
+    skip(`Its offset of ${offset} bytes is in the middle of a register. Give a bitmask.`);
   if (entity.text('use_write_multiple') === 'true')
     entity.note('ESPHome writes it with function code 15 or 16. Add "fc": 16 to a message that writes it.');
   const field = {
@@ -209,13 +230,19 @@ function sectionShown({ map }: Tree): string {
 export function readEspHome(root: Tree, drafts: Drafts): void {
   const substitutions = root.map?.get('substitutions');
   const substitute = (text: string) =>
-    text.slice(0, 2000).replace(/\$\{(\w+)\}|\$(\w+)/g, (whole, braced?: string, bare?: string) => textAt(substitutions, braced ?? bare ?? '')?.slice(0, 200) ?? whole);
+    text
+      .slice(0, 2000)
+      .replace(
+        /\$\{(\w+)\}|\$(\w+)/g,
+        (whole, braced?: string, bare?: string) => textAt(substitutions, braced ?? bare ?? '')?.slice(0, 200) ?? whole,
+      );
   const controllers = entitiesOf(root.map?.get('modbus_controller'));
   const byId = new Map(controllers.map((controller) => [textAt(controller, 'id'), controller]));
 
   function add(tree: Tree, section?: string): void {
     if (tree.elsewhere) return drafts.skip(tree.line, `It is kept in another file, as ${describe(tree.elsewhere)}.`);
-    if (!isOurs(tree)) return drafts.note('It is of another platform than modbus_controller, and is left out.', tree.line);
+    if (!isOurs(tree))
+      return drafts.note('It is of another platform than modbus_controller, and is left out.', tree.line);
     drafts.add(tree.line, (note) => {
       const entity = new Entity(tree, substitute, note);
       const id = entity.node('modbus_controller_id')?.text;

@@ -37,7 +37,9 @@ function exported(key: FieldKey, value: unknown): string {
 
 /** The byte order mark tells a spreadsheet that it is UTF-8. The title `wireAddress` fixes the numbering. */
 export function exportMap(fields: readonly object[], map: object = {}): string {
-  const own = MAP_SETTINGS.map((key) => [key, exported('address', (map as RawSettings)[key])]).filter(([, text]) => text);
+  const own = MAP_SETTINGS.map((key) => [key, exported('address', (map as RawSettings)[key])]).filter(
+    ([, text]) => text,
+  );
   const titles = [...FIELD_KEYS.map((key) => (key === 'address' ? 'wireAddress' : key)), ...own.map(([key]) => key)];
   const rows = fields.map((field) => [
     ...FIELD_KEYS.map((key) => exported(key, (field as RawSettings)[key])),

@@ -34,7 +34,9 @@ function isTree(text: string): boolean {
   const head = text.slice(0, 100_000);
   return (
     /^(?:\s|(?:\/\/|#).*\n)*(\{\s*["}]|\[\s*([{[\]]|("[^"\n]*"|[-\d.]+)\s*,))/.test(head) ||
-    /^[ \t-]*(address|modbus|sensors|binary_sensors|switches|esphome): *([^\s,;]*[ \t]*|\S+ +#.*|[!&[].*)$/m.test(head) ||
+    /^[ \t-]*(address|modbus|sensors|binary_sensors|switches|esphome): *([^\s,;]*[ \t]*|\S+ +#.*|[!&[].*)$/m.test(
+      head,
+    ) ||
     /^[ \t]*- +\{.*\baddress:/m.test(head) ||
     /^[\w-]+: +&\w/m.test(head)
   );
@@ -96,7 +98,8 @@ function chooseSheet(sheets: Sheet[], wanted: string | undefined, drafts: Drafts
       some.map(({ name }) => describe(name)),
       word,
     );
-  if (sheets.length === 0) throw new FileProblem('MISSING', 'file', 'The workbook is empty. Give a table of registers.');
+  if (sheets.length === 0)
+    throw new FileProblem('MISSING', 'file', 'The workbook is empty. Give a table of registers.');
   const tables = sheets.filter(({ rows }) => listsRegisters(guessRoles(gridOf(rows))));
   const candidates = tables.length > 0 ? tables : sheets;
   if (wanted === undefined && candidates.length > 1)

@@ -59,7 +59,8 @@ function invalidOf(written: string | undefined, dataType: string, note: Note): s
     return [...(isExact ? both.map((one) => `${one}.0`) : []), 'NaN'];
   }
   const fitting = both.filter((one) => one === BigInt[dataType.startsWith('u') ? 'asUintN' : 'asIntN'](width, one));
-  if (fitting.length === 0) note(`Its nan_value is no value of its type, so Home Assistant never meets it. It is not kept.`);
+  if (fitting.length === 0)
+    note(`Its nan_value is no value of its type, so Home Assistant never meets it. It is not kept.`);
   return fitting.map(String);
 }
 
@@ -88,7 +89,9 @@ function readSwitch(entity: Tree, field: Field, note: Note): Field[] {
   );
   const table = tableOf(written);
   if (written.endsWith('s'))
-    note(`Home Assistant writes it with function code ${holdsBits(table) ? 15 : 16}. Add "fc": 16 to a message that writes it.`);
+    note(
+      `Home Assistant writes it with function code ${holdsBits(table) ? 15 : 16}. Add "fc": 16 to a message that writes it.`,
+    );
   const labelsOf = (ons: string[], offs: string[]) =>
     Object.fromEntries([...offs.map((raw) => [Number(raw), 'off']), ...ons.map((raw) => [Number(raw), 'on'])]) as Field;
   const isInverted = Number(on) === 0;
@@ -102,7 +105,8 @@ function readSwitch(entity: Tree, field: Field, note: Note): Field[] {
     return (given?.list ?? [given]).map((one) => one?.text ?? fallback);
   };
   for (const [key, { elsewhere }] of verify.map ?? [])
-    if (elsewhere && key !== 'delay') skip(`The ${key} of its verify is ${describe(elsewhere)}. Put the value in its place.`);
+    if (elsewhere && key !== 'delay')
+      skip(`The ${key} of its verify is ${describe(elsewhere)}. Put the value in its place.`);
   if (verify.map?.has('delay')) note('The delay of its verify is not kept.');
   const from = tableOf(textAt(verify, 'input_type') ?? written);
   const state = {

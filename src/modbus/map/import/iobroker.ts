@@ -48,5 +48,11 @@ export function fromIoBroker(row: Row, titles: string[], titled: (title: string)
   }
   if (titled('cw') === 'true') note('ioBroker writes it again in each cycle (cw). Here a flow must do that.');
   if (titled('wp') === 'true') note('ioBroker writes it as a pulse (wp). Here a flow must write the old value back.');
-  return { ...row, layout, said: { ...row.said, ...(table && { table }) }, cell: (role) => cells[role] ?? cell(role), written: cell('address') };
+  return {
+    ...row,
+    layout,
+    said: { ...row.said, ...(table && { table }) },
+    cell: (role) => cells[role] ?? cell(role),
+    written: cell('address'),
+  };
 }

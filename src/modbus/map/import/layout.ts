@@ -85,7 +85,11 @@ export function guessRoles(grid: Grid): Roles {
     if (role === 'address' && mostly(cells, readTableName)) return 'table';
     if (keyOf(titles[column]) === 'registers' && named.lastIndexOf('address') !== named.indexOf('address'))
       return 'registers';
-    if (role === 'bits' && cells.every((cell) => /^(1|8|16|32|48|64)$/.test(cell)) && cells.some((cell) => Number(cell) > 8))
+    if (
+      role === 'bits' &&
+      cells.every((cell) => /^(1|8|16|32|48|64)$/.test(cell)) &&
+      cells.some((cell) => Number(cell) > 8)
+    )
       return 'length';
     if (role === 'read' && !mostly(cells, readAccess)) return '';
     if (role === 'fc' && mostly(cells, (cell) => !/\d/.test(cell))) return 'description';
@@ -122,7 +126,9 @@ function textsCount({ rows }: Grid, roles: Roles): Layout['textsIn'] {
 function partsOf({ rows }: Grid, roles: Roles): Layout['parts'] {
   const parts: Layout['parts'] = new Map();
   for (const { cells } of rows) {
-    const [address = '', bits, type = ''] = (['address', 'bits', 'dataType'] as const).map((role) => cells[roles.indexOf(role)]);
+    const [address = '', bits, type = ''] = (['address', 'bits', 'dataType'] as const).map(
+      (role) => cells[roles.indexOf(role)],
+    );
     const register = /^\w*/.exec(address)?.[0] ?? '';
     const { kind, width = 16 } = readType(type) ?? {};
     const counts = parts.get(register) ?? { placed: 0, unplaced: 0 };
@@ -148,7 +154,8 @@ function scalingOf(title: string, cells: string[], note: Note): Layout['scaling'
     const message = `The column ${describe(title)} holds ${doubtful}, which may multiply a raw value, divide it, or be a power of ten.`;
     throw new FileProblem('AMBIGUOUS', 'scaling', message);
   }
-  if (whole) note(`The column ${describe(title)} is taken to multiply. If the manual's 10 means tenths, choose to divide.`);
+  if (whole)
+    note(`The column ${describe(title)} is taken to multiply. If the manual's 10 means tenths, choose to divide.`);
   return 'multiply';
 }
 
@@ -212,7 +219,11 @@ export function readLayout(grid: Grid, columns: Roles, options: ImportOptions, n
   const isPlain = format === 'table';
   noteUnused(grid, columns, format, note);
   const ranges = columns.flatMap((role, column) => (role === 'labels' ? cellsAt(grid, column) : []));
-  const limits = [...under('min'), ...under('max'), ...ranges.flatMap((cell) => rangeIn(cell)?.ends.flatMap((end) => end ?? []) ?? [])];
+  const limits = [
+    ...under('min'),
+    ...under('max'),
+    ...ranges.flatMap((cell) => rangeIn(cell)?.ends.flatMap((end) => end ?? []) ?? []),
+  ];
   return {
     ...options,
     format,

@@ -67,7 +67,7 @@ export function readValues(row: Row, scaling?: Scaling): { min?: number; max?: n
     return unkept('its point or comma may mark thousands or decimals');
   const ends = texts.map((text) => (text === undefined ? undefined : (numberIn(text, layout.mark) ?? NaN)));
   if (ends.some(Number.isNaN)) return unkept('it is not plainly two numbers');
-  const [min, max] = given === 'raw' ? ends.map((end) => end === undefined ? end : tidy(end * scale + offset)) : ends;
+  const [min, max] = given === 'raw' ? ends.map((end) => (end === undefined ? end : tidy(end * scale + offset))) : ends;
   const isReversed = min !== undefined && max !== undefined ? min > max : given === 'raw' && scale < 0;
   return isReversed ? { min: max, max: min } : { min, max };
 }

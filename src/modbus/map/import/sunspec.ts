@@ -45,7 +45,8 @@ function sizeOf(point: Tree): number {
 
 function readPoint(point: Tree, { address, lacking }: Position, nameOf: (name: string) => string): Draft {
   const [name = '', type = '', sf] = ['name', 'type', 'sf'].map((key) => textAt(point, key));
-  if (lacking) skip(`Its address depends on how often ${describe(lacking)} repeats, which only the device knows. Give the count.`);
+  if (lacking)
+    skip(`Its address depends on how often ${describe(lacking)} repeats, which only the device knows. Give the count.`);
   if (Number.isNaN(address)) skip('Its address depends on a size that the model does not give. Add it by hand.');
   if (type === 'pad') skip('It is padding.');
   const [dataType, invalid] = TYPES.get(type) ?? skip(`The type ${describe(type)} is not supported.`);
@@ -83,7 +84,9 @@ const MAX_COUNT = 1000;
 
 /** `4`, or `NCrv=2, NPt=10`. A bare number is kept under an empty name. */
 function countsOf(given: ImportOptions['count'] = ''): Map<string, number> {
-  const parts = String(given).split(/[,;]/).filter((part) => part.trim());
+  const parts = String(given)
+    .split(/[,;]/)
+    .filter((part) => part.trim());
   return new Map(
     parts.map((part) => {
       const [, name = '', count] = /^\s*(?:([\w-]+)\s*=\s*)?(\d+)\s*$/.exec(part.slice(0, 100)) ?? [];
@@ -106,7 +109,8 @@ class Model {
   ) {}
 
   read(group: Tree, prefix: string, outer: (name: string) => string): void {
-    if (--this.groupsLeft < 0) throw new FileProblem('TOO_LARGE', 'file', 'The model has too many groups. Lower the count.');
+    if (--this.groupsLeft < 0)
+      throw new FileProblem('TOO_LARGE', 'file', 'The model has too many groups. Lower the count.');
     const points = listAt(group, 'points');
     const own = new Set(points.map((point) => textAt(point, 'name')));
     const nameOf = (name: string) => (own.has(name) ? prefix + name : outer(name));
@@ -150,6 +154,8 @@ export function readSunSpec(group: Tree, { base, count, numbering = 'wire' }: Im
   }
   for (const name of counts.keys()) {
     if (name ? !model.open.has(name) : open.length === 0)
-      drafts.note(`The model has no count${name && ` named ${describe(name)}`} that is left open, so that is not used.`);
+      drafts.note(
+        `The model has no count${name && ` named ${describe(name)}`} that is left open, so that is not used.`,
+      );
   }
 }

@@ -11,7 +11,16 @@ import { readValues } from './limits';
 import { numberIn, scaleIn, tidy, unitIn } from './scales';
 import type { Said } from './titles';
 import type { ColumnRole } from './types';
-import { bitsIn, labelsIn, readAccess, readFunctions, readOrder, readTableName, readType, type TypeName } from './words';
+import {
+  bitsIn,
+  labelsIn,
+  readAccess,
+  readFunctions,
+  readOrder,
+  readTableName,
+  readType,
+  type TypeName,
+} from './words';
 
 /** The first cell in that role that says something, or an empty text. */
 export type Cell = (role: ColumnRole) => string;
@@ -101,8 +110,7 @@ function readFormat(row: Row, place: Place, hasLabels: boolean): Format {
     skip(`The type ${describe(written)} is not known. Give one such as uint16, int32, float32 or string.`);
   const length = place.registers ? 16 * place.registers : lengthOf(row, type);
   const registers = length && Math.ceil(length / 16);
-  if (!written && registers && registers > 1)
-    skip(`It takes ${registers} registers, but has no type. Choose one.`);
+  if (!written && registers && registers > 1) skip(`It takes ${registers} registers, but has no type. Choose one.`);
   if (!written) note('No type is given, so uint16 is taken. Choose another if that is wrong.');
 
   const bits = bitsIn(cell('bits')) || place.bits || type.bits;
@@ -113,7 +121,9 @@ function readFormat(row: Row, place: Place, hasLabels: boolean): Format {
     type = { ...type, width: cell('dataType') ? (type.width ?? length) : length };
   }
   if (place.registers && type.width && place.registers !== Math.ceil(type.width / 16)) {
-    skip(`Its address takes ${place.registers} registers, which the type ${describe(written)} does not. Mend one of them.`);
+    skip(
+      `Its address takes ${place.registers} registers, which the type ${describe(written)} does not. Mend one of them.`,
+    );
   }
   const isPart = type.kind === 'bool' || (type.width ?? 16) < 16;
   if (place.bitInDoubt && !isPart && place.bit !== 0) {
@@ -211,7 +221,9 @@ export function readTableRow(row: Row): Draft {
   if (holdsBits(table)) {
     const { kind = 'bool', width = 16 } = readType(cell('dataType')) ?? {};
     if (place.bit || place.bits || (place.registers ?? 1) > 1)
-      skip(`It is in the ${table} table, whose addresses are single bits, but has the address ${describe(cell('address'))}.`);
+      skip(
+        `It is in the ${table} table, whose addresses are single bits, but has the address ${describe(cell('address'))}.`,
+      );
     if (kind !== 'bool' && width >= 16) {
       skip(
         `It is in the ${table} table, which holds bits, but its type is ${describe(cell('dataType'))}. Check the numbering.`,
@@ -228,7 +240,10 @@ export function readTableRow(row: Row): Draft {
   }
   const { conversion, formula } = readConversion(row);
   const bits = formula?.bits ?? format.bits;
-  const limits = readValues(row, /^\d+$/.test(bits ?? '') ? undefined : { ...conversion, isPowered: !!(conversion.scaleBy || formula?.factorAt) });
+  const limits = readValues(
+    row,
+    /^\d+$/.test(bits ?? '') ? undefined : { ...conversion, isPowered: !!(conversion.scaleBy || formula?.factorAt) },
+  );
   return {
     field: { ...format, ...field, invalid: cell('invalid'), ...conversion, bits, ...limits },
     written: (row.written ?? cell('address')).replace(/\D/g, ''),

@@ -38,7 +38,10 @@ class TableReader {
   takeTitle(cells: string[], line?: number): boolean {
     const { said, unread } = readTitle(cells);
     for (const text of unread)
-      this.drafts.note(`The title ${describe(text)} may bear on the values, and is not fully understood. Check them.`, line);
+      this.drafts.note(
+        `The title ${describe(text)} may bear on the values, and is not fully understood. Check them.`,
+        line,
+      );
     if (!inWords(said)) return false;
     this.titles.add(said);
     this.drafts.note(`By a title, rows that say nothing else are ${inWords(said)}.`, line);
@@ -51,8 +54,7 @@ class TableReader {
     if (table && table !== this.titles.said.table) this.takeTitle([header?.cells[addresses] ?? ''], header?.line);
     for (const row of rows) {
       const filled = row.cells.filter(Boolean);
-      const mayBeTitle =
-        layout.format === 'table' && filled.length <= 3 && !isAddress(row.cells[addresses]);
+      const mayBeTitle = layout.format === 'table' && filled.length <= 3 && !isAddress(row.cells[addresses]);
       if (!mayBeTitle || row.merged?.[addresses] || !this.takeTitle(filled, row.line))
         this.readRow(row, header?.cells ?? [], layout);
     }

@@ -22,7 +22,8 @@ function typeIn(text: string): string | undefined {
   const words = wordsOf(text);
   const isSize = (word: string) => /^[a-z]{0,8}(8|16|32|48|64)|float|real|double|short|long|word|dint/.test(word);
   const isType = (run: string[]) =>
-    run.some(isSize) && (readType(run.join(' '))?.width !== undefined || /^(ieee 754 )?float(ing point)?$/.test(run.join(' ')));
+    run.some(isSize) &&
+    (readType(run.join(' '))?.width !== undefined || /^(ieee 754 )?float(ing point)?$/.test(run.join(' ')));
   if (!words.some(isSize)) return undefined;
   for (let length = Math.min(words.length, 5); length > 0; length--) {
     for (let from = 0; from + length <= words.length; from++) {

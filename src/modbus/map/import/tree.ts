@@ -37,7 +37,11 @@ function* boundedTokens(text: string, lineCounter: LineCounter): Generator<CST.T
     yield* parser.next(lexeme);
     if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep();
     if (--left > 0) continue;
-    throw new FileProblem('TOO_LARGE', 'file', 'The file holds far more than a map can use. Give only the part that lists the registers.');
+    throw new FileProblem(
+      'TOO_LARGE',
+      'file',
+      'The file holds far more than a map can use. Give only the part that lists the registers.',
+    );
   }
   yield* parser.end();
 }

@@ -120,14 +120,18 @@ const FILLER = /^(t|dt|mb|modbus|data|type|datatype|values?|numbers?|registers?|
 /** Undefined unless every word is understood, since any other could change the value. */
 export function readType(written: string): TypeName | undefined {
   if (written.length > 80) return undefined;
-  const [, listed, count, counted] = /^(.+?)\s*[[(*×]\s*(\d+)\s*(bytes?|char\w*|words?|reg\w*)?\s*[\])]?$/i.exec(written) ?? [];
+  const [, listed, count, counted] =
+    /^(.+?)\s*[[(*×]\s*(\d+)\s*(bytes?|char\w*|words?|reg\w*)?\s*[\])]?$/i.exec(written) ?? [];
   const text = listed ? plainType(keyOf(listed)) : undefined;
   if (text?.kind === 'string')
     return { ...text, count: Number(count), countsBytes: counted ? /^[bc]/i.test(counted) : text.countsBytes };
   // An array, such as uint16[4], or int[16], which is not 16 bits.
   if (text && !counted && (text.width || !/\(/.test(written))) return count === '1' ? text : undefined;
 
-  const essential = (part: string) => wordsOf(part).filter((word) => !FILLER.test(word)).join(' ');
+  const essential = (part: string) =>
+    wordsOf(part)
+      .filter((word) => !FILLER.test(word))
+      .join(' ');
   const whole = orderedType(written) ?? orderedType(essential(written));
   if (whole) return whole;
   const [, first, remark = ''] = /^(.+?)\s*[(,;]\s*(.+?)\)?$/s.exec(written) ?? /^(\S+)\s+(.+)$/s.exec(written) ?? [];
@@ -160,7 +164,8 @@ export function tableIn(text: string): Table | undefined {
   // "3x230 V" and "4x digital input" are not tables.
   const words = ` ${wordsOf(text.slice(0, 600).replace(/(?<![(]|^)\b[34]x\b|^[34]x (?!reg)/gi, '')).join(' ')} `;
   const tables = (Object.keys(TABLE_PHRASES) as Table[]).filter((table) => TABLE_PHRASES[table].test(words));
-  const namesBoth = / holding /.test(words) && / input /.test(words) && /(holding|input)( and| or| und)? (holding|input) /.test(words);
+  const namesBoth =
+    / holding /.test(words) && / input /.test(words) && /(holding|input)( and| or| und)? (holding|input) /.test(words);
   return tables.length === 1 && !namesBoth ? tables[0] : undefined;
 }
 

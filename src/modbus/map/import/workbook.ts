@@ -46,7 +46,8 @@ function* elements(xml: string, name: string): Generator<XmlElement> {
 function all<T>(xml: string, name: string, read: (element: XmlElement) => T): T[] {
   const found: T[] = [];
   for (const element of elements(xml, name)) {
-    if (found.push(read(element)) > MAX_CELLS) throw new Error(`It has over ${MAX_CELLS} cells. Remove what lists no registers.`);
+    if (found.push(read(element)) > MAX_CELLS)
+      throw new Error(`It has over ${MAX_CELLS} cells. Remove what lists no registers.`);
   }
   return found;
 }
