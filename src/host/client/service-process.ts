@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { type Addressed, BEAT_MS, type Command } from '../protocol';
 import { BATCH_COMMANDS, packCommands, Unpacker } from '../wire';
 import { serviceEnvironment } from './environment';
+import { modulesOf } from './modules';
 
 /** Beats that may be missed: by a running service, and by one that is starting on a small, busy host. */
 const HUNG_BEATS = 4;
@@ -22,6 +23,7 @@ export class ServiceProcess {
   private readonly watchdog = setInterval(() => this.watch(), BEAT_MS);
   private beatsLeft = STARTING_BEATS;
   private batch: Command[] = [];
+  private readonly modules = new Set<string>();
   private stderr = '';
   private cause?: string;
   private over = false;
@@ -63,6 +65,7 @@ export class ServiceProcess {
   send(command: Command): void {
     // Later in the same turn, so that what a deploy opens arrives together.
     if (!this.batch.length) process.nextTick(() => this.flush());
+    if (command.op === 'openRole') this.load(command.args[1]);
     this.batch.push(command);
     if (this.batch.length >= BATCH_COMMANDS) this.flush();
   }
@@ -75,10 +78,22 @@ export class ServiceProcess {
   }
 
   private flush(): void {
-    const { batch, child } = this;
+    const { batch } = this;
     this.batch = [];
+    for (const message of packCommands(batch)) this.post(message);
+  }
+
+  private load(file: string): void {
+    try {
+      for (const name of modulesOf(file, this.modules)) this.post(name);
+    } catch {
+      // The package is being upgraded or removed. The command that needs the file says so.
+    }
+  }
+
+  private post(message: object | string): void {
     // If this fails the process has gone, and `ended` follows.
-    if (child?.connected) for (const message of packCommands(batch)) child.send(message, () => undefined);
+    if (this.child?.connected) this.child.send(message, () => undefined);
   }
 
   /** It counts its own ticks, not the time, so a stall of this process is not held against the service. */

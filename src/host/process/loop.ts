@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { BEAT_MS, type Command } from '../protocol';
 import { Service } from '../service/service';
 import { Unpacker } from '../wire';
@@ -6,6 +7,17 @@ import type { Runner } from './runner';
 
 /** A beat waits this long for a wake-up that is due anyway. */
 const BEAT_SLACK_MS = 100;
+
+const load = createRequire(__filename);
+
+/** A text on the channel names a module that a later command needs. */
+function preload(name: string): void {
+  try {
+    load(name);
+  } catch {
+    // That command reports it.
+  }
+}
 
 /** Runs a service for the parent process, until its channel closes. */
 export function serveWith(runner: Runner): void {
@@ -49,7 +61,8 @@ export function serveWith(runner: Runner): void {
   process.on('message', (message) => {
     // Many batches can come in one turn of the event loop, and neither the FIFOs nor the beat can wait for them all.
     if (commanded) serve();
-    for (const command of unpacker.take(message)) service.handle(command);
+    if (typeof message === 'string') preload(message);
+    else for (const command of unpacker.take(message)) service.handle(command);
     commanded = true;
     if (!timer) return;
     clearTimeout(timer);
