@@ -1,6 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { pack, Unpacker } = require('../../dist/src/host/wire');
+const { execFileSync } = require('node:child_process');
+const { pack, packCommands, Unpacker } = require('../../dist/src/host/wire');
+const { modulesOf } = require('../../dist/src/host/client/modules');
 const { counting } = require('../support/flows');
 
 describe('a batch on the channel to the service', () => {
@@ -18,4 +20,32 @@ describe('a batch on the channel to the service', () => {
       batch,
     );
   });
+
+  it('holds few commands and few bytes, wherever in a command those lie', () => {
+    const commands = Array.from({ length: 200 }, (_, id) => ({
+      id,
+      args: [1, { deep: { values: counting(id < 100 ? 10 : 20_000) } }],
+    }));
+    const messages = packCommands(commands);
+    assert(messages.every((message) => message.length <= 32 && JSON.stringify(message).length < 90_000));
+    const unpacker = new Unpacker();
+    assert.deepEqual(
+      messages.flatMap((message) => unpacker.take(message)),
+      commands,
+    );
+  });
+});
+
+describe("a feature's modules", () => {
+  const files = ['modbus/slave/service', 'modbus/listener/service', 'monitor/service', 'tty/service'];
+  for (const name of files) {
+    it(`are loaded one at a time for ${name}`, () => {
+      const list = modulesOf(require.resolve(`../../dist/src/${name}`), new Set());
+      const program = `
+        const loaded = () => Object.keys(require.cache).length;
+        const steps = JSON.parse(process.argv[1]).map((name) => -loaded() + (require(name), loaded()));
+        console.log(Math.max(...steps));`;
+      assert.equal(Number(execFileSync(process.execPath, ['-e', program, JSON.stringify(list)])), 1);
+    });
+  }
 });

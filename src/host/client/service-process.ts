@@ -66,6 +66,7 @@ export class ServiceProcess {
     // Later in the same turn, so that what a deploy opens arrives together.
     if (!this.batch.length) process.nextTick(() => this.flush());
     if (command.op === 'openRole') this.load(command.args[1]);
+    if (command.op === 'callModule') this.load(command.args[0]);
     this.batch.push(command);
     if (this.batch.length >= BATCH_COMMANDS) this.flush();
   }

@@ -171,7 +171,10 @@ export class Port extends ChipResource<Events> implements RawLine {
   replay(): void {
     this.tell('openPort', this.chip.target, this.config, this.interrupted);
     this.subscribers.restart();
-    for (const role of this.roles.values()) if (role.opened || !this.held) role.replay();
+    // After the chip's other port: the clock is chosen for both, and a role's data can fill a batch by itself.
+    queueMicrotask(() => {
+      for (const role of this.roles.values()) if (role.opened || !this.held) role.replay();
+    });
   }
 
   override lost(error: Max3109Error): void {
