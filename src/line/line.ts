@@ -35,6 +35,7 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
   /** Set by a feature whose requests share the line with plain bytes. */
   protocol?: Protocol;
   activeAt = -Infinity;
+  private mendedAt?: number;
   /** A turn's own format, while the UART has it. The client is not told, so no deploy or restart can keep it. */
   private format?: LineFormat;
   /** A change that the device has not made yet. */
@@ -207,6 +208,12 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
     this.router.interrupted();
   }
 
+  /** Counts a frame that a feature has mended, once however many of them have heard it. */
+  mended(endAt: number): void {
+    if (endAt !== this.mendedAt) this.inbox.mends++;
+    this.mendedAt = endAt;
+  }
+
   received(chunk: Received): void {
     const { arbiter, protocol } = this;
     const { running } = arbiter;
@@ -223,6 +230,7 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
   }
 
   heard(time: number): void {
+    this.protocol?.heard(time);
     this.router.heard(time);
     this.arbiter.heard(time);
   }

@@ -24,6 +24,7 @@ export interface Protocol {
   sending(bytes: Buffer, timeoutMs: number): AwaitedReply | undefined;
   /** All that arrives. */
   received(chunk: Received): void;
+  heard(time: number): void;
   /** While replies are owed to turns that have ended: how to find them. */
   lateReplies(): Sieve | undefined;
   /** The line's settings have changed. */

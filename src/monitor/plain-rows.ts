@@ -1,6 +1,6 @@
 import { Marker, startsOf } from '../line/framing';
 import type { FramingSettings } from '../line/settings';
-import { partOf } from '../modbus/framing';
+import { sliceOf } from '../common';
 import { restOf, type Show, type Span } from './span';
 
 export type Framing = Pick<FramingSettings, 'split' | 'delimiter' | 'start' | 'otherStarts' | 'trailer'>;
@@ -35,7 +35,7 @@ export class PlainRows {
       if (end > head.length && !ends) return rest;
 
       const length = Math.min(end, head.length);
-      this.show(partOf(rest, 0, length), outside ? { note: NO_FRAME } : {});
+      this.show(sliceOf(rest, 0, length), outside ? { note: NO_FRAME } : {});
       if (start.length && frameEnd === end) this.inFrame = false;
       else if (startAt === 0) this.inFrame = true;
       rest = restOf(rest, length);

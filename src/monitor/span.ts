@@ -1,5 +1,5 @@
 import type { Chunk } from '../line/framing';
-import { partOf } from '../modbus/framing';
+import { sliceOf } from '../common';
 import type { Row } from './row';
 
 /** Bytes that went one way. Times are the service's milliseconds, at which the first and the last had arrived. */
@@ -21,4 +21,4 @@ export function joined(first: Span | undefined, next: Span): Span {
 
 /** What is left after the first `count` bytes. */
 export const restOf = (span: Span, count: number): Span | undefined =>
-  count < span.bytes.length ? partOf(span, count) : undefined;
+  count < span.bytes.length ? sliceOf(span, count) : undefined;

@@ -32,6 +32,10 @@ export class Echo {
     this.sent = fits ? { bytes, endAt, leftAt: Infinity, after: this.held.total } : undefined;
   }
 
+  stillLeaving(at: number): void {
+    if (this.sent) this.sent.endAt = Math.max(this.sent.endAt, at);
+  }
+
   left(at: number): void {
     if (this.sent) this.sent.leftAt = at;
   }

@@ -25,7 +25,7 @@ export interface Found {
 }
 
 /** More copies than this in one frame cannot be mended. */
-const MOST_COPIES = 16;
+export const MOST_COPIES = 16;
 /** The most bytes that one frame can come as. */
 export const LONGEST_RECEIVED = MAX_STRAY + MAX_RTU_FRAME + MOST_COPIES;
 

@@ -1,9 +1,9 @@
 import { spacingMs, type Suspect } from '../../common';
 import type { Chunk, Mark } from '../../line/framing';
+import { isIdle } from './pieces';
 
 const NOTHING = Buffer.alloc(0);
 const NO_MARKS: readonly Mark[] = [];
-const isIdle = (byte: number) => byte === 0 || byte === 0xff;
 
 /** The bytes that a receiver has not given out yet, with their times and marks. Positions count from the first. */
 export class Held {
@@ -54,7 +54,7 @@ export class Held {
     );
   }
 
-  /** Of the first bytes, how many lie from the first to the last that is not the 00 or FF of a floating bus. */
+  /** Of the first bytes, how many lie from the first to the last that is not idle. */
   noiseIn(length: number): number {
     const { bytes } = this;
     let from = 0;
@@ -93,11 +93,4 @@ function marksOf(marks: readonly Mark[], from: number, to: number): readonly Mar
   return marks
     .filter((mark) => mark.from < to && mark.to > from)
     .map((mark) => ({ ...mark, from: Math.max(mark.from - from, 0), to: Math.min(mark.to, to) - from }));
-}
-
-/** The bytes of a chunk from `from` up to `to`. Those between its first and its last count as evenly spread. */
-export function partOf<Whole extends Chunk>(chunk: Whole, from: number, to = chunk.bytes.length): Whole {
-  const stepMs = spacingMs(chunk.bytes.length, chunk.firstAt, chunk.lastAt);
-  const [firstAt, lastAt] = [chunk.firstAt + from * stepMs, chunk.firstAt + (to - 1) * stepMs];
-  return { ...chunk, bytes: chunk.bytes.subarray(from, to), firstAt, lastAt, marks: marksOf(chunk.marks, from, to) };
 }

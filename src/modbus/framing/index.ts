@@ -1,12 +1,10 @@
 export { crc16 } from '../../common';
-export * from './awaited-reply';
+export * from './pending-reply';
 export { LONGEST_RECEIVED } from './finder';
 export * from './framing';
-export { partOf } from './held';
 export * from './mbap';
 export type { Asking } from './pairing';
 export * from './pieces';
 export * from './receiver';
-export * from './reply-reader';
+export * from './reply-spans';
 export * from './rtu';
-export * from './rtu-gap';

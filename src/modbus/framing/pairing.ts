@@ -18,7 +18,7 @@ export interface Asking {
   /** Takes the reply from whichever unit gives it. */
   anyUnit?: boolean;
   /** Asked once about each intact frame that would be the reply. If it says yes, the frame is passed over. */
-  isLate?(reply: Message): boolean;
+  isLate?(reply: Frame): boolean;
 }
 
 /** One way to read the bytes at some position. The frame's check decides. */

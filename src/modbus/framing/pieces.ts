@@ -4,6 +4,8 @@ import type { Message } from './framing';
 
 /** Bytes that a bus may add as a driver turns on or off. */
 export const MAX_STRAY = 2;
+/** A floating bus reads as these. */
+export const isIdle = (byte: number): boolean => byte === 0 || byte === 0xff;
 
 /** An intact frame. `bytes` are as they came, so those of a `mended` one still hold what the chip had doubled. */
 export interface Frame extends Chunk, Message {

@@ -1,9 +1,10 @@
+import { sliceOf } from '../../common';
 import type { Chunk } from '../../line/framing';
 import { isPlausibleRequest, requestLength, usualReplyLength } from '../pdu/functions';
 import { Echo } from './echo';
 import { Finder, type Found } from './finder';
 import type { LineFraming, Message } from './framing';
-import { Held, partOf } from './held';
+import { Held } from './held';
 import { type Asking, Pairing } from './pairing';
 import type { Piece, Sink } from './pieces';
 import { RTU } from './rtu';
@@ -14,6 +15,8 @@ export interface ModbusLine {
   readonly wordMs: number;
   /** [RTU] */
   readonly framing?: LineFraming;
+  /** Told of each frame that doubled bytes were taken out of, by when it ended. */
+  mended?(at: number): void;
 }
 
 export interface ReceiverOptions {
@@ -81,7 +84,8 @@ export class Receiver {
   get deadline(): number {
     if (this.arriving) return this.silentAt;
     const { open } = this.pairing;
-    return open ? open.request.lastAt + (this.options.timeoutMs ?? Infinity) : Infinity;
+    const { timeoutMs } = this.options;
+    return open && timeoutMs !== undefined ? open.request.lastAt + timeoutMs : Infinity;
   }
 
   /** Bytes still due of a master's usual reply, or else of the frame that is arriving; 0 if it cannot tell. */
@@ -91,8 +95,7 @@ export class Receiver {
 
   /** A master begins to send this request. From then on only its reply counts as one. */
   ask(bytes: Buffer, startAt: number, asking: Asking = {}): Message {
-    const message = this.framing.decode(bytes);
-    if (!message) throw new Error('A Modbus request must be one intact frame.');
+    const message = this.framing.decode(bytes) ?? this.framing.peek(bytes, 0);
     const lastAt = startAt + bytes.length * this.line.wordMs;
     const { unit, pdu } = message;
     this.pairing.ask({ kind: 'request', unit, pdu, bytes, firstAt: startAt, lastAt, marks: [], mended: false }, asking);
@@ -104,6 +107,11 @@ export class Receiver {
   /** A slave begins to send this reply. */
   answer(bytes: Buffer, startAt: number): void {
     this.echo.expect(bytes, startAt + bytes.length * this.line.wordMs);
+  }
+
+  /** That request had not left yet at this time, as when it had to wait behind other bytes. */
+  stillLeaving(at: number): void {
+    this.echo.stillLeaving(at);
   }
 
   /** The last stop bit of that request or reply has left. */
@@ -202,8 +210,7 @@ export class Receiver {
   private add(chunk: Chunk, from: number, to: number): void {
     const { longest } = this.finder;
     for (; from < to; from += longest) {
-      const end = Math.min(from + longest, to);
-      this.held.add(end - from === chunk.bytes.length ? chunk : partOf(chunk, from, end));
+      this.held.add(sliceOf(chunk, from, Math.min(from + longest, to)));
       this.takePrompt();
       if (this.pending >= 3 * longest) {
         this.search(2 * longest);
@@ -231,6 +238,7 @@ export class Receiver {
       this.echo.settle(true);
       return this.sink.piece?.({ kind: 'echo', bytes, firstAt, lastAt, marks });
     }
+    if (mended) this.line.mended?.(lastAt);
     const frame = { kind, unit: message.unit, pdu: message.pdu, bytes, firstAt, lastAt, marks, mended };
     this.pairing.frame(frame, this.finder.own, this.line.wordMs);
   }

@@ -2,12 +2,12 @@ import type { Settle } from '../../line/turn';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
 import { MasterWatch } from '../master-watch';
 import type { RelayRole } from '../slave/protocol';
-import { Responder, type Turn } from '../slave/responder';
+import { type HeardRequest, Responder } from '../slave/responder';
 
 /** Hands a master's requests to the client, and sends its replies only while that master still waits for them. */
 class Relay extends Responder implements Role<RelayRole> {
   private turns = 0;
-  private last?: Turn;
+  private last?: HeardRequest;
   private readonly master: MasterWatch;
 
   constructor(
@@ -32,11 +32,11 @@ class Relay extends Responder implements Role<RelayRole> {
     settle.resolve();
   }
 
-  protected asked(turn: Turn): void {
-    const { unit, pdu } = (this.last = turn);
+  protected asked(request: HeardRequest): void {
+    const { unit, pdu } = (this.last = request);
     this.master.heard();
     const number = ++this.turns;
-    turn.ended = (sent) => void (sent || this.context.emit({ missed: number }));
+    request.ended = (sent) => void (sent || this.context.emit({ missed: number }));
     this.context.emit({ turn: number, unit, pdu }, pdu.length);
   }
 }

@@ -7,7 +7,6 @@ export * from './functions';
 export * from './hex';
 export * from './plan';
 export * from './reply';
-export { fitsRequest, statedLength } from './reply-length';
 export * from './request';
 export * from './decode-request';
 export * from './wide';

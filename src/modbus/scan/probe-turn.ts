@@ -2,7 +2,7 @@ import type { Max3109Error, Received } from '../../common';
 import type { Sieve } from '../../line/router';
 import { type Rest, type Send, type Settle, Turn } from '../../line/turn';
 import { checkSendable } from '../check-sendable';
-import { MAX_RTU_FRAME, ReplyReader, rtuGapMs } from '../framing';
+import { gapMs, MAX_RTU_FRAME, PendingReply } from '../framing';
 import type { MasterLine } from '../master/service/master-line';
 import type { Probe, Probed } from './protocol';
 
@@ -14,12 +14,11 @@ const REST: Rest = { ms: 0, strict: true };
 
 /** A probe on the line. It judges nothing: all that comes in its time goes to the client. */
 export class ProbeTurn extends Turn {
-  private readonly reader?: ReplyReader;
+  private readonly pending?: PendingReply;
   private answered = false;
   private bytes = Buffer.alloc(0);
   private readonly damaged = new Set<number>();
   private sentAt = Infinity;
-  private lastAt = -Infinity;
 
   constructor(
     private readonly master: MasterLine,
@@ -27,24 +26,23 @@ export class ProbeTurn extends Turn {
     private readonly settle: Settle<Omit<Probed, 'between'>>,
   ) {
     super({ start: 'silence', subject: probe.request?.[0], reads: true, secret: true, format: probe.line });
-    this.reader = probe.request && new ReplyReader(probe.request);
+    this.pending = probe.request && new PendingReply(master.line, probe.request, -Infinity);
   }
 
   override silence() {
-    const { wordMs } = this.master.line;
-    return { gapMs: this.reader ? rtuGapMs(wordMs) : 0, patienceMs: this.probe.waitMs + MAX_RTU_FRAME * wordMs };
+    const { line } = this.master;
+    return { gapMs: this.pending ? gapMs(line) : 0, patienceMs: this.probe.waitMs + MAX_RTU_FRAME * line.wordMs };
   }
 
   override expected(): number {
-    return this.answered ? 0 : (this.reader?.missing ?? 0);
+    return this.answered ? 0 : (this.pending?.receiver.missing ?? 0);
   }
 
   /** A reply that has begun in time may finish. */
   override deadline(): number {
     const endAt = this.sentAt + this.probe.waitMs;
-    if (!this.reader) return endAt;
-    const { gapMs, patienceMs } = this.silence();
-    return Math.max(endAt, Math.min(this.lastAt + gapMs + this.master.line.wordMs, this.sentAt + patienceMs));
+    if (!this.pending) return endAt;
+    return Math.max(endAt, Math.min(this.pending.receiver.silentAt, this.sentAt + this.silence().patienceMs));
   }
 
   override check(): void {
@@ -66,25 +64,26 @@ export class ProbeTurn extends Turn {
     return { ...(request ? this.master.sieveFor(request) : { spans: () => [], silenceMs: 0 }), secret: true };
   }
 
-  override received({ bytes, marks, lastAt }: Received): void {
+  override received(chunk: Received): void {
+    const { bytes, marks } = chunk;
     const at = this.bytes.length;
-    this.lastAt = lastAt;
+    if (this.pending?.push(chunk)?.ok) this.answered = true;
     if (at >= MOST_BYTES) return;
     this.bytes = Buffer.concat([this.bytes, bytes]);
     for (const { error, from, to } of marks) {
       if (!OF_THIS_SIDE.includes(error)) for (let index = from; index < to; index++) this.damaged.add(at + index);
     }
-    this.answered ||= this.reader?.push(bytes, false)?.ok ?? false;
   }
 
   override heard(time: number): void {
+    if (this.pending?.heard(time)?.ok) this.answered = true;
     if (time < this.deadline()) return;
     this.end(this.interrupted());
     this.settle.resolve({ bytes: this.bytes, errors: this.damaged.size });
   }
 
   override withdraw(reason: Max3109Error): void {
-    if (!this.running || !this.reader) this.fail(reason);
+    if (!this.running || !this.pending) this.fail(reason);
   }
 
   /** A slow unit's reply to this must not become the value of a node's next read. */

@@ -9,17 +9,17 @@ import { checkSendable } from '../check-sendable';
 import { ReplyTurn } from './reply-turn';
 
 /** A request whose master waits. */
-export interface Turn {
+export interface HeardRequest {
   readonly unit: number;
   readonly pdu: Buffer;
-  /** Sends the reply once the line has been silent for 3.5 characters. Does nothing if the turn has ended. */
+  /** Sends the reply once the line has been silent for 3.5 characters. Does nothing if it has ended. */
   reply(pdu: Uint8Array): void;
   /** Called once, and never for a broadcast. Without `sent`, the master has gone on or its time is up. */
   ended?(sent: boolean): void;
 }
 
 interface Open {
-  turn: Turn;
+  request: HeardRequest;
   /** Bytes that have come after the request. More than a driver's glitch are the master's next request. */
   followedBy: number;
   expiresAt: number;
@@ -88,7 +88,7 @@ export abstract class Responder implements Subscriber {
     this.end(false);
   }
 
-  protected abstract asked(turn: Turn): void;
+  protected abstract asked(request: HeardRequest): void;
 
   /** A request's age is known only from the last look before it. Without an IRQ line, that look must also find it. */
   private get idleMs(): number {
@@ -101,20 +101,20 @@ export abstract class Responder implements Subscriber {
     if (piece.kind !== 'request' || !this.serves(piece.unit)) return;
     this.end(false);
     const { unit, pdu } = piece;
-    const turn: Turn = { unit, pdu, reply: (reply) => this.prepare(turn, reply) };
+    const request: HeardRequest = { unit, pdu, reply: (reply) => this.prepare(request, reply) };
     // On a slow line, seeing the silence takes a good part of the time.
     const expiresAt = this.earliestAt + this.lateMs + 3 * gapMs(this.port);
-    if (unit !== 0) this.open = { turn, followedBy, expiresAt };
-    this.asked(turn);
+    if (unit !== 0) this.open = { request, followedBy, expiresAt };
+    this.asked(request);
     if (followedBy > MAX_STRAY) this.end(false);
   }
 
-  private prepare(turn: Turn, pdu: Uint8Array): void {
+  private prepare(request: HeardRequest, pdu: Uint8Array): void {
     const { open, port } = this;
-    if (open?.turn !== turn) return;
+    if (open?.request !== request) return;
     // Where the reply is too long for the bus, the master at least learns that it failed.
-    const frames = [pdu, exceptionPdu(turn.pdu[0], Exception.SERVER_DEVICE_FAILURE)].map((it) =>
-      rtuFrame(turn.unit, it),
+    const frames = [pdu, exceptionPdu(request.pdu[0], Exception.SERVER_DEVICE_FAILURE)].map((it) =>
+      rtuFrame(request.unit, it),
     );
     const frame = frames.find((candidate) => this.canSend(candidate));
     if (!frame) return this.end(false);
@@ -140,9 +140,9 @@ export abstract class Responder implements Subscriber {
   }
 
   private end(sent: boolean): void {
-    const { turn, reply } = this.open ?? {};
+    const { request, reply } = this.open ?? {};
     this.open = undefined;
     reply?.fail(GONE_ON);
-    turn?.ended?.(sent);
+    request?.ended?.(sent);
   }
 }

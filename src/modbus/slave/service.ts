@@ -6,7 +6,7 @@ import type { Settle } from '../../line/turn';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
 import { PackedMap } from './packed-map';
 import type { SlaveRole, SlaveStatus, SlaveValues } from './protocol';
-import { Responder, type Turn } from './responder';
+import { type HeardRequest, Responder } from './responder';
 
 /** Different refused requests that are reported. A master that scans must not fill the log. */
 const MOST_REFUSALS = 16;
@@ -53,17 +53,17 @@ class Slave extends Responder implements Role<SlaveRole> {
     settle.resolve();
   }
 
-  protected asked(turn: Turn): void {
-    const { unit, pdu } = turn;
+  protected asked(request: HeardRequest): void {
+    const { unit, pdu } = request;
     // A broadcast shows that the master is still there, but not that it knows this unit.
     if (unit !== 0 || this.master.state) this.master.heard();
     if (this.stale) return;
     const identified = this.settings.identity && identify(pdu, this.settings.identity, this.settings.unit);
-    if (identified) return turn.reply(identified);
+    if (identified) return request.reply(identified);
     const served = this.serve(pdu, (write) =>
       this.context.emit({ write, unit, fc: pdu[0], after: this.serial }, 8 * pdu.length),
     );
-    turn.reply(served.reply);
+    request.reply(served.reply);
     if (unit !== 0) this.remark(pdu, served);
     this.checkStarved();
   }

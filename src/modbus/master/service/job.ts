@@ -1,7 +1,7 @@
 import { failureOf, Max3109Error, type Received } from '../../../common';
 import type { Sieve } from '../../../line/router';
 import { EVERYONE, type Rest, type Send, type Settle, type Terms, Turn } from '../../../line/turn';
-import { MAX_RTU_FRAME, rtuGapMs } from '../../framing';
+import { gapMs, MAX_RTU_FRAME } from '../../framing';
 import { isRead } from '../../pdu';
 import type { JobCall, JobOptions, JobResult, Step, UnitReply } from '../protocol';
 import type { MasterLine } from './master-line';
@@ -98,8 +98,8 @@ export class Job extends Turn {
 
   /** A late reply to an earlier request may be of any length. */
   override silence() {
-    const { wordMs } = this.master.line;
-    return { gapMs: rtuGapMs(wordMs), patienceMs: this.options.timeoutMs + MAX_RTU_FRAME * wordMs };
+    const { line } = this.master;
+    return { gapMs: gapMs(line), patienceMs: this.options.timeoutMs + MAX_RTU_FRAME * line.wordMs };
   }
 
   override holdsLine(): boolean {

@@ -1,7 +1,6 @@
 import type { Received } from '../../../common';
-import { ReplyReader } from '../../framing';
-import { EXCEPTION_BIT, fitsRequest, isRead, usualReplyLength } from '../../pdu';
-import type { Asked } from './reply-spans';
+import { type Asked, type Message, type ModbusLine, PendingReply, type ReplyResult } from '../../framing';
+import { answers, EXCEPTION_BIT, functionOf, isRead, startAlike, usualReplyLength } from '../../pdu';
 import type { UnitHealth } from './unit-health';
 
 /** Tries of one request that got no reply, which may still come. */
@@ -21,14 +20,14 @@ interface Owed {
 /** Whether the request on the line would take a reply of this unit and function code. */
 export type Awaits = (unit: number, fc: number) => boolean;
 
-const functionOf = (frame: Buffer) => frame[1] & ~EXCEPTION_BIT;
+const pduOf = (frame: Buffer) => frame.subarray(1, -2);
+const codeOf = (frame: Buffer) => frame[1] & ~EXCEPTION_BIT;
 const isSame = (owed: Owed, request: Buffer) => !owed.outdated && owed.request.equals(request);
 
 /** Whether the normal reply to one request could pass for the other's. A read's has a size, and a write's an address. */
 function repliesAlike(a: Buffer, b: Buffer): boolean {
-  if (a[1] === 15 || a[1] === 16) return a.subarray(2, 6).equals(b.subarray(2, 6));
-  if (a[1] === 5 || a[1] === 6 || a[1] === 22) return a.subarray(2, -2).equals(b.subarray(2, -2));
-  return usualReplyLength(a.subarray(1, -2)) === usualReplyLength(b.subarray(1, -2));
+  const { repeats, reply } = functionOf(a) ?? {};
+  return repeats && reply ? startAlike(a, b, repeats) : usualReplyLength(a) === usualReplyLength(b);
 }
 
 /** How long after a time-out its reply may still come, unless the UART's `lateMs` says. */
@@ -45,13 +44,16 @@ export const usualLateMs = (timeoutMs: number): number => Math.min(Math.max(2 * 
 export class LateReplies {
   /** Oldest first. */
   private owed: Owed[] = [];
-  private readers = new Map<Owed, ReplyReader>();
+  private pending = new Map<Owed, PendingReply>();
   /** Who answered last, where that was not the unit asked. */
   private readonly standIns = new Map<number, number>();
   /** The last late reply that was heard. */
   last?: { unit: number; at: number };
 
-  constructor(private readonly units: UnitHealth) {}
+  constructor(
+    private readonly line: ModbusLine,
+    private readonly units: UnitHealth,
+  ) {}
 
   /** Until when the request must wait. A `raw` writer is left to cope with what is owed to itself. */
   waitUntil(request: Buffer, now: number, raw = false): number {
@@ -59,7 +61,7 @@ export class LateReplies {
     const unit = this.answererOf(request);
     if (this.units.isSilent(unit)) return 0;
     const others = this.owedBy(unit, request).filter(
-      (owed) => !isSame(owed, request) && !(raw && owed.raw) && repliesAlike(owed.request, request),
+      (owed) => !isSame(owed, request) && !(raw && owed.raw) && repliesAlike(pduOf(owed.request), pduOf(request)),
     );
     return Math.max(0, ...others.map(({ until }) => until));
   }
@@ -74,6 +76,7 @@ export class LateReplies {
   forgive(request: Buffer): void {
     const settled = this.owedBy(this.answererOf(request), request);
     this.owed = this.owed.filter((owed) => !settled.includes(owed));
+    for (const owed of settled) this.pending.delete(owed);
   }
 
   owesLike(request: Buffer): boolean {
@@ -81,7 +84,7 @@ export class LateReplies {
   }
 
   sending(request: Buffer): void {
-    this.readers.clear();
+    this.pending.clear();
     if (isRead(request.subarray(1))) return;
     for (const owed of this.owed) {
       if (request[0] === 0 || owed.request[0] === request[0]) owed.outdated ||= !owed.request.equals(request);
@@ -98,46 +101,56 @@ export class LateReplies {
   }
 
   /**
-   * Whether a frame that looks like the reply to `request`, which is on the line, may answer another.
+   * Whether a message that looks like the reply to `request`, which is on the line, may answer another.
    * With `strict`, an equal request before it is another too.
    */
-  isLate(frame: Buffer, request: Buffer, now: number, strict = false): boolean {
-    this.units.heard(frame[0]);
-    const owed = this.owedBy(frame[0], frame);
-    const fitting = owed.filter((each) => fitsRequest(each.request, frame));
-    const suspects = fitting.length || fitsRequest(request, frame) ? fitting : owed;
+  isLate({ unit, pdu }: Message, request: Buffer, now: number, strict = false): boolean {
+    this.units.heard(unit);
+    const owed = this.owedBy(unit, request);
+    const fitting = owed.filter((each) => answers(pduOf(each.request), pdu));
+    const suspects = fitting.length || answers(pduOf(request), pdu) ? fitting : owed;
     if (suspects.some((each) => !isSame(each, request) || (strict && each.request !== request))) {
       this.settle(suspects[0], now);
       return true;
     }
     // It is a right answer whichever try it is for, but the latest try's may then be still to come.
     for (const each of suspects) each.until = now + each.lateMs;
-    if (frame[0] === request[0]) this.standIns.delete(request[0]);
-    else this.standIns.set(request[0], frame[0]);
+    if (unit === request[0]) this.standIns.delete(request[0]);
+    else this.standIns.set(request[0], unit);
     return false;
   }
 
   /** Finds late replies in what arrives. Those that `isLate` will be asked about are left to it. */
-  received({ bytes, firstAt, lastAt }: Received, awaits: Awaits): void {
-    this.forget(firstAt);
+  received(chunk: Received, awaits: Awaits): void {
+    this.forget(chunk.firstAt);
     for (const owed of this.owed) {
-      if (awaits(owed.unit, functionOf(owed.request))) continue;
-      const reader =
-        this.readers.get(owed) ?? new ReplyReader(owed.request, { anyUnit: owed.unit !== owed.request[0] });
-      this.readers.set(owed, reader);
-      const outcome = reader.push(bytes, false);
-      if (outcome) this.readers.delete(owed);
-      if (outcome?.ok && reader.frame?.[0] === owed.unit && fitsRequest(owed.request, reader.frame)) {
-        return this.settle(owed, lastAt);
-      }
+      const { request, unit } = owed;
+      if (awaits(unit, codeOf(request))) continue;
+      const pending =
+        this.pending.get(owed) ?? new PendingReply(this.line, request, -Infinity, { anyUnit: unit !== request[0] });
+      this.pending.set(owed, pending);
+      if (this.settles(owed, pending.push(chunk))) return;
     }
+  }
+
+  /** A reply behind noise, or one that must be mended, is found only at the silence. */
+  heard(time: number): void {
+    if (!this.pending.size) return;
+    for (const [owed, pending] of this.pending) if (this.settles(owed, pending.heard(time))) return;
+  }
+
+  private settles(owed: Owed, result: ReplyResult | undefined): boolean {
+    if (result) this.pending.delete(owed);
+    if (!result?.ok || result.reply.unit !== owed.unit || !answers(pduOf(owed.request), result.reply.pdu)) return false;
+    this.settle(owed, result.reply.lastAt);
+    return true;
   }
 
   private settle(owed: Owed, now: number): void {
     const { unit } = owed;
     this.last = { unit, at: now };
     this.units.heard(unit);
-    this.readers.clear();
+    this.pending.clear();
     owed.count--;
     this.owed = this.owed.filter(({ count }) => count > 0);
     // A device that serves requests in turn begins on the next one only now.
@@ -147,7 +160,7 @@ export class LateReplies {
   private forget(now: number): void {
     if (!this.owed.some(({ until }) => until <= now)) return;
     this.owed = this.owed.filter(({ until }) => until > now);
-    this.readers = new Map([...this.readers].filter(([{ until }]) => until > now));
+    this.pending = new Map([...this.pending].filter(([{ until }]) => until > now));
   }
 
   private answererOf(request: Buffer): number {
@@ -155,6 +168,6 @@ export class LateReplies {
   }
 
   private owedBy(unit: number, like: Buffer): Owed[] {
-    return this.owed.filter((owed) => owed.unit === unit && functionOf(owed.request) === functionOf(like));
+    return this.owed.filter((owed) => owed.unit === unit && codeOf(owed.request) === codeOf(like));
   }
 }

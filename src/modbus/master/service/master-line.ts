@@ -2,11 +2,10 @@ import type { Received } from '../../../common';
 import type { Line } from '../../../line/line';
 import type { AwaitedReply, Protocol } from '../../../line/protocol';
 import type { Sieve } from '../../../line/router';
-import { isRtuFrame, ReplyReader, rtuGapMs } from '../../framing';
+import { isRtuFrame, PendingReply, replySpans, type ReplyResult, silenceMs } from '../../framing';
 import { isRead } from '../../pdu';
 import { type Awaits, LateReplies, usualLateMs } from './late-replies';
 import { ReadCache } from './read-cache';
-import { replySpans } from './reply-spans';
 import { UnitHealth } from './unit-health';
 
 /** No device is known to need a longer pause. */
@@ -16,7 +15,7 @@ const NOTHING: Awaits = () => false;
 /** What the Modbus requests on one line have shown, whoever made them. */
 export class MasterLine implements Protocol {
   readonly units = new UnitHealth();
-  readonly late = new LateReplies(this.units);
+  readonly late: LateReplies;
   readonly cache = new ReadCache();
   /** Whether the line returns what is sent; undefined until a transaction has shown it. */
   echoes?: boolean;
@@ -30,7 +29,9 @@ export class MasterLine implements Protocol {
     return line.protocol instanceof MasterLine ? line.protocol : (line.protocol = new MasterLine(line));
   }
 
-  private constructor(readonly line: Line) {}
+  private constructor(readonly line: Line) {
+    this.late = new LateReplies(line, this.units);
+  }
 
   /** Bytes that are sent as they are may write to a unit too. Unless they are a request, that could be any. */
   asked(bytes: Buffer): boolean {
@@ -48,20 +49,24 @@ export class MasterLine implements Protocol {
     if (!isRtuFrame(request)) return undefined;
     const { line, late, units } = this;
     const [unit] = request;
-    const reader = new ReplyReader(request, { isLate: (frame) => late.isLate(frame, request, line.now()) });
-    const ends = (outcome: unknown) => outcome !== undefined && (units.answered(unit), true);
+    const pending = new PendingReply(line, request, -Infinity, {
+      isLate: (reply) => late.isLate(reply, request, line.now()),
+    });
+    const ends = (result?: ReplyResult) => result !== undefined && (units.answered(unit), true);
     this.leaving(request);
-    const reply = {
+    return {
       restMs: unit ? undefined : line.config.broadcastMs,
-      deadline: Infinity,
-      received: ({ bytes, lastAt }: Received, early: boolean) => {
-        reply.deadline = lastAt + this.silenceMs;
-        return ends(reader.push(bytes, early && this.echoes !== false && !line.config.echoSuppression));
+      get deadline() {
+        return pending.receiver.deadline;
       },
-      heard: (time: number) => time >= reply.deadline && ((reply.deadline = Infinity), ends(reader.silence())),
+      received: (chunk: Received, early: boolean) => {
+        const mayEcho = this.echoes !== false && !line.config.echoSuppression;
+        if (early && mayEcho) pending.receiver.stillLeaving(chunk.firstAt + line.wordMs / 2);
+        return ends(pending.push(chunk));
+      },
+      heard: (time: number) => ends(pending.heard(time)),
       missed: () => void (unit && late.missed(request, line.now(), this.lateMs(timeoutMs), true)),
     };
-    return reply;
   }
 
   received(chunk: Received): void {
@@ -69,9 +74,13 @@ export class MasterLine implements Protocol {
     this.late.received(chunk, last && last.turn === this.line.arbiter.running ? last.awaits : NOTHING);
   }
 
+  heard(time: number): void {
+    this.late.heard(time);
+  }
+
   lateReplies(): Sieve | undefined {
     const owed = this.late.owedToNodes(this.line.now());
-    return owed.length ? { spans: (bytes) => replySpans(bytes, owed), silenceMs: this.silenceMs } : undefined;
+    return owed.length ? { spans: (bytes) => replySpans(bytes, owed), silenceMs: silenceMs(this.line) } : undefined;
   }
 
   reconfigured(): void {
@@ -108,10 +117,5 @@ export class MasterLine implements Protocol {
   /** Whether the unit has answered before, but never after a pause nearly as short as this. */
   mayNeedPause(unit: number, pauseMs: number): boolean {
     return pauseMs < LONGEST_PAUSE_MS && (this.shortestPause.get(unit) ?? 0) > 1.5 * pauseMs + 10;
-  }
-
-  /** A word may be under way when the gap has passed. */
-  private get silenceMs(): number {
-    return rtuGapMs(this.line.wordMs) + this.line.wordMs;
   }
 }

@@ -2,14 +2,14 @@ import { Max3109Error, type Received } from '../../../common';
 import type { Sieve } from '../../../line/router';
 import type { Send } from '../../../line/turn';
 import { checkSendable } from '../../check-sendable';
-import { MAX_RTU_FRAME, type ReplyOutcome, rtuFrame, rtuGapMs } from '../../framing';
-import { exceptionOf, fitsRequest, isRead } from '../../pdu';
+import { MAX_RTU_FRAME, type Message, type ReplyResult, rtuFrame } from '../../framing';
+import { answers, exceptionOf, isRead } from '../../pdu';
 import type { JobOptions, UnitReply } from '../protocol';
-import { RtuAttempt } from './attempt';
+import { Attempt } from './attempt';
 import type { MasterLine } from './master-line';
 import { readBackOf } from './read-back';
 
-type Failure = Extract<ReplyOutcome, { ok: false }>;
+type Failure = Extract<ReplyResult, { ok: false }>;
 
 interface Listener {
   /** A try has ended. Without an outcome, another is due. */
@@ -30,7 +30,7 @@ export class Transaction {
   /** For how long its tries and their rests have held the line. */
   lineMs = 0;
   private readonly frame: Buffer;
-  private attempt?: RtuAttempt;
+  private attempt?: Attempt;
   private readonly keep?: (reply: UnitReply, at: number) => void;
   private retries: number;
   private repeats = 0;
@@ -51,15 +51,16 @@ export class Transaction {
   }
 
   get expected(): number {
-    return this.unit ? (this.attempt?.reader.missing ?? 0) : 0;
+    return this.unit ? (this.attempt?.reply.receiver.missing ?? 0) : 0;
   }
 
   get deadline(): number {
     const { attempt } = this;
     if (!attempt) return Infinity;
-    const { silenceDue, sentAt, leftInSilence, reader } = attempt;
-    const echoCheckAt = this.mayEcho && !leftInSilence && reader.heardNothing ? sentAt : Infinity;
-    return Math.min(silenceDue ? this.silentAt(attempt) : Infinity, this.timeoutAt(attempt), echoCheckAt);
+    const { receiver, heardNothing } = attempt.reply;
+    // Silence as the request has left shows that the line does not echo.
+    const echoCheckAt = this.mayEcho && heardNothing && receiver.echoes === undefined ? attempt.sentAt : Infinity;
+    return Math.min(receiver.deadline, this.timeoutAt(attempt), echoCheckAt);
   }
 
   /** Until when a reply is owed that could be mistaken for this one's. */
@@ -81,7 +82,7 @@ export class Transaction {
 
   /** Whether the unit has done as it was asked. */
   isAnsweredBy({ pdu }: UnitReply): boolean {
-    return !this.unit || (exceptionOf(pdu) === undefined && fitsRequest(this.frame, rtuFrame(this.unit, pdu)));
+    return !this.unit || (exceptionOf(pdu) === undefined && answers(this.pdu, pdu));
   }
 
   begin(send: Send, urgent: boolean): void {
@@ -90,15 +91,15 @@ export class Transaction {
     const frame = this.unconfirmed ? this.readBack : this.frame;
     // An urgent write takes no confirmation on trust, not even that of an equal write before it.
     const strict = urgent && !isRead(this.pdu);
-    const isLate = (reply: Buffer) => master.late.isLate(reply, frame, master.line.now(), strict) && this.lateMs > 0;
-    const attempt = (this.attempt = new RtuAttempt(master, frame, { anyUnit, isLate }));
+    const isLate = (reply: Message) => master.late.isLate(reply, frame, master.line.now(), strict) && this.lateMs > 0;
+    const attempt = (this.attempt = new Attempt(master, frame, { anyUnit, isLate }));
     this.urgent = urgent;
     this.sieve = master.sieveFor(frame, anyUnit);
     master.leaving(frame, anyUnit);
     send({ bytes: frame, confirmed: unit !== 0 }, (outcome) => {
       if (typeof outcome !== 'number') return listener.failed(outcome);
       if (attempt !== this.attempt) return;
-      if (unit) attempt.sentAt = outcome;
+      if (unit) attempt.left(outcome);
       else this.stop(master.line.config.broadcastMs, { unit, pdu: Buffer.alloc(0) });
     });
   }
@@ -111,11 +112,9 @@ export class Transaction {
   heard(time: number): void {
     const { attempt } = this;
     if (!attempt) return;
-    const { reader } = attempt;
-    attempt.leftInSilence ||= time >= attempt.sentAt && reader.heardNothing;
-    if (attempt.silenceDue && time >= this.silentAt(attempt)) this.conclude(attempt, attempt.silence());
-    if (!this.attempt || time < this.timeoutAt(attempt)) return;
-    this.conclude(attempt, reader.timeout(this.options.timeoutMs, attempt.causeOfTimeout()));
+    this.conclude(attempt, attempt.reply.heard(time));
+    if (this.attempt && time >= this.timeoutAt(attempt))
+      this.conclude(attempt, attempt.timeout(this.options.timeoutMs));
   }
 
   /** The try on the line is given up, so its reply may still come. */
@@ -136,35 +135,32 @@ export class Transaction {
     return readBackOf(this.frame)?.request ?? rtuFrame(this.unit, Uint8Array.of(3, 0, 0, 0, 1));
   }
 
-  /** A word may be under way when the gap has passed. */
-  private silentAt({ lastAt }: RtuAttempt): number {
-    const { wordMs } = this.master.line;
-    return lastAt + rtuGapMs(wordMs) + wordMs;
-  }
-
   /** A reply that has begun in time may finish, however slow the line. */
-  private timeoutAt(attempt: RtuAttempt): number {
-    const secondBy =
-      this.urgent && attempt.doubted ? Math.max(attempt.lastAt, attempt.sentAt) + SECOND_REPLY_MS : Infinity;
+  private timeoutAt(attempt: Attempt): number {
+    const { lastAt, silentAt } = attempt.reply.receiver;
+    const secondBy = this.urgent && attempt.doubted ? Math.max(lastAt, attempt.sentAt) + SECOND_REPLY_MS : Infinity;
     const replyBy = Math.min(attempt.sentAt + this.options.timeoutMs, secondBy);
-    return Math.max(replyBy, Math.min(this.silentAt(attempt), replyBy + MAX_RTU_FRAME * this.master.line.wordMs));
+    return Math.max(replyBy, Math.min(silentAt, replyBy + MAX_RTU_FRAME * this.master.line.wordMs));
   }
 
-  private conclude(attempt: RtuAttempt, outcome: ReplyOutcome | undefined): void {
+  private conclude(attempt: Attempt, outcome: ReplyResult | undefined): void {
     if (!outcome) return;
     const { master, unconfirmed, unit } = this;
-    const { reader, frame, leftInSilence, pauseMs, lastAt } = attempt;
-    if (reader.echoed) master.echoes = true;
+    const { request, receiver, echoed } = attempt.reply;
+    if (echoed) master.echoes = true;
     if (!outcome.ok) return this.failed(attempt, outcome);
-    master.answered(unit, pauseMs, lastAt);
+    const { pdu, lastAt, mended } = outcome.reply;
+    if (mended) master.line.trace('mended the reply: took out what the chip had doubled');
+    master.answered(unit, attempt.pauseMs, lastAt);
     if (unconfirmed?.mayBe === 'late') {
       // A device serves in turn, so no reply to an earlier write can follow this one.
       master.late.forgive(this.frame);
-      if (!readBackOf(this.frame)?.shows(outcome.pdu)) return this.retry(0, this.lastFailure as Max3109Error);
+      if (!readBackOf(this.frame)?.shows(pdu)) return this.retry(0, this.lastFailure as Max3109Error);
     }
-    const reply = unconfirmed?.reply ?? { unit: reader.frame?.[0] ?? unit, pdu: outcome.pdu };
+    const reply = unconfirmed?.reply ?? { unit: outcome.reply.unit, pdu: Buffer.from(pdu) };
     this.keep?.(reply, lastAt);
-    const cannotBeEcho = !reader.frame?.equals(frame) || (leftInSilence && !master.echoes);
+    const cannotBeEcho =
+      outcome.reply.unit !== unit || !pdu.equals(request.pdu) || (receiver.echoes === false && !master.echoes);
     if (cannotBeEcho) master.echoes = false;
     if (!this.mayEcho) return this.stop(0, reply);
     // The host was too late to see when the copy came. A read tells, since its reply is never a copy.
@@ -182,24 +178,24 @@ export class Transaction {
     this.stop(0);
   }
 
-  private failed(attempt: RtuAttempt, { code, message }: Failure): void {
+  private failed(attempt: Attempt, { code, message }: Failure): void {
     const { master, unconfirmed, unit } = this;
-    const { reader, doubted } = attempt;
+    const { doubted } = attempt;
     // A damaged reply is this request's own, unless another was owed.
     if (code === 'TIMEOUT' || master.late.owesLike(attempt.frame)) this.missed(attempt);
     const restMs = code === 'TIMEOUT' && !(doubted && this.urgent) ? master.line.config.guardMs : 0;
-    if (unconfirmed?.mayBe === 'echo' && reader.heardNothing) {
+    if (unconfirmed?.mayBe === 'echo' && attempt.reply.heardNothing) {
       master.echoes = false;
       return this.stop(restMs, unconfirmed.reply);
     }
     const failure = new Max3109Error(code, attempt.blame(message));
     master.line.trace(failure.message);
-    if (doubted && isRead(attempt.frame.subarray(1)) && this.repeats++ < (this.urgent ? URGENT_REPEATS : 1)) {
+    if (doubted && isRead(attempt.reply.request.pdu) && this.repeats++ < (this.urgent ? URGENT_REPEATS : 1)) {
       if (!unconfirmed) this.lastFailure = failure;
       return this.stop(restMs);
     }
     if (unconfirmed?.mayBe === 'late') return this.retry(restMs, this.lastFailure as Max3109Error);
-    const reply = doubted && { unit: doubted[0], pdu: doubted.subarray(1, -2) };
+    const reply = doubted && { unit: doubted.unit, pdu: Buffer.from(doubted.pdu) };
     if (!reply || unconfirmed || !this.isAnsweredBy(reply) || !readBackOf(this.frame))
       return this.retry(restMs, failure);
     const uncertain =
@@ -214,7 +210,7 @@ export class Transaction {
     this.stop(restMs, this.retries-- > 0 ? undefined : failure);
   }
 
-  private missed({ frame }: RtuAttempt): void {
+  private missed({ frame }: Attempt): void {
     const { late, line } = this.master;
     late.missed(frame, line.now(), this.lateMs);
   }

@@ -1,6 +1,8 @@
-import { crc16 } from '../../../common';
-import type { Span } from '../../../line/router';
-import { EXCEPTION_BIT, statedLength } from '../../pdu';
+import type { Span } from '../../line/router';
+import { EXCEPTION_BIT, replyLength, usualReplyLength } from '../pdu/functions';
+import { MOST_COPIES } from './finder';
+import { isIdle, MAX_STRAY } from './pieces';
+import { isRtuFrame, RTU } from './rtu';
 
 /** A request whose reply may come, and the unit that would give it; without one, any. */
 export interface Asked {
@@ -8,21 +10,15 @@ export interface Asked {
   unit?: number;
 }
 
-/** Bytes that a released bus may add on each side of a frame. */
-const MAX_STRAY = 2;
-/** Bytes by which doubling or noise can have lengthened a damaged reply. */
-const MAX_SURPLUS = 16;
-
-const isStray = (byte: number) => byte === 0 || byte === 0xff;
-
 /** The size of the echo or the reply that `bytes` begin with; 0 if they begin with neither. */
 function sizeOf(bytes: Buffer, { request, unit = bytes[0] }: Asked): number {
   if (bytes[0] === request[0] && bytes.subarray(0, request.length).equals(request)) return request.length;
   const answers = (at: number) => (bytes[at] & ~EXCEPTION_BIT) === request[1];
   if (bytes[0] !== unit || !(answers(1) || (bytes[1] === unit && answers(2)))) return 0;
-  const size = statedLength(request, bytes) ?? bytes.length;
-  const isWhole = size <= bytes.length && crc16(bytes.subarray(0, size)) === 0;
-  return isWhole || bytes.length > size + MAX_SURPLUS ? size : bytes.length;
+  const length = replyLength(bytes.subarray(1)) ?? usualReplyLength(request.subarray(1, -2));
+  const size = length ? RTU.sizeOf(length) : bytes.length;
+  const isWhole = size <= bytes.length && isRtuFrame(bytes.subarray(0, size));
+  return isWhole || bytes.length > size + MOST_COPIES ? size : bytes.length;
 }
 
 /** Where the replies to these requests and their echoes lie in `bytes`, damaged ones too. */
@@ -37,8 +33,8 @@ export function replySpans(bytes: Buffer, asked: Asked[]): Span[] {
       continue;
     }
     let [from, to] = [at, at + size];
-    while (from > Math.max(free, at - MAX_STRAY) && isStray(bytes[from - 1])) from--;
-    while (to < at + size + MAX_STRAY && isStray(bytes[to])) to++;
+    while (from > Math.max(free, at - MAX_STRAY) && isIdle(bytes[from - 1])) from--;
+    while (to < at + size + MAX_STRAY && isIdle(bytes[to])) to++;
     spans.push([from, to]);
     at = free = to;
   }

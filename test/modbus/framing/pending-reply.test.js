@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { AwaitedReply } = require('../../../dist/src/modbus/framing');
+const { PendingReply } = require('../../../dist/src/modbus/framing');
 const { hex, show, sealed, cut } = require('../wire');
 
 const READ = hex('01 03 00 00 00 01 84 0A');
@@ -12,16 +12,16 @@ const sizes = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1, maxLengt
 
 /** Bytes are `early` if they come while the request leaves. */
 function readerFor(request) {
-  const awaited = new AwaitedReply({ wordMs: 1 }, request, 0);
+  const pending = new PendingReply({ wordMs: 1 }, request, 0);
   const brief = (result) => (result?.ok ? { ok: true, pdu: result.reply.pdu } : result);
   return {
-    receiver: awaited.receiver,
+    receiver: pending.receiver,
     get missing() {
-      return awaited.receiver.missing;
+      return pending.receiver.missing;
     },
-    push: (bytes, early) => brief(awaited.push({ bytes, firstAt: early ? 1 : 500, lastAt: 500, marks: [] })),
-    silence: () => brief(awaited.heard(510)),
-    timeout: (ms) => brief(awaited.timeout(ms)),
+    push: (bytes, early) => brief(pending.push({ bytes, firstAt: early ? 1 : 500, lastAt: 500, marks: [] })),
+    silence: () => brief(pending.heard(510)),
+    timeout: (ms) => brief(pending.timeout(ms)),
   };
 }
 

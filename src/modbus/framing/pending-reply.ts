@@ -12,19 +12,19 @@ export type ReplyResult = { ok: true; reply: Frame } | { ok: false; code: 'CRC' 
 const SAMPLE = 24;
 
 /** A master's view of a receiver: the reply to one request, or in words why there is none. */
-export class AwaitedReply implements Sink {
+export class PendingReply implements Sink {
   readonly receiver: Receiver;
   /** The request came back. */
   echoed = false;
   /** The last intact frame of another unit, or with another function code. */
   foreign?: Frame;
-  private readonly request: Message;
+  readonly request: Message;
   private reply?: Frame;
   private damaged?: Buffer;
   private sample: Buffer = Buffer.alloc(0);
   private total = 0;
 
-  /** @param frame the request, which begins to leave at `startAt` */
+  /** @param frame the request, which begins to leave at `startAt`: -Infinity if it left long ago, or if that is not known */
   constructor(
     line: ModbusLine,
     private readonly frame: Buffer,
