@@ -6,7 +6,10 @@ import type { User } from './user';
 export function showPin(pin: Pin, user: User): void {
   const isSignal = pin.settings.mode === 'timer' || pin.settings.mode === 'clock';
   const refresh = user.follow(pin, () =>
-    report(isSignal ? `${Number(pin.actualHz.toPrecision(6))} Hz` : `${pin.level}`),
+    report(
+      isSignal ? `${Number(pin.actualHz.toPrecision(6))} Hz` : `${pin.level}`,
+      pin.safe && { kind: 'safeLevel', cause: pin.safe },
+    ),
   );
   const condition = () => pin.ownFault && user.node.error(pin.ownFault.message);
   condition();

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI, NodeStatus } from 'node-red';
 import type { ErrorCode, Max3109Error } from '../../src/common';
-import type { Condition, Trouble as LineTrouble } from '../../src/host';
+import type { Condition, SafeCause, Trouble as LineTrouble } from '../../src/host';
 import { explainException } from '../../src/modbus/pdu';
 import { SettingsError } from './settings';
 
@@ -9,6 +9,7 @@ export type Trouble =
   | LineTrouble
   | { kind: 'fault'; error: Pick<Max3109Error, 'code'> }
   | { kind: 'tcpPortInUse'; tcpPort: number }
+  | { kind: 'safeLevel'; cause: SafeCause }
   | { kind: 'refusedBaud'; baud: number }
   /** Without `unit`, it is the line's as a whole. `more` other units are in trouble too. */
   | { kind: 'unit'; unit?: number; code: ErrorCode; exception?: number; more: number }
@@ -43,6 +44,13 @@ const CAUSES: Partial<Record<ErrorCode, string>> = {
   MISSED: 'answer too late',
   CRC: 'damaged reply',
   BUSY: 'queue full',
+};
+
+const SAFE_CAUSES: Record<SafeCause, string> = {
+  watchdog: 'no input',
+  blocked: 'Node-RED was blocked',
+  fault: 'chip fault',
+  restart: 'service restarted',
 };
 
 /** The request does not suit the UART's settings, its clock or the bus. */
@@ -107,6 +115,8 @@ export function statusOf({ text, troubles: [trouble], prefix = '' }: Report): No
       const whose = unit === undefined ? '' : `unit ${unit}: `;
       return yellow(prefix + whose + unitCause(trouble) + (more ? `, and ${more} more` : ''));
     }
+    case 'safeLevel':
+      return yellow(`${text}, safe level: ${SAFE_CAUSES[trouble.cause]}`);
     case 'masterSilent':
       return yellow(`${prefix}master is silent`);
     case 'stale':

@@ -77,6 +77,10 @@ export interface OutputSettings {
   initial: 'keep' | 0 | 1;
   /** Of a timer, in Hz; 0 is off. */
   frequency: number;
+  /** The level that the pin takes when nobody looks after it. Without one it stays as it is. */
+  safeLevel?: 0 | 1;
+  /** It also takes that level after so long without an input. */
+  watchdogMs?: number;
 }
 
 export type PinSettings = InputSettings | OutputSettings;

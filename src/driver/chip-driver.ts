@@ -1,15 +1,45 @@
-import { type PinSettings, uartOfPin } from '../chip';
+import { type OutputSettings, type PinSettings, uartOfPin } from '../chip';
 import { Command, GloblComnd } from '../chip/registers';
 import { Max3109Error } from '../common';
 import type { Channel } from './channel';
 import { Lifecycle } from './lifecycle/lifecycle';
-import { type Level, Pin, type PinListener } from './pins/pins';
+import { BLOCKED_MS, type Level, Pin, type PinBank, type PinHistory, type PinListener } from './pins/pins';
 import { type Survey, survey } from './probes/survey';
 import type { LineConfig, Transmission, UartListener } from './types';
 import { Uart } from './uart';
 
 /** What can be done with a chip's UARTs and GPIOs. What is opened here outlives the chip's faults. */
 export class ChipDriver extends Lifecycle {
+  /** Outputs with a safe level that are to be claimed again, by their number. They are watched meanwhile. */
+  private readonly parked = new Map<number, Pin>();
+
+  /** Has outputs that a driver which replaces it must take over. */
+  get keepsOutputs(): boolean {
+    return this.parked.size > 0 || this.channels.some(({ bank }) => bank.abandoned.size > 0);
+  }
+
+  override get wakeAt(): number {
+    return Math.min(super.wakeAt, this.channels[0].bank.safeAt, this.channels[1].bank.safeAt);
+  }
+
+  override step(): void {
+    for (const { bank } of this.channels) if (bank.pins.size) this.watchOutputs(bank);
+    super.step();
+  }
+
+  /** Outputs that are still claimed take their safe levels. */
+  override close(): void {
+    for (const { bank } of this.channels) {
+      for (const pin of bank.pins) this.releasePin(pin, true);
+      if (this.working || !bank.abandoned.size) continue;
+      this.lastTry((bus) => {
+        bank.adopt({ bus });
+        bank.drive({ bus });
+      });
+    }
+    super.close();
+  }
+
   openUart(line: LineConfig, listener: UartListener): Uart {
     const channel = this.channels[line.uart];
     this.dirty = true;
@@ -81,17 +111,59 @@ export class ChipDriver extends Lifecycle {
     }
   }
 
-  claimPin(settings: PinSettings, listener: PinListener): Pin {
-    const pin = new Pin(settings, listener);
+  claimPin(settings: PinSettings, listener: PinListener, history?: PinHistory): Pin {
+    const parked = this.unpark(settings.pin);
+    const resumes = parked && history === 'parked' && settings.mode !== 'input';
+    const pin = resumes ? parked : new Pin(settings, listener, this.clock.now());
+    pin.listener = listener;
+    if (resumes) this.updatePin(pin, settings);
+    else if (history && history !== 'parked') pin.goSafe(history);
     this.channelOf(pin).bank.pins.add(pin);
     this.dirty = true;
     return pin;
   }
 
-  /** An output stays as it is. */
-  releasePin(pin: Pin): void {
+  /** Replaces a driver of the same chip under other settings, and goes on watching its parked outputs. */
+  takeOver(old: ChipDriver): void {
+    for (const [number, pin] of old.parked) {
+      old.unpark(number);
+      pin.running = false;
+      this.channelOf(pin).bank.pins.add(pin);
+      this.parked.set(number, pin);
+    }
+    for (const { bank } of old.channels) for (const output of bank.abandoned.values()) this.abandonPin(output);
+    old.close();
+  }
+
+  /** Gives a switched output other settings, with a safe level. It moves only if it is resting at the old safe level. */
+  updatePin(pin: Pin, output: OutputSettings): void {
+    pin.aliveAt = this.clock.now();
+    if (output.watchdogMs !== pin.output?.watchdogMs) pin.inputAt = pin.aliveAt;
+    pin.settings = output;
+    if (pin.safe || this.error) pin.goSafe('fault');
+    this.dirty = true;
+  }
+
+  /** The pin's client has given a sign of life. */
+  keepAlive(pin: Pin): void {
+    pin.aliveAt = this.clock.now();
+  }
+
+  /** An output stays as it is, unless it has a safe level. It takes that if it is given up `forGood`, or else is parked. */
+  releasePin(pin: Pin, forGood: boolean): void {
+    if (!forGood && pin.output?.safeLevel !== undefined) return void this.parked.set(pin.settings.pin, pin);
     this.channelOf(pin).bank.pins.delete(pin);
     this.dirty = true;
+    if (pin.output) this.abandonPin(pin.output);
+  }
+
+  /** Leaves an output that nobody has claimed at its safe level: now, or as soon as the chip answers. */
+  abandonPin(output: OutputSettings): void {
+    if (output.safeLevel === undefined) return;
+    const { bank } = this.channels[uartOfPin(output.pin)];
+    this.unpark(output.pin);
+    bank.abandon(output);
+    this.writeSafeLevels(bank);
   }
 
   readPin(pin: Pin): Level {
@@ -127,6 +199,33 @@ export class ChipDriver extends Lifecycle {
     this.lend(function* (link) {
       found(yield* survey(link, settings, channels[0].registers.sentinel, crossWired));
     });
+  }
+
+  private unpark(number: number): Pin | undefined {
+    const pin = this.parked.get(number);
+    this.parked.delete(number);
+    if (pin) this.channelOf(pin).bank.pins.delete(pin);
+    return pin;
+  }
+
+  private watchOutputs(bank: PinBank): void {
+    const now = this.clock.now();
+    for (const pin of bank.pins) {
+      if (pin.safeAt > now) continue;
+      pin.goSafe(pin.safeAt < pin.aliveAt + BLOCKED_MS ? 'watchdog' : 'blocked');
+      this.writeSafeLevels(bank);
+      pin.listener.changed();
+    }
+  }
+
+  /** A chip that does not work gets them when it is next set up. */
+  private writeSafeLevels(bank: PinBank): void {
+    this.dirty = true;
+    try {
+      if (this.working) bank.writeSafeLevels(this.working.link);
+    } catch (error) {
+      this.fail(error);
+    }
   }
 
   private channelOf(pin: Pin): Channel {

@@ -3,6 +3,6 @@ export { ChipUart } from './chip-uart';
 export { detect } from './lifecycle/detect';
 export { explainFault } from './lifecycle/faults';
 export type { ChipState } from './lifecycle/lifecycle';
-export type { Level, Pin } from './pins/pins';
+export type { Level, Pin, PinHistory, SafeCause } from './pins/pins';
 export * from './types';
 export type { Sighting, Survey } from './probes/survey';

@@ -8,7 +8,7 @@ export { chipName } from './handles/names';
 export type { Owner } from './handles/owners';
 export { type Declarable, type Declaration, type Listeners, Reconciler, stoppedError } from './reconciler';
 export type { Role } from './handles/role';
-export type { Sighting, Survey, Trouble } from './client';
+export type { SafeCause, Sighting, Survey, Trouble } from './client';
 export type { Pin } from './handles/pin';
 export type { Answer, Port } from './handles/port';
 export type * from './handles/types';

@@ -1,9 +1,9 @@
 /** What crosses between a client and its service process: plain data and Buffers, in batches. */
 import type { ErrorCode } from '../common';
 import type { HostReport } from '../bus/linux/host';
-import type { BusSettings, ChipSettings, PinSettings } from '../chip';
+import type { BusSettings, ChipSettings, OutputSettings, PinSettings } from '../chip';
 import type { Counts, Failure, LineEvent } from '../common';
-import type { ChipState, Level, Sighting, Survey } from '../driver';
+import type { ChipState, Level, PinHistory, SafeCause, Sighting, Survey } from '../driver';
 import type { Change, Outgoing, PortConfig } from '../line/config';
 import type { Trouble } from '../line/diagnosis/trouble';
 import type { Frame, LineError } from '../line/framing';
@@ -12,7 +12,7 @@ import type { Delivery, LineNotice, PortState, PortStatus, Reply, ReplyOptions }
 export { failureOf } from '../common';
 export { costOf } from '../line/notices';
 export type { Change, ChipState, Delivery, Failure, Frame, HostReport, Level, LineError, LineEvent, Outgoing };
-export type { PortConfig, PortState, PortStatus, ReplyOptions, Sighting, Survey, Trouble };
+export type { PinHistory, PortConfig, PortState, PortStatus, ReplyOptions, SafeCause, Sighting, Survey, Trouble };
 
 export interface Control extends Change {
   flush?: boolean;
@@ -26,6 +26,8 @@ export interface PinStatus {
   level?: Level;
   frequency: number;
   actualHz: number;
+  /** Why it is at its safe level. */
+  safe?: SafeCause;
 }
 
 export interface PortCounts extends Counts {
@@ -74,7 +76,8 @@ export interface Calls {
   /** `shutDown`: it is not started until it is woken. */
   openChip(bus: BusSettings, chip: ChipSettings, shutDown?: boolean): void;
   wakeChip(): void;
-  closeChip(): void;
+  /** Unless it is `forGood`, a chip with parked outputs stays open until `openChip` replaces it. */
+  closeChip(forGood: boolean): void;
   report(): ChipReport;
   survey(crossWired: boolean): Survey;
   simulate(verb: string, values: unknown[]): unknown;
@@ -96,8 +99,14 @@ export interface Calls {
   openRole(role: number, file: string, settings: unknown, state: unknown): void;
   callRole(role: number, request: unknown): unknown;
   closeRole(role: number): void;
-  openPin(chip: number, settings: PinSettings): void;
-  closePin(): void;
+  openPin(chip: number, settings: PinSettings, history?: PinHistory): void;
+  /** For a switched output that has, or gets, a safe level. */
+  updatePin(settings: OutputSettings): void;
+  keepPinAlive(): void;
+  /** `forGood`: an output takes its safe level. Otherwise that is still watched over until it is opened again. */
+  closePin(forGood: boolean): void;
+  /** To a chip: an output that is not open takes its safe level. */
+  abandonPin(settings: OutputSettings): void;
   readPin(): Level;
   setPin(level: Level | 'toggle'): Level;
   setFrequency(hz: number): number;

@@ -4,7 +4,7 @@ import { parseInput, parseOutput } from '../host/settings';
 import { parseUart, type UartSettings } from '../line/settings';
 import { Reader } from '../settings';
 import { parseTty } from '../tty/settings';
-import type { Chip as Device, Pin, Port } from '../host';
+import type { Chip as Device, Pin, Port, SafeCause } from '../host';
 import { ModbusMaster as Master } from '../modbus/master';
 import { known } from './known-options';
 import type {
@@ -98,7 +98,12 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     const read = new Reader(raw);
     orThrow(read.result(read.choice('mode', ['push-pull', 'open-drain'], 'push-pull')));
     const pin = await this.#ready(this.#usable().openPin(this.#accept(parseOutput(raw))));
-    return { write: async (level) => void (await pin.write(level)), close: () => pin.close() };
+    const output = new EventEmitter<{ safe: [SafeCause] }>();
+    pin.on('safe', (cause) => output.emit('safe', cause));
+    return Object.assign(output, {
+      write: async (level: unknown) => void (await pin.write(level)),
+      close: () => pin.close(),
+    });
   }
 
   scan(options: ScanOptions = {}): ReturnType<Chip['scan']> {

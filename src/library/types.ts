@@ -173,8 +173,9 @@ export interface Input extends EventEmitter<{ change: [level: 0 | 1] }> {
   close(): Promise<void>;
 }
 
-export interface Output {
+/** `safe` says why it has taken its `safeLevel`, which it keeps until the next `write`. */
+export interface Output extends EventEmitter<{ safe: [cause: 'watchdog' | 'blocked' | 'fault' | 'restart'] }> {
   write(level: 0 | 1 | boolean | 'toggle'): Promise<void>;
-  /** The pin keeps its level. */
+  /** The pin takes its `safeLevel`, or without one keeps its level. */
   close(): Promise<void>;
 }

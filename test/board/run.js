@@ -21,6 +21,7 @@ const RUNS = [
   `--wire pty --alt -- ${LINES} test/flows/open`,
   `--wire pty --bus i2c -- test/flows/open`,
   `--wire pty -- ${LINES} ${CASES}/tty.test.js ${CASES}/editor-self-test.test.js ${CASES}/examples.test.js`,
+  `--wire pty -- ${CASES}/safe-levels.test.js`,
   `--wire pty --errata 2000 --gpiochip 4 -- ${CASES}/errata.test.js ${CASES}/host-lines.test.js`,
   `--wire pty --errata 2000 --bus i2c -- ${CASES}/errata.test.js`,
   `--wire pty -- ${LINES} ${CASES}/devices.test.js`,

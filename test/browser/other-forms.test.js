@@ -80,6 +80,16 @@ describe('the other forms', () => {
     assert.deepEqual(await editor.invalid(), ['door', 'relay']);
   });
 
+  it('take a watchdog only with a safe level', async () => {
+    const editor = await open('relay', { relay: ['gpio-out', { chip: 'chip', pin: 3 }] });
+    await editor.set({ watchdogMs: '500' });
+    assert.match(await editor.notes('watchdogMs'), /no safeLevel|no Safe level/);
+    await editor.set({ safeLevel: '0' });
+    await editor.save();
+    const { safeLevel, watchdogMs } = await editor.saved('relay');
+    assert.deepEqual([safeLevel, watchdogMs, await editor.invalid()], ['0', '500', []]);
+  });
+
   it("work out a timer's frequency from its UART's rate", async () => {
     const editor = await open('timer', {
       uart: ['uart', { chip: 'chip' }],

@@ -19,7 +19,7 @@ function withOwnLinks(flows) {
 }
 
 /**
- * In these examples Node-RED itself plays the device, or passes its replies on. While some twenty services start beside
+ * In these examples Node-RED itself plays the device, passes its replies on, or feeds a watchdog. While some twenty services start beside
  * it, it can stand still for longer than their time-outs. So here they wait as long as the test does.
  */
 function withPatience(flows, ms) {
@@ -27,6 +27,7 @@ function withPatience(flows, ms) {
     'max3109-at-modem-uart0': { responseMs: ms },
     'max3109-two-masters-gateway': { withinMs: ms },
     'max3109-two-masters-logger': { timeoutMs: ms },
+    'max3109-gpio-relay': { watchdogMs: ms },
     'max3109-dashboard-quiet': { duration: String(ms / 1000) },
     'max3109-dashboard-gps-quiet': { duration: String(ms / 1000) },
   };

@@ -5,7 +5,7 @@ const { orThrow } = require('../../dist/src/common');
 const { parseBus, parseChip } = require('../../dist/src/host/settings');
 const { OpenChip } = require('../../dist/src/library/chip');
 const { Chip } = require('../../dist/src/host');
-const { take } = require('./rig');
+const { take, useChips } = require('./rig');
 
 describe("the library's chip in a fault", () => {
   // Built by hand, since the library does not show the simulator's controls.
@@ -32,5 +32,21 @@ describe("the library's chip in a fault", () => {
     assert.equal(String(await take(reader, 4)), 'back');
     // Bytes may have been missed while the chip was away.
     assert.deepEqual((await gap)[0].errors, ['line']);
+  });
+});
+
+describe('an output with a safe level', () => {
+  const open = useChips();
+
+  it('takes it after watchdogMs, says why, and does so at close too', async () => {
+    const chip = await open({ wiring: 'cross' });
+    const contact = await chip.openInput({ pin: 4, debounceMs: 0 });
+    const relay = await chip.openOutput({ pin: 0, initial: 0, safeLevel: 1, watchdogMs: 200 });
+    assert.deepEqual(await once(relay, 'safe'), ['watchdog']);
+    assert.equal(await contact.read(), 1);
+    await relay.write(0);
+    await relay.close();
+    assert.equal(await contact.read(), 1);
+    await assert.rejects(chip.openOutput({ pin: 0, watchdogMs: 200 }), /no safeLevel/);
   });
 });

@@ -16,6 +16,18 @@ describe('GPIO settings', () => {
     assert.equal(orThrow(parseOutput({ pin: 0, initial: '0' })).initial, 0);
   });
 
+  it('take a safe level, and a watchdog only with one', () => {
+    const parsed = (raw) => orThrow(parseOutput({ pin: 0, ...raw }));
+    assert.deepEqual(
+      ['0', 0, 'low', '1', '', 'none', null].map((safeLevel) => parsed({ safeLevel, watchdogMs: '' }).safeLevel),
+      [0, 0, 0, 1, undefined, undefined, undefined],
+    );
+    assert.equal(parsed({ safeLevel: 0, watchdogMs: '250' }).watchdogMs, 250);
+    refused(parseOutput({ pin: 0, safeLevel: 2 }), 'safeLevel', /none.*0.*1/);
+    refused(parseOutput({ pin: 0, safeLevel: 0, watchdogMs: -1 }), 'watchdogMs');
+    refused(parseOutput({ pin: 0, watchdogMs: 500 }), 'watchdogMs', /no safeLevel.*Set safeLevel/);
+  });
+
   it('allow a timer on pins 1 and 5, and a clock on 0 and 4', () => {
     const pinsFor = (mode) => [0, 1, 2, 3, 4, 5, 6, 7].filter((pin) => parseOutput({ pin, mode }).ok);
     assert.deepEqual(pinsFor('timer'), [1, 5]);

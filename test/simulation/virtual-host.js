@@ -96,7 +96,7 @@ class VirtualHost {
       end: (cause) => {
         this.running.delete(process);
         // The kernel closes a dead process's handles.
-        for (const { driver } of process.service.chips.values()) driver.close();
+        for (const { driver } of process.service.chips.values()) driver.connection.close();
         listener.ended(cause);
       },
     };

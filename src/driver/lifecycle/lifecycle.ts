@@ -1,5 +1,5 @@
 import type { Hardware } from '../../bus/hardware';
-import { readNow } from '../../bus/register-bus';
+import { readNow, type RegisterBus } from '../../bus/register-bus';
 import type { Clock, IrqLine } from '../../bus/transport';
 import type { ChipSettings } from '../../chip';
 import { LSRIntEn } from '../../chip/registers';
@@ -56,7 +56,7 @@ export class Lifecycle {
   constructor(
     protected readonly settings: ChipSettings,
     hardware: Hardware,
-    private readonly clock: Clock,
+    protected readonly clock: Clock,
     private readonly listener: ChipListener,
   ) {
     this.connection = new Connection(settings, hardware, (message) => listener.warn(message));
@@ -160,6 +160,18 @@ export class Lifecycle {
   close(): void {
     this.task = this.working = undefined;
     this.connection.close();
+  }
+
+  /** Tries `work` once on a chip that is starting or in a fault. It may well not answer, and then nothing can be done. */
+  protected lastTry(work: (bus: RegisterBus) => void): void {
+    if (this.staysDown || this.state === 'shutdown') return;
+    try {
+      const bus = this.connection.open();
+      identify(bus);
+      work(bus);
+    } catch (error) {
+      this.connection.failed(error);
+    }
   }
 
   protected onBus<T>(work: (link: Link) => T): T {

@@ -1,5 +1,5 @@
 import { readNow } from '../../bus/register-bus';
-import { compileTimer, type Divisor, type PinSettings } from '../../chip';
+import { compileTimer, type Divisor, type OutputSettings, type PinSettings } from '../../chip';
 import { errorOf, type Max3109Error, orThrow } from '../../common';
 import {
   BRGConfig,
@@ -17,14 +17,25 @@ import type { UartRegisters } from '../uart-registers';
 
 export type Level = 0 | 1;
 
+/** Why an output has taken its safe level: no input in time, a silent client, a fault of the chip, or a new service. */
+export type SafeCause = 'watchdog' | 'blocked' | 'fault' | 'restart';
+
+/** How an output with a safe level goes on when it is claimed again: as it was parked, or at that level for this cause. */
+export type PinHistory = 'parked' | SafeCause;
+
+/** An output takes its safe level once its client has given no sign of life for so long. */
+export const BLOCKED_MS = 10_000;
+
+const bitOf = ({ pin }: PinSettings) => 1 << (pin & 3);
+
 export interface PinListener {
   /** An input's level has changed, after debouncing. */
   input(level: Level): void;
-  /** The pin has been set up, or refused. */
+  /** The pin has been set up or refused, or has taken its safe level. */
   changed(): void;
 }
 
-/** One GPIO that somebody has claimed. What it holds here is restored after a fault. */
+/** One GPIO that somebody has claimed. What it holds here is restored after a fault, unless it has a safe level. */
 export class Pin {
   level?: Level;
   frequency: number;
@@ -32,18 +43,43 @@ export class Pin {
   running = false;
   refusal?: Max3109Error;
   sampleAt = Infinity;
+  /** Set from taking the safe level until the next input. */
+  safe?: SafeCause;
+  inputAt: number;
 
+  /** `aliveAt` is the client's last sign of life. */
   constructor(
-    readonly settings: PinSettings,
-    readonly listener: PinListener,
+    public settings: PinSettings,
+    public listener: PinListener,
+    public aliveAt: number,
   ) {
-    const output = settings.mode === 'input' ? undefined : settings;
-    this.level = output?.initial === 'keep' ? undefined : output?.initial;
+    const { output } = this;
+    this.level = output?.initial === 'keep' ? output.safeLevel : output?.initial;
     this.frequency = output?.frequency ?? 0;
+    this.inputAt = aliveAt;
   }
 
   get bit(): number {
-    return 1 << (this.settings.pin & 3);
+    return bitOf(this.settings);
+  }
+
+  get output(): OutputSettings | undefined {
+    return this.settings.mode === 'input' ? undefined : this.settings;
+  }
+
+  /** When it is due to take its safe level. */
+  get safeAt(): number {
+    const { output } = this;
+    if (output?.safeLevel === undefined || this.safe) return Infinity;
+    return Math.min(this.aliveAt + BLOCKED_MS, this.inputAt + (output.watchdogMs || Infinity));
+  }
+
+  /** Does nothing without a safe level. The caller brings the level to the chip. */
+  goSafe(cause: SafeCause): void {
+    const level = this.output?.safeLevel;
+    if (level === undefined) return;
+    this.level = level;
+    this.safe ??= cause;
   }
 }
 
@@ -59,6 +95,8 @@ export interface TimerClock {
  */
 export class PinBank {
   readonly pins = new Set<Pin>();
+  /** Outputs that have been given up, until `drive` has left them at their safe levels. By their bit. */
+  readonly abandoned = new Map<number, OutputSettings>();
   private config = 0;
   private outputs = 0;
 
@@ -70,12 +108,18 @@ export class PinBank {
     return earliest;
   }
 
+  get safeAt(): number {
+    let earliest = Infinity;
+    for (const pin of this.pins) earliest = Math.min(earliest, pin.safeAt);
+    return earliest;
+  }
+
   /** A pin that stops working when this UART's clock does. */
   get clocked(): Pin | undefined {
     return [...this.pins].find(({ settings }) => settings.mode !== 'push-pull' && settings.mode !== 'open-drain');
   }
 
-  adopt({ bus }: Link): void {
+  adopt({ bus }: Pick<Link, 'bus'>): void {
     const { index } = this.registers;
     this.config = readNow(bus, index, GPIOConfg.address);
     this.outputs = readNow(bus, index, GPIOData.address) & GPIOData.GPODat;
@@ -83,21 +127,19 @@ export class PinBank {
   }
 
   /** Sets directions and levels. It needs no clock, so outputs come back before anything else after a fault. */
-  drive({ bus }: Link): void {
+  drive({ bus }: Pick<Link, 'bus'>): void {
     const { registers } = this;
     const { index } = registers;
     const clockedBefore = registers.clockToGpio;
     let inputs = 0;
+    for (const [bit, { mode, safeLevel }] of this.abandoned) this.planOutput(bit, mode, safeLevel);
     for (const pin of this.pins) {
       const { bit, settings } = pin;
       const { mode } = settings;
-      this.config &= ~(bit | (bit << 4));
-      if (mode === 'input') inputs |= bit;
-      else {
-        this.config |= mode === 'open-drain' ? bit | (bit << 4) : bit;
-        pin.level ??= this.outputs & bit ? 1 : 0;
-        this.outputs = pin.level ? this.outputs | bit : this.outputs & ~bit;
-      }
+      if (mode === 'input') {
+        inputs |= bit;
+        this.config &= ~(bit | (bit << 4));
+      } else this.planOutput(bit, mode, (pin.level ??= this.outputs & bit ? 1 : 0));
       if (bit === 1) registers.clockToGpio = mode === 'clock';
       if (bit === 2 && mode !== 'timer' && !pin.running) bus.write(index, TIMER2.address, 0);
     }
@@ -108,6 +150,21 @@ export class PinBank {
     if (registers.clockToGpio !== clockedBefore) registers.writeClockOutput(bus);
     registers.watchesPins = inputs !== 0;
     registers.writeInterrupts(bus);
+    bus.run();
+    this.abandoned.clear();
+  }
+
+  /** An output that nobody has any more is to rest at its safe level. One that another has taken over is left to that. */
+  abandon(output: OutputSettings): void {
+    const bit = bitOf(output);
+    if (![...this.pins].some((pin) => pin.running && pin.bit === bit)) this.abandoned.set(bit, output);
+  }
+
+  /** Writes only the safe levels that are due, so it may come in the middle of any other work. */
+  writeSafeLevels({ bus }: Link): void {
+    for (const [bit, { safeLevel }] of this.abandoned) this.planLevel(bit, safeLevel);
+    for (const { safe, bit, level } of this.pins) if (safe) this.planLevel(bit, level);
+    bus.write(this.registers.index, GPIOData.address, this.outputs);
     bus.run();
   }
 
@@ -124,8 +181,12 @@ export class PinBank {
     }
   }
 
+  /** A machine that a fault has stopped must not start again when the chip comes back. */
   stop(): void {
-    for (const pin of this.pins) pin.running = false;
+    for (const pin of this.pins) {
+      pin.running = false;
+      pin.goSafe('fault');
+    }
   }
 
   /** With STSInt's change flags. After an edge it waits, samples, and reports a level that differs. */
@@ -146,12 +207,14 @@ export class PinBank {
     return bus.data[at] & (pin.bit << 4) ? 1 : 0;
   }
 
-  setLevel({ bus }: Link, pin: Pin, level: Level): void {
+  setLevel({ bus, clock }: Link, pin: Pin, level: Level): void {
     const outputs = level ? this.outputs | pin.bit : this.outputs & ~pin.bit;
     bus.write(this.registers.index, GPIOData.address, outputs);
     this.registers.runVerified(bus);
     this.outputs = outputs;
     pin.level = level;
+    pin.safe = undefined;
+    pin.inputAt = pin.aliveAt = clock.now();
   }
 
   /** Throws before anything is written if the timer cannot make the frequency. */
@@ -162,6 +225,15 @@ export class PinBank {
   setFrequency(link: Link, pin: Pin, frequency: number, clock: TimerClock): void {
     this.startTimer(link, pin, clock, frequency);
     pin.running = true;
+  }
+
+  private planOutput(bit: number, mode: OutputSettings['mode'], level: Level | undefined): void {
+    this.config = (this.config & ~(bit << 4)) | bit | (mode === 'open-drain' ? bit << 4 : 0);
+    this.planLevel(bit, level);
+  }
+
+  private planLevel(bit: number, level: Level | undefined): void {
+    this.outputs = level ? this.outputs | bit : this.outputs & ~bit;
   }
 
   private startTimer({ bus }: Link, pin: Pin, clock: TimerClock, frequency = pin.frequency): void {

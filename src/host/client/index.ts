@@ -1,3 +1,3 @@
 export { type Endpoint, ServiceClient } from './service-client';
 export type * from '../protocol';
-export { costOf } from '../protocol';
+export { BEAT_MS, costOf } from '../protocol';

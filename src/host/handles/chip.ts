@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type BusSettings, checkSharing, type ChipSettings, type PinSettings } from '../../chip';
+import { type BusSettings, checkSharing, type ChipSettings, type OutputSettings } from '../../chip';
 import { errorOf, type Max3109Error } from '../../common';
 import type { UartSettings } from '../../line/settings';
 import { type ChipReport, type Endpoint, type Notice, ServiceClient, type Survey } from '../client';
@@ -7,9 +7,12 @@ import { closedError, errorFrom, Supervised } from './condition';
 import { type ChipHealth, Health } from './health';
 import type { ParentChip, Part, Resource } from './resource';
 import { busKey, busName, chipName } from './names';
-import { Pin } from './pin';
+import { type DeployedPin, Pin } from './pin';
 import { Port } from './port';
 import type { PortEvent } from './types';
+
+/** How long a chip that is closing waits for a new service to clear up after a dead one. */
+const CLEAR_UP_MS = 5000;
 
 /** One MAX3109, open from construction until `close`. With its ports and pins it is what a new service is brought to. */
 export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint, ParentChip {
@@ -24,6 +27,11 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   private health = new Health();
   private opened = false;
   private shutDown = false;
+  /** Outputs that no service has yet set to their safe levels. */
+  private readonly abandoned = new Set<OutputSettings>();
+  /** A service died while the chip worked, and no other has started it since. It may have left an RS-485 driver on. */
+  private orphaned = false;
+  private started?: () => void;
   private lastLeave?: Promise<unknown>;
   private closed?: Promise<void>;
 
@@ -56,7 +64,7 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
     return this.join(port);
   }
 
-  openPin(settings: PinSettings): Pin {
+  openPin(settings: DeployedPin): Pin {
     return this.join(new Pin(this, settings));
   }
 
@@ -111,7 +119,19 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   }
 
   replay(): void {
-    if (this.opened) this.service.tell(this.target, 'openChip', this.bus, this.settings, this.shutDown);
+    if (!this.opened) return;
+    this.service.tell(this.target, 'openChip', this.bus, this.settings, this.shutDown);
+    for (const output of this.abandoned) this.abandonPin(output);
+  }
+
+  abandonPin(output: OutputSettings): void {
+    this.abandoned.add(output);
+    if (!this.opened) return;
+    // A service that finds the chip in a fault keeps the level until the chip answers.
+    this.service.call(this.target, 'abandonPin', output).then(
+      () => this.abandoned.delete(output),
+      ({ code }: Max3109Error) => code === 'SERVICE_LOST' || this.abandoned.delete(output),
+    );
   }
 
   endShutdown(by: Resource): void {
@@ -127,6 +147,7 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   }
 
   lost(error: Max3109Error): void {
+    this.orphaned ||= this.condition.state === 'ready';
     this.health.carryOver();
     this.setCondition('fault', error);
   }
@@ -140,6 +161,10 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   private reported(report: ChipReport): void {
     this.health.update(report);
     this.shutDown = this.shutDownBy !== undefined && report.state === 'shutdown';
+    if (report.state !== 'starting') {
+      this.orphaned = false;
+      this.started?.();
+    }
     // After a fault it stays one until the chip works.
     if (report.state === 'starting' && this.condition.state === 'fault') return;
     this.setCondition(report.state, errorFrom(report.error));
@@ -187,10 +212,29 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
     const { opened } = this;
     this.opened = false;
     const left: Promise<unknown> = Promise.all([this.lastLeave, ...[...this.resources].map(part)])
-      // It can only fail with the service, which has then taken this along.
-      .then(() => (opened ? this.service.call(this.target, 'closeChip').catch(() => undefined) : undefined))
+      .then(() => (opened ? this.closeInService() : undefined))
+      .then(() => (this.closed && (this.orphaned || this.abandoned.size) ? this.clearUp() : undefined))
       .finally(() => Chip.leaving.delete(left));
     Chip.leaving.add(left);
     return (this.lastLeave = left);
+  }
+
+  /** Has the chip started once more, which sets the safe levels and turns off an RS-485 driver that was left on. */
+  private async clearUp(): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    this.opened = true;
+    await new Promise<void>((resolve) => {
+      this.started = resolve;
+      timer = setTimeout(resolve, CLEAR_UP_MS);
+      this.replay();
+    });
+    clearTimeout(timer);
+    this.opened = false;
+    await this.closeInService();
+  }
+
+  /** It can only fail with the service, which has then taken the chip along. */
+  private closeInService(): Promise<void> {
+    return this.service.call(this.target, 'closeChip', this.closed !== undefined).catch(() => undefined);
   }
 }

@@ -50,7 +50,7 @@ export class Port extends ChipResource<Events> implements RawLine {
   private held = false;
 
   constructor(chip: ParentChip, settings: UartSettings) {
-    super(chip, `${chip.name}/uart${settings.uart}`, { line: settings }, 'closePort');
+    super(chip, `${chip.name}/uart${settings.uart}`, { line: settings });
     this.record = new PortRecord(settings);
   }
 
@@ -166,6 +166,10 @@ export class Port extends ChipResource<Events> implements RawLine {
     this.roles.set(this.lastRole, role);
     if (this.admitted && !this.held) role.replay();
     return role;
+  }
+
+  protected leave(target: number): Promise<void> {
+    return this.chip.service.call(target, 'closePort');
   }
 
   replay(): void {

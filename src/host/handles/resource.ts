@@ -1,4 +1,4 @@
-import type { ChipSettings, LineSettings, PinSettings } from '../../chip';
+import type { ChipSettings, LineSettings, OutputSettings, PinSettings } from '../../chip';
 import { Max3109Error } from '../../common';
 import type { Calls, Endpoint, PortState, ServiceClient } from '../client';
 import { closedError, type Condition, Supervised } from './condition';
@@ -22,6 +22,8 @@ export interface ParentChip {
   /** The resource that last asked for a shutdown, which ends when that resource does. */
   shutDownBy?: Resource;
   endShutdown(by: Resource): void;
+  /** Has an output set to its safe level that could not be closed in the service. */
+  abandonPin(output: OutputSettings): void;
   /** The resource is out of the service, for good or to be admitted again. */
   left(resource: Resource): void;
 }
@@ -58,12 +60,13 @@ export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
     protected readonly chip: ParentChip,
     readonly name: string,
     public wanted: Part,
-    private readonly closeCall: 'closePort' | 'closePin',
   ) {
     super();
   }
 
   abstract replay(): void;
+  /** Closes it in the service. */
+  protected abstract leave(target: number, forGood: boolean): Promise<unknown>;
   abstract notice(notice: Parameters<Endpoint['notice']>[0]): void;
 
   get admitted(): boolean {
@@ -113,12 +116,12 @@ export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
     if (this.closed) return this.closed;
     this.early ??= [];
     this.setCondition('starting');
-    return this.detach();
+    return this.detach(false);
   }
 
   close(): Promise<void> {
     if (this.closed) return this.closed;
-    this.closed = this.detach();
+    this.closed = this.detach(true);
     this.decided();
     return this.closed;
   }
@@ -154,10 +157,10 @@ export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
     for (const start of early) start();
   }
 
-  private detach(): Promise<void> {
+  private detach(forGood: boolean): Promise<void> {
     const { target, chip } = this;
     // It can only fail with the service, which has then taken this along.
-    const leave = async () => target !== undefined && chip.service.call(target, this.closeCall).catch(() => undefined);
+    const leave = async () => target !== undefined && this.leave(target, forGood).catch(() => undefined);
     return (this.detaching ??= leave().then(() => {
       if (target !== undefined) chip.service.detach(target);
       this.target = this.taken = this.detaching = undefined;

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { PinSettings } from '../../chip';
-import type { Level, Pin } from '../../driver';
+import type { OutputSettings, PinSettings } from '../../chip';
+import type { Level, Pin, PinHistory } from '../../driver';
 import type { ChipSession } from './chip-session';
 import type { Settle } from '../../line/turn';
 import { failureOf, type Notice, type PinStatus } from '../protocol';
@@ -14,11 +14,18 @@ export class PinCalls {
     private readonly session: ChipSession,
     settings: PinSettings,
     private readonly post: (notice: Notice) => void,
+    history?: PinHistory,
   ) {
-    this.pin = session.driver.claimPin(settings, {
-      input: (level) => post({ type: 'input', level }),
-      changed: () => this.announce(),
-    });
+    const listener = { input: (level: Level) => post({ type: 'input', level }), changed: () => this.announce() };
+    this.pin = session.driver.claimPin(settings, listener, history);
+  }
+
+  update(output: OutputSettings): void {
+    this.session.driver.updatePin(this.pin, output);
+  }
+
+  keepAlive(): void {
+    this.session.driver.keepAlive(this.pin);
   }
 
   read(settle: Settle<Level>): void {
@@ -43,9 +50,9 @@ export class PinCalls {
   }
 
   /** Behind what was asked of it before. */
-  close(closed: () => void): void {
+  close(forGood: boolean, closed: () => void): void {
     const release = () => {
-      this.session.driver.releasePin(this.pin);
+      this.session.driver.releasePin(this.pin, forGood);
       closed();
     };
     this.session.whenSteady(() => undefined, { resolve: release, reject: release });
@@ -53,10 +60,10 @@ export class PinCalls {
 
   announce(): void {
     const { driver } = this.session;
-    const { running, refusal, level, frequency, actualHz } = this.pin;
+    const { running, refusal, level, frequency, actualHz, safe } = this.pin;
     const error = failureOf(driver.error ?? refusal);
     const state = driver.state === 'shutdown' ? 'shutdown' : error ? 'fault' : running ? 'ready' : 'starting';
-    const status: PinStatus = { state, error, level, frequency, actualHz };
+    const status: PinStatus = { state, error, level, frequency, actualHz, safe };
     if (!isDeepStrictEqual(status, this.announced)) this.post({ type: 'pin', status: (this.announced = status) });
   }
 }

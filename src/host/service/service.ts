@@ -99,14 +99,19 @@ export class Service {
       case 'openChip': {
         const [bus, settings, shutDown] = command.args;
         const chip = this.openChip(bus, settings, post);
+        const old = chips.get(target);
+        if (old) chip.driver.takeOver(old.driver);
         if (shutDown) chip.driver.stayShutDown();
         return void chips.set(target, chip);
       }
       case 'wakeChip':
         return find(chips, target).driver.wakeUp();
-      case 'closeChip':
-        find(chips, target).driver.close();
+      case 'closeChip': {
+        const { driver } = find(chips, target);
+        if (!command.args[0] && driver.keepsOutputs) return settle.resolve(undefined);
+        driver.close();
         return settle.resolve(void chips.delete(target));
+      }
       case 'report': {
         const chip = find(chips, target);
         return chip.driver.steady ? chip.afterLook(() => settle.resolve(chip.report())) : settle.resolve(chip.report());
@@ -164,13 +169,22 @@ export class Service {
         return find(ports, target).control(id, ...command.args, settle);
       case 'openPin': {
         const chip = find(chips, command.args[0]);
-        const pin = new PinCalls(chip, command.args[1], post);
+        const pin = new PinCalls(chip, command.args[1], post, command.args[2]);
         pins.set(target, pin);
         if (chip.driver.error) pin.announce();
         return;
       }
+      case 'updatePin':
+        return find(pins, target).update(...command.args);
+      case 'keepPinAlive':
+        return find(pins, target).keepAlive();
       case 'closePin':
-        return find(pins, target).close(() => settle.resolve(void pins.delete(target)));
+        return find(pins, target).close(...command.args, () => settle.resolve(void pins.delete(target)));
+      case 'abandonPin': {
+        const chip = find(chips, target);
+        chip.driver.abandonPin(...command.args);
+        return chip.whenSteady(() => undefined, settle);
+      }
       case 'readPin':
         return find(pins, target).read(settle);
       case 'setPin':

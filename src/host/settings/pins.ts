@@ -1,12 +1,24 @@
 import type { InputSettings, OutputSettings } from '../../chip/types';
 import { type Checked, describe, listed } from '../../common';
-import { choice, flag, integer, number, parserOf, type RawSettings, Reader, readSettings } from '../../settings';
+import {
+  choice,
+  custom,
+  DAY_MS,
+  flag,
+  integer,
+  number,
+  parserOf,
+  type RawSettings,
+  Reader,
+  readSettings,
+} from '../../settings';
 
 /** The only pins that can carry each signal: UART0's, then UART1's. */
 export const SIGNAL_PINS: Readonly<Record<'timer' | 'clock', readonly number[]>> = { timer: [1, 5], clock: [0, 4] };
 
 const pin = integer('A pin belongs to one node', { min: 0, max: 7 });
 const isSignal = (mode: unknown) => mode === 'timer' || mode === 'clock';
+const LEVEL_NAMES = { low: 0, off: 0, high: 1, on: 1 } as const;
 
 export const INPUT = {
   pin,
@@ -27,8 +39,27 @@ export const OUTPUT = {
     'timer',
     'clock',
   ]),
-  initial: choice('The level when the node starts; `keep` is what the chip holds', ['keep', 0, 1], {
-    aliases: { low: 0, off: 0, high: 1, on: 1 },
+  initial: choice('The level when the node starts; `keep` is what the chip holds, or `safeLevel`', ['keep', 0, 1], {
+    aliases: LEVEL_NAMES,
+    when: ({ mode }) => !isSignal(mode),
+  }),
+  safeLevel: {
+    ...custom<0 | 1 | undefined, 0 | 1 | 'none'>(
+      'The level that the pin takes when its flow is gone: see [Safe levels](#safe-levels)',
+      (read, name) => {
+        const level = read.choice(name, ['none', 0, 1] as const, 'none', LEVEL_NAMES);
+        return level === 'none' ? undefined : level;
+      },
+      { default: '', shown: 'none', when: ({ mode }) => !isSignal(mode) },
+    ),
+    takes: '0, 1',
+  },
+  watchdogMs: number('The pin also takes `safeLevel` after so long without an input', {
+    min: 0,
+    max: DAY_MS,
+    unit: 'ms',
+    optional: true,
+    shown: '0 (off)',
     when: ({ mode }) => !isSignal(mode),
   }),
   frequency: number('Of a timer', {
@@ -46,7 +77,12 @@ export function parseInput(raw: RawSettings): Checked<InputSettings> {
   return read.result({ ...readSettings(read, INPUT), mode: 'input' });
 }
 
-export const parseOutput: (raw: RawSettings) => Checked<OutputSettings> = parserOf(OUTPUT, ({ pin, mode }, read) => {
+export const parseOutput: (raw: RawSettings) => Checked<OutputSettings> = parserOf(OUTPUT, (output, read) => {
+  const { pin, mode, safeLevel, watchdogMs } = output;
+  if (watchdogMs && safeLevel === undefined && read.sound('safeLevel')) {
+    const message = `watchdogMs is ${watchdogMs}, but there is no safeLevel for the pin to take. Set safeLevel to 0 or 1, or watchdogMs to 0.`;
+    read.refuse('watchdogMs', 'CONFLICT', message);
+  }
   if (!isSignal(mode) || !read.sound('pin') || SIGNAL_PINS[mode].includes(pin)) return;
   const message = `pin ${pin} has no ${mode} output. Use pin ${listed(SIGNAL_PINS[mode])}, or another mode.`;
   read.refuse('pin', 'CONFLICT', message);
