@@ -8,9 +8,9 @@ const { cpuMs, residentMb } = require('./process-stats');
 
 const times = (count, start) => Promise.all(Array.from({ length: count }, start));
 const WORK = [
-  { what: 'writes of 3 bytes', usual: 6000, run: (port, count) => times(count, () => port.write({ payload: 'ab\n' })) },
-  { what: 'writes of 64 KiB', usual: 12, run: (port, count) => times(count, () => port.send(Buffer.alloc(65_536))) },
-  { what: 'requests', usual: 1000, run: (port, count) => times(count, () => port.request({ payload: 'ab\n' })) },
+  { what: 'writes of 3 bytes', usual: 6000, run: (claim, count) => times(count, () => claim.write({ payload: 'ab\n' })) },
+  { what: 'writes of 64 KiB', usual: 12, run: (claim, count) => times(count, () => claim.send(Buffer.alloc(65_536))) },
+  { what: 'requests', usual: 1000, run: (claim, count) => times(count, () => claim.request({ payload: 'ab\n' })) },
 ];
 
 async function cost(run, count) {
@@ -21,7 +21,7 @@ async function cost(run, count) {
   const before = { cpu: cpuMs(pid), mb: residentMb(pid), at: performance.now() };
   let peakMb = before.mb;
   const watch = setInterval(() => (peakMb = Math.max(peakMb, residentMb(pid))), 20);
-  await run(port, count);
+  await run(port.claim('port'), count);
   clearInterval(watch);
   const [seconds, cpuSeconds] = [performance.now() - before.at, cpuMs(pid) - before.cpu].map((ms) =>
     (ms / 1000).toFixed(1),

@@ -1,7 +1,7 @@
 import type { NodeAPI } from 'node-red';
 import { count, type Max3109Error } from '../../src/common';
 import { type ConnectionEvent, Gateway, type GatewayState, type Lines, SerialGateway } from '../../src/modbus/gateway';
-import type { Port } from '../../src/host';
+import type { Claim, Port } from '../../src/host';
 import { type GatewaySettings, parseGateway } from '../../src/modbus/gateway/settings';
 import { usesOf } from '../../src/modbus/line-use';
 import { LineUser } from '../runtime/line-users';
@@ -31,14 +31,14 @@ function otherLines(RED: NodeAPI, owner: User): Map<unknown, OtherLine> {
 interface Setup {
   user: User;
   settings: GatewaySettings;
-  lines: Lines<Port>;
+  claim: (signal: AbortSignal) => Lines<Claim>;
   /** All of its UARTs, its own first. */
   ports: Port[];
 }
 
-function serveTcp({ user, settings, lines, ports }: Setup): void {
+function serveTcp({ user, settings, claim, ports }: Setup): void {
   const { node } = user;
-  const gateway = user.declare({ identity: [settings, ...ports], open: () => new Gateway(lines, settings) });
+  const gateway = user.declare({ identity: [settings, ...ports], open: (signal) => new Gateway(claim(signal), settings) });
   const refresh = showHealth(user, ports, gateway.tally, () => {
     const { state, error, tcpPort } = gateway.state;
     return report(
@@ -54,7 +54,7 @@ function serveTcp({ user, settings, lines, ports }: Setup): void {
     },
     connection(payload: ConnectionEvent) {
       refresh();
-      user.send({ topic: payload.event, payload, port: lines.own.name });
+      user.send({ topic: payload.event, payload, port: ports[0].name });
     },
   });
   const line = user.line();
@@ -65,8 +65,8 @@ function serveTcp({ user, settings, lines, ports }: Setup): void {
   user.whenStarted(() => gateway.start());
 }
 
-function serveSerial({ user, settings, lines, ports }: Setup, from: OtherLine, withinMs: number): void {
-  const open = () => new SerialGateway(lines, from.port, settings, withinMs);
+function serveSerial({ user, settings, claim, ports }: Setup, from: OtherLine, withinMs: number): void {
+  const open = (signal: AbortSignal) => new SerialGateway(claim(signal), from.port, settings, withinMs);
   const gateway = user.declare({ identity: [settings, ...ports], open });
   let refusal: Max3109Error | undefined;
   const refresh = showHealth(user, ports, gateway.tally, () =>
@@ -90,15 +90,14 @@ export = (RED: NodeAPI): void =>
     const settings = accept(user.node, parseGateway(user.config));
     const { routes, serial } = settings;
     const others = otherLines(RED, user);
-    const routed = new Map<string, Port>();
-    for (const { port: id = '' } of routes) {
-      const line = others.get(id);
-      if (line) routed.set(id, line.port);
-    }
-    const setup = {
+    const routed = routes.flatMap(({ port: id = '' }) => (others.has(id) ? id : []));
+    const setup: Setup = {
       user,
       settings,
-      lines: { own, routed },
+      claim: (signal) => ({
+        own: own.claim(signal),
+        routed: new Map(routed.map((id) => [id, (others.get(id)?.port ?? own).claim(signal)])),
+      }),
       ports: [own, ...[...others.values()].map(({ port }) => port)],
     };
     const from = serial && others.get(serial.from);

@@ -8,7 +8,6 @@ import { readNow } from '../../src/modbus/master/read-now';
 import type { Reading } from '../../src/modbus/types';
 import type { RawSettings } from '../../src/settings';
 import { Deploys } from '../runtime/deploys';
-import { checkNoOtherMaster } from '../runtime/line-users';
 import type { ConfigNodes } from '../runtime/settings';
 
 const LONGEST_MS = 120_000;
@@ -37,8 +36,7 @@ async function read(RED: NodeAPI, body: RawSettings, owner: AbortController): Pr
     LONGEST_MS,
   );
   try {
-    checkNoOtherMaster(port);
-    return await readNow(port, body.unitid as string, map, owner.signal);
+    return await readNow(port.claim(owner.signal, 'guest'), body.unitid as string, map, owner.signal);
   } catch (error) {
     throw owner.signal.aborted ? owner.signal.reason : error;
   } finally {

@@ -25,7 +25,7 @@ export = (RED: NodeAPI): void =>
     const settings = accept(node, checked);
     // The master checks the form's request again at each use.
     const said = checked.ok ? checked.warnings.map(({ message }) => message) : [];
-    const master = new ModbusMaster(port, (message) => said.includes(message) || node.warn(message));
+    const master = new ModbusMaster(port.claim(user.signal), (message) => said.includes(message) || node.warn(message));
     const units = new UnitStatus((message) => node.warn(message));
     // Apart from the units, since a message that gets through does not make the form's request sendable.
     const unsendable = new UnitStatus((message) => node.warn(message));

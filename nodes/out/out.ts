@@ -9,7 +9,8 @@ export = (RED: NodeAPI): void =>
     // Plain writes belong to the node's id, and go on through a deploy. Those that wait for a trigger end with the node.
     const writer = user.declare({
       identity: [user.node.id, port],
-      open: (signal) => ({ signal, close: () => undefined }),
+      open: (signal) => ({ ...port.claim(signal), close: () => undefined }),
     });
-    onInput(user.node, (msg) => port.write(msg, new Reader(msg).has('trigger') ? user : writer));
+    const own = port.claim(user.signal);
+    onInput(user.node, (msg) => (new Reader(msg).has('trigger') ? own : writer).write(msg));
   });

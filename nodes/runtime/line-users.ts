@@ -1,27 +1,14 @@
 import type { Node, NodeAPI } from 'node-red';
 import { describe, Max3109Error } from '../../src/common';
-import type { Port } from '../../src/host';
-import { type LineUse, type Neighbour, type PortUse, refusalOf } from '../../src/modbus/line-use';
+import type { Follower, Port } from '../../src/host';
+import { type Neighbour, type PortUse, refusalOf } from '../../src/modbus/line-use';
 import { Deploys } from './deploys';
 
-interface Entry extends Neighbour {
+interface Entry extends Neighbour, Follower {
   changed?: () => void;
 }
 
 const ENTRIES = new WeakMap<Port, Set<Entry>>();
-
-/** The name of a node that uses this UART in one of these ways. */
-export function userOf(port: Port, ...kinds: LineUse['kind'][]): string | undefined {
-  return [...(ENTRIES.get(port) ?? [])].find(({ use }) => kinds.includes(use.kind))?.name;
-}
-
-/** Throws if a node follows another master on this UART, since a request from here could collide with that master's. */
-export function checkNoOtherMaster(port: Port): void {
-  const follower = userOf(port, 'slave', 'listener');
-  if (!follower) return;
-  const message = `Nothing was sent: ${follower} follows another master on that UART, and a Modbus line has one master.`;
-  throw new Max3109Error('CONFLICT', `${message} Choose another UART, or disable that node.`);
-}
 
 /** One node's place among the users of a UART. */
 export class LineUser {
@@ -34,12 +21,14 @@ export class LineUser {
     RED: NodeAPI,
     private readonly node: Node,
     private readonly port: Port,
-    private readonly claim: PortUse,
+    private readonly portUse: PortUse,
   ) {
     this.deploys = Deploys.of(RED);
     this.entries = ENTRIES.get(port) ?? new Set();
     ENTRIES.set(port, this.entries);
-    this.entry = { name: `the ${node.type} node ${describe(node.name || node.id)}`, use: claim.use };
+    const { use } = portUse;
+    this.entry = { name: `the ${node.type} node ${describe(node.name || node.id)}`, use, answers: use.kind === 'slave' };
+    if (use.kind === 'slave' || use.kind === 'listener') port.followers.add(this.entry);
     this.entries.add(this.entry);
     this.announce();
   }
@@ -67,7 +56,7 @@ export class LineUser {
       const place = all.indexOf(this.entry);
       // Of two slaves with one unit id, the first keeps it.
       const others = all.filter(({ use }, at) => at < place || (at > place && use.kind !== 'slave'));
-      const problem = refusalOf(this.claim, this.port.config, others);
+      const problem = refusalOf(this.portUse, this.port.config, others);
       if (problem?.message === last) return;
       last = problem?.message;
       if (problem) this.node.error(problem.message);
@@ -80,6 +69,7 @@ export class LineUser {
   leave(): void {
     this.unwatch?.();
     this.entries.delete(this.entry);
+    this.port.followers.delete(this.entry);
     // In a deploy the node may come back, so the others wait for the end of that.
     if (!this.deploys.underWay) this.announce();
   }

@@ -2,10 +2,9 @@ import { once } from 'node:events';
 import { Max3109Error, orThrow } from '../../src/common';
 import { findRate, parseRates, parseScan, scanLine, withProber } from '../../src/modbus/scan';
 import type { Prober } from '../../src/modbus/scan/prober';
-import type { Port } from '../../src/host';
+import type { Claim, Port } from '../../src/host';
 import type { RawSettings } from '../../src/settings';
 import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
-import { checkNoOtherMaster, userOf } from '../runtime/line-users';
 import type { ScanState } from './protocol';
 
 interface Scan {
@@ -14,8 +13,6 @@ interface Scan {
 }
 
 function unitScan(raw: RawSettings, port: Port): Scan {
-  // The scan's own listening misses a master that polls seldom.
-  checkNoOtherMaster(port);
   const plan = orThrow(parseScan(raw, { ...port.config, dataBits: 8 }));
   const state: ScanState = { kind: 'units', running: true, fc: plan.fc, address: plan.address };
   const run: Scan['run'] = async (probe, signal) =>
@@ -23,12 +20,7 @@ function unitScan(raw: RawSettings, port: Port): Scan {
   return { state, run };
 }
 
-function rateScan(raw: RawSettings, port: Port): Scan {
-  const slave = userOf(port, 'slave');
-  if (slave) {
-    const message = `While the rates are tried, ${slave} could not answer its master. Disable that node first.`;
-    throw new Max3109Error('CONFLICT', message);
-  }
+function rateScan(raw: RawSettings): Scan {
   const plan = orThrow(parseRates(raw));
   const state: ScanState = { kind: 'rate', running: true };
   const run: Scan['run'] = async (probe, signal) =>
@@ -58,9 +50,11 @@ export class Scans {
     const stop = new AbortController();
     try {
       const port = node.shared.acquire(stop.signal);
-      const scan = raw.kind === 'rate' ? rateScan(raw, port) : unitScan(raw, port);
+      // The scan's own listening misses a master that polls seldom.
+      const claim = port.claim(stop.signal, raw.kind === 'rate' ? 'observer' : 'guest');
+      const scan = raw.kind === 'rate' ? rateScan(raw) : unitScan(raw, port);
       this.scans.set(node.id, { state: scan.state, stop });
-      void finish(scan, port, stop.signal).then(() => stop.abort());
+      void finish(scan, port, claim, stop.signal).then(() => stop.abort());
     } catch (error) {
       stop.abort();
       throw error;
@@ -72,10 +66,10 @@ export class Scans {
   }
 }
 
-async function finish(scan: Scan, port: Port, signal: AbortSignal): Promise<void> {
+async function finish(scan: Scan, port: Port, claim: Claim, signal: AbortSignal): Promise<void> {
   try {
     await Promise.race([port.ready(), once(signal, 'abort')]);
-    await withProber(port, signal, (probe) => scan.run(probe, signal));
+    await withProber(claim, (probe) => scan.run(probe, signal));
   } catch (error) {
     scan.state.error = (error as Error).message;
   }

@@ -37,7 +37,7 @@ async function scanUnits(values: Values): Promise<Outcome> {
   const plan = accept(parseScan(propertiesOf(values)));
   const progress = progressLine();
   const result = await onLine(readLine('scan', values, { ...plan.lines[0] }), (port, { signal }) =>
-    withProber(port, signal, (probe) =>
+    withProber(port.claim(signal), (probe) =>
       scanLine(probe, plan, {
         signal,
         onProgress({ trying: { unit, baud, format }, found, leftMs }) {
@@ -75,7 +75,7 @@ async function scanRates(values: Values): Promise<Outcome> {
   const plan = accept(parseRates(propertiesOf(values)));
   const progress = progressLine();
   const result = await onLine(readLine('scan', values, {}), (port, { signal }) =>
-    withProber(port, signal, (probe) =>
+    withProber(port.claim(signal), (probe) =>
       findRate(probe, plan, {
         signal,
         onProgress: ({ trying, leftMs }) => progress.show(`Listening at ${trying.baud} ${trying.format}`, leftMs),

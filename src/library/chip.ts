@@ -65,7 +65,7 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
 
   async openModbus(options: ModbusOptions = {}): Promise<ModbusMaster> {
     const port = await this.#ready(this.#openPort('openModbus', options));
-    const master = new Master(port, (message) => this.#warn(`${port.name}: ${message}`));
+    const master = new Master(port.claim('port'), (message) => this.#warn(`${port.name}: ${message}`));
     // Which payload goes with which request is known only at run time.
     return { request: master.request.bind(master) as ModbusMaster['request'], close: () => port.close() };
   }

@@ -3,7 +3,7 @@ import { finished } from 'node:stream/promises';
 import { Max3109Error, orThrow } from '../common';
 import { Reader } from '../settings';
 import { wordBits } from '../chip';
-import type { Port, RawListening } from '../host';
+import type { Claim, Port, RawListening } from '../host';
 import { known } from './known-options';
 import { LineErrors } from './line-errors';
 import type { UartChange } from './options';
@@ -23,6 +23,7 @@ const READINGS = ['actualBaud', 'cts'];
 export class UartStream extends Duplex {
   readonly name: string;
   readonly #port: Port;
+  readonly #claim: Claim;
   readonly #listening: RawListening;
   readonly #onReleased: () => void;
   /** Changes, by the count of written bytes that each must wait for. */
@@ -43,6 +44,7 @@ export class UartStream extends Duplex {
     super();
     this.name = port.name;
     this.#port = port;
+    this.#claim = port.claim('port');
     this.#onReleased = onReleased;
     this.#listening = port.listen((bytes, errors) => this.#receive(bytes, errors as LineError['errors']));
     this.on('pipe', (source) => this.#sources.add(source)).on('unpipe', (source) => this.#sources.delete(source));
@@ -74,7 +76,7 @@ export class UartStream extends Duplex {
     const read = new Reader({ ms });
     const message = orThrow(read.result({ break: read.number('ms', { min: 0.001, max: 60_000, unit: 'ms' }) }));
     this.#breakMs += message.break;
-    const make = () => this.#port.write(message);
+    const make = () => this.#claim.write(message);
     try {
       await (this.writableLength > 0 && !this.destroyed ? this.#afterWrites(make) : make());
     } finally {
@@ -131,7 +133,7 @@ export class UartStream extends Duplex {
       this.#makeChanges(this.#completed + at);
       const untilChange = (this.#changes[0]?.after ?? Infinity) - this.#completed - at;
       const piece = bytes.subarray(at, at + Math.min(PIECE_BYTES, untilChange));
-      await this.#port.send(piece);
+      await this.#claim.send(piece);
       at += piece.length;
     }
   }
@@ -151,7 +153,7 @@ export class UartStream extends Duplex {
     if (!this.writableEnded) this.end();
     try {
       await finished(this, { readable: false, signal });
-      if (this.#breakMs) await this.#port.send(Buffer.alloc(0), { signal });
+      if (this.#breakMs) await this.#port.claim(signal).send(Buffer.alloc(0));
     } catch (error) {
       if (this.destroyed && !this.errored) return;
       this.destroy();

@@ -51,6 +51,7 @@ export function typedBytes(typed: unknown, spelling: unknown): Buffer {
 /** Sends in its turn, and leaves the line free for a reply. A Modbus request fails as a node's would. */
 export async function sendTyped(port: Port, typed: unknown, spelling: unknown, signal: AbortSignal): Promise<void> {
   const bytes = typedBytes(typed, spelling);
-  if (spelling !== 'modbus') return port.send(bytes, { holdMs: HOLD_MS, signal });
-  await transact(port, bytes[0], bytes.subarray(1, -2), { timeoutMs: TIMEOUT_MS, retries: 0, signal });
+  const claim = port.claim(signal, 'guest');
+  if (spelling !== 'modbus') return claim.send(bytes, HOLD_MS);
+  await transact(claim, bytes[0], bytes.subarray(1, -2), { timeoutMs: TIMEOUT_MS, retries: 0 });
 }

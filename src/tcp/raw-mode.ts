@@ -18,8 +18,6 @@ export class RawMode {
     private readonly line: RawLine,
     private readonly settings: AccessSettings,
     private readonly tally: Tally,
-    /** Owns the clients' writes: those of a client that has hung up still leave. */
-    private readonly signal: AbortSignal,
   ) {}
 
   serve(client: Client): void {
@@ -83,7 +81,7 @@ export class RawMode {
     this.count(client, 1);
     client.socket.pause();
     try {
-      await this.line.send(bytes, { holdMs: this.settings.timeoutMs, signal: this.signal });
+      await this.line.send(bytes, this.settings.timeoutMs);
     } catch (error) {
       // TCP can report a hole in the stream only by ending it.
       return client.drop('line', `${bytes.length} of its bytes were not sent. ${this.tally.fail(error).message}`);

@@ -60,8 +60,8 @@ export async function checkRtsCts(chip: Chip): Promise<string> {
 
 export async function checkXonXoff(chip: Chip): Promise<string> {
   await eachWay(chip, { flow: 'xonxoff', flowDirection: 'transmit' }, async (sender, far) => {
-    await far.port.send(XOFF);
-    await expectHeld(sender, far, 'XOFF', () => far.port.send(XON));
+    await far.port.claim('port').send(XOFF);
+    await expectHeld(sender, far, 'XOFF', () => far.port.claim('port').send(XON));
   });
   return 'XOFF stops each transmitter, and XON starts it.';
 }

@@ -1,11 +1,5 @@
 import { Max3109Error } from '../../common';
 
-/** A node, a TCP client or the like. When it ends, so does all that it had asked of a port. */
-export interface Owner {
-  /** Its reason, if that is a Max3109Error, is what the calls fail with. */
-  readonly signal?: AbortSignal;
-}
-
 function reasonOf(signal: AbortSignal): Max3109Error {
   const reason: unknown = signal.reason;
   if (reason instanceof Max3109Error) return reason;

@@ -8,10 +8,11 @@ import { ControlReader, type PortSettings, settingsOf } from './control';
 import { FrameDecoder } from './frame-decoder';
 import { ChipResource, type ParentChip } from './resource';
 import { readOutgoing, readReplyOptions, withoutEffect } from './outgoing';
-import { type Owner, Owners } from './owners';
+import { checkStanding, type Claim, type Follower, type Owner, type Standing } from './claim';
+import { Owners } from './owners';
 import { PortRecord } from './port-record';
 import { Role, type RolePort } from './role';
-import type { Message, PortEvent, RawLine, RawListening, RawOptions } from './types';
+import type { Answer, PortEvent, RawLine, RawListening } from './types';
 
 /** Bytes, and messages, that may wait to be sent. */
 const SEND_LIMIT = 8 * 1024 * 1024;
@@ -22,14 +23,14 @@ const MOST_WARNINGS = 100;
 
 type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setting: []; troubles: [] };
 
-export type Answer = Partial<Message> & { status: 'OK' | 'ERR_TIMEOUT' };
-
-/** One UART. Every call ends once, with its result or a Max3109Error, and is never repeated behind the caller's back. */
-export class Port extends ChipResource<Events> implements RawLine {
+/** One UART. Anybody may listen to it; to send takes a claim. */
+export class Port extends ChipResource<Events> {
   actualBaud?: number;
   queuedBytes = 0;
   /** Why it does not do its job although it runs, the gravest first. */
   troubles: Trouble[] = [];
+  /** Slaves and listeners, for whose sake some claims are refused. */
+  readonly followers = new Set<Follower>();
   private queuedMessages = 0;
   private interrupted = false;
   private record: PortRecord;
@@ -63,39 +64,23 @@ export class Port extends ChipResource<Events> implements RawLine {
     return this.target;
   }
 
-  /** Sends `payload`, with the other fields that `max3109-out` takes. Resolves when the last stop bit has left. */
-  async write(message: RawSettings, owner: Owner = {}): Promise<void> {
-    this.warnOnce(withoutEffect(message, this.config, false));
-    const outgoing = readOutgoing(message, this.record.upcoming);
-    if (outgoing) await this.transmit(outgoing, owner);
-  }
-
-  send(bytes: Uint8Array, options: RawOptions = {}): Promise<void> {
-    return this.transmit({ bytes: Buffer.from(bytes), holdMs: options.holdMs }, options);
-  }
-
-  /** Sends as `write` does, and waits for the next frame. Without a payload nothing is asked. */
-  async request(message: RawSettings, owner: Owner = {}): Promise<Answer | undefined> {
-    const { upcoming } = this.record;
-    this.warnOnce(withoutEffect(message, upcoming, true));
-    const options = readReplyOptions(message, upcoming);
-    const outgoing = message.payload === undefined ? undefined : readOutgoing(message, upcoming);
-    if (!outgoing) return this.write(message, owner).then(() => undefined);
-    const { frame, timedOut } = await this.queue(outgoing, () => {
-      const id = this.chip.service.nextId;
-      // A copy, since the caller may have made its reply of the original before a held frame is delivered.
-      const asked = { ...message };
-      this.requests.set(id, asked);
-      // A call that is refused takes no id, so the entry may be the next one's by then.
-      const forget = () => this.requests.get(id) === asked && this.requests.delete(id);
-      return this.callFor(owner.signal, 'request', outgoing, options).finally(forget);
-    });
-    return { ...(frame && this.frames.whole(frame, this.config)), status: timedOut ? 'ERR_TIMEOUT' : 'OK' };
-  }
-
-  /** Has a feature's module in the service serve a request, in order with the port's other calls. */
-  callModule(file: string, request: unknown, signal?: AbortSignal): Promise<unknown> {
-    return this.inTurn(() => this.callFor(signal, 'callModule', file, request));
+  /** Gives a way to send. Throws if one of this standing cannot share the port with those who have it. */
+  claim(owner: Owner, standing: Standing = 'resident'): Claim {
+    const signal = owner === 'port' ? undefined : owner;
+    checkStanding(standing, this.followers);
+    return {
+      write: (message) => this.write(message, signal),
+      send: (bytes, holdMs) => this.transmit({ bytes: Buffer.from(bytes), holdMs }, signal),
+      request: (message) => this.request(message, signal),
+      callModule: (file, request, own = signal) => this.inTurn(() => this.callFor(own, 'callModule', file, request)),
+      openRole: <Data extends RoleData>(file: string, settings: Data['settings']) => {
+        const role = this.openRole<Data>(file, settings);
+        if (signal?.aborted) void role.close();
+        else signal?.addEventListener('abort', () => void role.close());
+        return role;
+      },
+      listen: (listener, replies) => this.listen(listener, replies),
+    };
   }
 
   /** Takes what `max3109-control` takes, and gives the settings in force. */
@@ -223,11 +208,35 @@ export class Port extends ChipResource<Events> implements RawLine {
       if (!this.warned.has(text) && this.warned.size < MOST_WARNINGS && this.warned.add(text)) this.warn(text);
   }
 
+  private async write(message: RawSettings, signal?: AbortSignal): Promise<void> {
+    this.warnOnce(withoutEffect(message, this.config, false));
+    const outgoing = readOutgoing(message, this.record.upcoming);
+    if (outgoing) await this.transmit(outgoing, signal);
+  }
+
+  private async request(message: RawSettings, signal?: AbortSignal): Promise<Answer | undefined> {
+    const { upcoming } = this.record;
+    this.warnOnce(withoutEffect(message, upcoming, true));
+    const options = readReplyOptions(message, upcoming);
+    const outgoing = message.payload === undefined ? undefined : readOutgoing(message, upcoming);
+    if (!outgoing) return this.write(message, signal).then(() => undefined);
+    const { frame, timedOut } = await this.queue(outgoing, () => {
+      const id = this.chip.service.nextId;
+      // A copy, since the caller may have made its reply of the original before a held frame is delivered.
+      const asked = { ...message };
+      this.requests.set(id, asked);
+      // A call that is refused takes no id, so the entry may be the next one's by then.
+      const forget = () => this.requests.get(id) === asked && this.requests.delete(id);
+      return this.callFor(signal, 'request', outgoing, options).finally(forget);
+    });
+    return { ...(frame && this.frames.whole(frame, this.config)), status: timedOut ? 'ERR_TIMEOUT' : 'OK' };
+  }
+
   private callFor<Op extends keyof Calls>(signal: AbortSignal | undefined, op: Op, ...args: Parameters<Calls[Op]>) {
     return this.owners.own(signal, this.chip.service.nextId, () => this.call(op, ...args));
   }
 
-  private transmit(outgoing: Outgoing, { signal }: Owner): Promise<void> {
+  private transmit(outgoing: Outgoing, signal?: AbortSignal): Promise<void> {
     return this.queue(outgoing, () => this.callFor(signal, 'write', outgoing));
   }
 

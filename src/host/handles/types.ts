@@ -1,15 +1,12 @@
 import type { LineError, LineEvent } from '../client';
-import type { Owner } from './owners';
-
-export interface RawOptions extends Owner {
-  /** Requests stay off the line until the reply to these bytes has come, or for this long. */
-  holdMs?: number;
-}
 
 /** A line's bytes, unframed. */
 export interface RawLine {
-  /** Resolves when the last stop bit has left. Rejects with `QUEUE_FULL` past the limit of bytes waiting. */
-  send(bytes: Uint8Array, options?: RawOptions): Promise<void>;
+  /**
+   * Resolves when the last stop bit has left. Rejects with `QUEUE_FULL` past the limit of bytes waiting. With `holdMs`,
+   * requests stay off the line until the reply to these bytes has come, or for that long.
+   */
+  send(bytes: Uint8Array, holdMs?: number): Promise<void>;
   /** Calls `listener` with all that arrives; without `replies`, but for the replies to the requests of others. */
   listen(listener: (bytes: Buffer, errors?: LineError[]) => void, replies?: boolean): RawListening;
 }
@@ -33,5 +30,7 @@ export interface Message {
   /** Of a reply of several lines: the text with which its last one begins. */
   replyEnd?: string;
 }
+
+export type Answer = Partial<Message> & { status: 'OK' | 'ERR_TIMEOUT' };
 
 export type PortEvent = LineEvent & { port: string; uart: number };

@@ -19,7 +19,6 @@ export type { ConnectionEvent, GatewayCounters, GatewayFailure, GatewayState } f
 
 /** A TCP server in front of a line. It emits `state` and `connection`, and never `error`. */
 export class Gateway extends EventEmitter<GatewayEvents> {
-  private readonly life = new AbortController();
   private readonly clients = new Set<Client>();
   readonly tally = new Tally();
   private readonly totals = this.tally.counters;
@@ -35,7 +34,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
     this.allows = allowList(settings.allow);
     this.mode =
       settings.mode === 'raw'
-        ? new RawMode(lines.own, settings, this.tally, this.life.signal)
+        ? new RawMode(lines.own, settings, this.tally)
         : new ModbusMode(new Forwarder(lines, settings, this.tally), settings.mode === 'rtu' ? 'rtu' : 'modbus');
     this.listener = new Listener(
       settings.host,
@@ -66,7 +65,6 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   /** Disconnects every client, withdraws their requests and frees the TCP port. */
   async close(): Promise<void> {
     for (const client of this.clients) client.drop('shutdown');
-    this.life.abort();
     await this.listener.close();
   }
 
