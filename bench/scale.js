@@ -8,7 +8,11 @@ const { cpuMs, residentMb } = require('./process-stats');
 
 const times = (count, start) => Promise.all(Array.from({ length: count }, start));
 const WORK = [
-  { what: 'writes of 3 bytes', usual: 6000, run: (claim, count) => times(count, () => claim.write({ payload: 'ab\n' })) },
+  {
+    what: 'writes of 3 bytes',
+    usual: 6000,
+    run: (claim, count) => times(count, () => claim.write({ payload: 'ab\n' })),
+  },
   { what: 'writes of 64 KiB', usual: 12, run: (claim, count) => times(count, () => claim.send(Buffer.alloc(65_536))) },
   { what: 'requests', usual: 1000, run: (claim, count) => times(count, () => claim.request({ payload: 'ab\n' })) },
 ];

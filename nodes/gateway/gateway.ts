@@ -38,7 +38,10 @@ interface Setup {
 
 function serveTcp({ user, settings, claim, ports }: Setup): void {
   const { node } = user;
-  const gateway = user.declare({ identity: [settings, ...ports], open: (signal) => new Gateway(claim(signal), settings) });
+  const gateway = user.declare({
+    identity: [settings, ...ports],
+    open: (signal) => new Gateway(claim(signal), settings),
+  });
   const refresh = showHealth(user, ports, gateway.tally, () => {
     const { state, error, tcpPort } = gateway.state;
     return report(

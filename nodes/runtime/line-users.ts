@@ -27,7 +27,11 @@ export class LineUser {
     this.entries = ENTRIES.get(port) ?? new Set();
     ENTRIES.set(port, this.entries);
     const { use } = portUse;
-    this.entry = { name: `the ${node.type} node ${describe(node.name || node.id)}`, use, answers: use.kind === 'slave' };
+    this.entry = {
+      name: `the ${node.type} node ${describe(node.name || node.id)}`,
+      use,
+      answers: use.kind === 'slave',
+    };
     if (use.kind === 'slave' || use.kind === 'listener') port.followers.add(this.entry);
     this.entries.add(this.entry);
     this.announce();

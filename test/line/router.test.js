@@ -23,7 +23,7 @@ describe('bytes that are no reply', () => {
   };
   for (const [name, [before, after, more, reply, others]] of Object.entries(AROUND)) {
     it(`reach a raw client ${name}`, async () => {
-      await site.start({ raw: RAW, request: ['request', {}], in: ['in', {}] });
+      await site.start({ raw: RAW, request: ['request', {}], in: ['in', {}] }, { strip: true });
       const { heard } = client();
       site.chip.answer(0, [rule(text('?'), text(after))]);
       await site.run(20);

@@ -55,7 +55,10 @@ export class TestLine {
 
   /** Does not wait, since a line that is held never finishes. */
   send(bytes: Buffer): void {
-    this.port.claim('port').send(bytes).catch((error: Error) => (this.sendFailure = error));
+    this.port
+      .claim('port')
+      .send(bytes)
+      .catch((error: Error) => (this.sendFailure = error));
   }
 
   /** Throws unless exactly these bytes arrive. */

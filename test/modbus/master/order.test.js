@@ -99,7 +99,13 @@ describe('the order of Modbus requests', () => {
     site.device(2);
     await site.start(NODES);
     await site.finish(...times(12, () => ask(read(1, 0))), ...times(3, () => ask(read(2, 0, { priority: 'low' }))));
-    assert.equal(site.requests().map(({ unit }) => unit).join(''), '111121111211112');
+    assert.equal(
+      site
+        .requests()
+        .map(({ unit }) => unit)
+        .join(''),
+      '111121111211112',
+    );
   });
 
   it('never sends a request that has expired', async () => {

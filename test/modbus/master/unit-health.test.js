@@ -19,7 +19,13 @@ describe('units that do not answer', () => {
     await site.start({ map: FOUR_READS, ...polls(range(1, 31), { map: 'map', partial: true }) }, { guardMs: 10 });
     await site.run(10_000, () => outputs('poll31').length);
     assert.deepEqual(outputs('poll31')[0].payload, { at0: 0, at100: 0, at200: 0, at300: 0 });
-    assert.deepEqual(site.requests().slice(0, 34).map(({ unit }) => unit), [...range(1, 30), 31, 31, 31, 31]);
+    assert.deepEqual(
+      site
+        .requests()
+        .slice(0, 34)
+        .map(({ unit }) => unit),
+      [...range(1, 30), 31, 31, 31, 31],
+    );
     assert.equal(site.status('poll1'), 'yellow: unit 1: no reply');
     assert.deepEqual(outputs('poll1')[0].payload, { at0: null, at100: null, at200: null, at300: null });
   });
