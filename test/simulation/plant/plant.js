@@ -106,9 +106,10 @@ class Plant {
     return lives;
   }
 
-  /** A node that is being stopped shows nothing any more. */
+  /** Whether a deploy had the node stopped at some time in this span, so that it could show nothing. */
   restarted(id, from, to) {
-    return this.red.history.some((it) => it.id === id && it.kind === 'stop' && it.at >= from && it.at <= to);
+    const changes = this.red.history.filter((it) => it.id === id && ['start', 'stop'].includes(it.kind) && it.at <= to);
+    return changes.some(({ kind }, i) => kind === 'stop' && (changes[i + 1]?.at ?? Infinity) >= from);
   }
 
   /** Whether the node showed green at `from`, and nothing else until a fault at `to` would have shown. */

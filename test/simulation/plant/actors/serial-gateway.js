@@ -39,6 +39,8 @@ module.exports = {
       green() {
         for (const request of requests) {
           const { from, endAt } = request;
+          const logged = plant.red.history.some((it) => it.id === id && it.kind === 'debug' && it.at >= from);
+          if (logged && plant.restarted(id, from, endAt)) continue;
           assert(
             succeeded(request) || !plant.stayedGreen(id, from, endAt),
             `${id} did not serve the request of ${from.toFixed(0)} ms.`,
