@@ -50,9 +50,9 @@ class Devices {
     this.writes.push({ mask: 0xffff, at: this.plant.now, ...write });
   }
 
-  /** Returns the function that takes the values, if the read gives any. */
-  askedToRead(who, unit, fc, address) {
-    const [after, at] = [this.writes.length, this.plant.now];
+  /** Returns the function that takes the values, if the read gives any. They may be `cacheMs` old. */
+  askedToRead(who, unit, fc, address, cacheMs = 0) {
+    const [after, at] = [this.writes.length, this.plant.now - cacheMs];
     return (values, endAt) => this.#reads.push({ who, unit, fc, address, values, after, at, endAt });
   }
 

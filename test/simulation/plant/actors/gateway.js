@@ -24,7 +24,8 @@ module.exports = {
     const { pick, chance, between } = plant.random;
     const devices = Devices.on(plant, line);
     const [mode, tcpPort] = [pick('modbus', 'rtu'), 1000 + plant.serial()];
-    const options = { retries: pick(0, 1), deadMs: pick(0, 100), priority: pick('auto', 'high', 'normal', 'low') };
+    const cacheMs = pick(0, 0, 80);
+    const options = { cacheMs, retries: pick(0, 1), deadMs: pick(0, 100), priority: pick('auto', 'high', 'normal', 'low') };
     const id = plant.add('gateway', { port: line.port, mode, tcpPort, timeoutMs: TIMEOUT_MS, ...options });
     const clients = [{}, {}];
     const requests = [];
@@ -39,7 +40,7 @@ module.exports = {
       client.socket.write(FRAMINGS[mode].wrap(number, [unit, fc, ...words(address, fc === 6 ? number : 1)]));
       const outcome = () => (succeeded(request) ? 'done' : 'unknown');
       if (fc === 6) return devices.askedToWrite({ unit, address, value: number, outcome });
-      const got = devices.askedToRead(`a client of ${id}`, unit, fc, address);
+      const got = devices.askedToRead(`a client of ${id}`, unit, fc, address, cacheMs);
       plant.finally(() => succeeded(request) && got(wordsIn(replyTo(request).subarray(3)), request.answers[0].at));
     }
 

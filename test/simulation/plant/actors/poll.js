@@ -1,5 +1,5 @@
 'use strict';
-// Modbus nodes that poll: by address or by fields, of a live or a dead unit.
+// Modbus nodes that poll: by address or by fields, of a live or a dead unit, or at a rate that can never be had.
 const assert = require('node:assert/strict');
 const { DEAD, Devices, LIVE, TIMEOUT_MS } = require('../devices');
 
@@ -21,6 +21,7 @@ module.exports = {
       fc: 4,
       pollMs: pick(100, 250),
       timeoutMs: TIMEOUT_MS,
+      ...(chance(0.1) && { baud: 23_000_000 }),
       priority: pick('auto', 'normal'),
       ...(chance(0.5) ? { address: 100, quantity: between(1, 20) } : { fields: FIELDS, partial: chance(0.5) }),
     })).map((settings) => ({ ...settings, id: plant.add('modbus', settings) }));
