@@ -117,7 +117,7 @@ export interface UartDevice<Settings> {
   recall(test: (message: Transmission) => boolean, reason: Max3109Error): boolean;
   /** Discards all that is unsent and unread. */
   flush(reason: Max3109Error): void;
-  /** Nothing was arriving when it last restarted, so the next word need not be marked. */
-  forgetRestart(): void;
+  /** Nothing was arriving when it last restarted, so the next word need not be marked. False if it would not have been. */
+  forgetRestart(): boolean;
   close(reason: Max3109Error): void;
 }

@@ -122,8 +122,8 @@ export class ChipUart implements UartDevice<LineConfig> {
     this.driver.flush(this.uart, reason);
   }
 
-  forgetRestart(): void {
-    this.uart.receiver.forgetRestart();
+  forgetRestart(): boolean {
+    return this.uart.receiver.forgetRestart();
   }
 
   close(reason: Max3109Error): void {

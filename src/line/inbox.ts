@@ -18,6 +18,8 @@ export class Inbox {
   private backlog = 0;
   private readonly listening = { frame: false, bytes: false };
   private readonly lost = { frame: false, bytes: false };
+  /** The mark of a gap, which came with a reply and has yet to reach those who listen for frames. */
+  private gap?: LineError;
 
   constructor(
     framing: FramerOptions,
@@ -35,6 +37,7 @@ export class Inbox {
   }
 
   listen(frames: boolean, bytes: boolean): void {
+    if (!frames) this.gap = undefined;
     this.lost.frame &&= frames;
     this.lost.bytes &&= bytes;
     this.listening.frame = frames;
@@ -49,6 +52,11 @@ export class Inbox {
   missed(): void {
     this.stream.interrupt('missed');
     Object.assign(this.lost, this.listening);
+  }
+
+  /** Bytes may be missing, and no byte that the listeners get bears the mark. Their next frame will. */
+  markGap(error: LineError): void {
+    if (this.listening.frame) this.gap ??= error;
   }
 
   /** Everything that arrives. `reply`: a turn has taken it. */
@@ -83,12 +91,10 @@ export class Inbox {
   frame({ mended, ...frame }: Frame, call?: number): Frame {
     if (mended) this.mends++;
     if (!this.listening.frame || !this.admits('frame')) return frame;
-    this.deliver({
-      type: 'frame',
-      frame: this.lost.frame ? { ...frame, errors: withError(frame.errors, 'overflow') } : frame,
-      call,
-    });
+    const gap = this.lost.frame ? 'overflow' : this.gap;
+    this.deliver({ type: 'frame', frame: gap ? { ...frame, errors: withError(frame.errors, gap) } : frame, call });
     this.lost.frame = false;
+    this.gap = undefined;
     return frame;
   }
 

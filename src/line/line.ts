@@ -139,7 +139,8 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
   /** Has the port's stream look for a reply. */
   ask(question: Question): void {
     const afresh = this.now() > this.gapAt + SETTLED_WORDS * this.wordMs;
-    if (afresh) this.device.forgetRestart();
+    // The restart cost the reply nothing, but those who listen may have missed what came unasked.
+    if (afresh && this.device.forgetRestart()) this.inbox.markGap('line');
     this.inbox.ask(question, afresh);
   }
 

@@ -122,8 +122,7 @@ export class Router {
         const [from, to] = [Math.max(span[0] - offset, at), Math.min(span[1] - offset, length)];
         if (from >= to) continue;
         if (from > at) this.pass(sliceOf(item, at, from), sieve);
-        if (!sieve.secret) inbox.bytes(sliceOf(item, from, to), true);
-        if (!sieve.framed) inbox.stream.interrupt('missed');
+        this.claim(sliceOf(item, from, to), sieve);
         at = to;
       }
       if (at < length) this.pass(sliceOf(item, at), sieve);
@@ -133,6 +132,15 @@ export class Router {
 
   interrupted(count = 0): void {
     for (const subscriber of this.subscribers) subscriber.interrupted?.(count);
+  }
+
+  private claim(reply: Received, { secret, framed }: Sieve): void {
+    const { inbox } = this;
+    if (!secret) inbox.bytes(reply, true);
+    if (framed) return;
+    inbox.stream.interrupt('missed');
+    // What was lost before a reply, in an overrun or a restart, may have been anybody's.
+    for (const { error } of reply.marks) if (error === 'overrun' || error === 'line') inbox.markGap(error);
   }
 
   private pass(chunk: Received, sieve: Sieve | undefined, awaited = false): void {

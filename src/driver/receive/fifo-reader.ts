@@ -93,8 +93,10 @@ export class FifoReader {
     this.justRead = false;
   }
 
-  forgetRestart(): void {
-    if (this.gaps.length) this.gaps = this.gaps.filter(({ from, error }) => from > this.position || error !== 'line');
+  forgetRestart(): boolean {
+    const { length } = this.gaps;
+    if (length) this.gaps = this.gaps.filter(({ from, error }) => from > this.position || error !== 'line');
+    return this.gaps.length < length;
   }
 
   queue(link: Link, { index }: StatusSnapshot, count: number, singly: boolean): void {

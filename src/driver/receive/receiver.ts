@@ -80,8 +80,8 @@ export class Receiver {
   }
 
   /** What comes next has been asked for, so a restart before it has cost it nothing. */
-  forgetRestart(): void {
-    if (!this.level) this.reader.forgetRestart();
+  forgetRestart(): boolean {
+    return !this.level && this.reader.forgetRestart();
   }
 
   wakeAt(interrupts: boolean): number {

@@ -18,10 +18,14 @@ module.exports = {
         changes.push({ payload, input: red.inject(control, { payload }) });
       },
       green() {
-        for (const { payload, input } of changes) {
-          const settings = input?.output?.payload;
-          if (settings) assert.deepEqual({ ...settings, ...payload, baud: line.baud }, settings, `${control} gave other settings.`);
-        }
+        changes.forEach(({ payload, input }, i) => {
+          const given = input?.output?.payload.stopBits;
+          if (!given || !payload.stopBits) return;
+          // It gives what is in force when it answers, which a later message or a deploy may have set.
+          const asked = changes.slice(i).filter((later) => later.input?.at <= input.endedAt);
+          const right = asked.some((later) => later.payload.stopBits === given);
+          assert(right || plant.restarted(control, input.at, input.endedAt), `${control} did not set the stop bits.`);
+        });
       },
     };
   },

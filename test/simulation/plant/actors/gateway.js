@@ -25,7 +25,12 @@ module.exports = {
     const devices = Devices.on(plant, line);
     const [mode, tcpPort] = [pick('modbus', 'rtu'), 1000 + plant.serial()];
     const cacheMs = pick(0, 0, 80);
-    const options = { cacheMs, retries: pick(0, 1), deadMs: pick(0, 100), priority: pick('auto', 'high', 'normal', 'low') };
+    const options = {
+      cacheMs,
+      retries: pick(0, 1),
+      deadMs: pick(0, 100),
+      priority: pick('auto', 'high', 'normal', 'low'),
+    };
     const id = plant.add('gateway', { port: line.port, mode, tcpPort, timeoutMs: TIMEOUT_MS, ...options });
     const clients = [{}, {}];
     const requests = [];
