@@ -111,8 +111,9 @@ export class PortCalls {
     const finished = () => (arbiter.idle && rested() && !line.sending) || device.armed;
     session.when(finished, line.now() + GRACE_MS, () => {
       arbiter.fail(reason);
-      line.interrupted();
+      // In this order, since closing delivers what is still in the FIFO.
       device.close(reason);
+      line.interrupted();
       closed();
     });
   }
