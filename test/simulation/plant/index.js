@@ -42,6 +42,12 @@ async function play(plant, actors) {
     red.inputs.every(({ ends }) => ends.length) &&
     lines.every(({ quietAt }) => plant.now > quietAt + 20) &&
     !actors.some(({ busy }) => busy?.());
+  // What has not ended by then never will, which the checks say.
+  let patienceMs = 5000;
+  const settle = async () => {
+    await host.run(patienceMs, idle);
+    if (!idle()) patienceMs = 100;
+  };
   const acting = actors.filter(({ act }) => act);
   const weighted = acting.flatMap((actor) => Array(actor.weight ?? 1).fill(actor));
 
@@ -55,17 +61,17 @@ async function play(plant, actors) {
   }
 
   plant.calm = true;
-  await host.run(10_000, idle);
+  await settle();
   const down = ({ shows }) => shows?.text === 'starting' || (shows?.fill === 'red' && shows.text !== 'timeout');
   const settledAt = Math.max(0, ...plant.upsets.map(({ at }) => at + 150));
   await host.run(3000, () => plant.now > settledAt && ![...red.nodes.values()].some(down));
   for (const { id, shows } of red.nodes.values()) assert(!down({ shows }), `${id} is still "${shows?.text}".`);
   for (const { act } of acting) {
-    await host.run(10_000, idle);
+    await settle();
     await act();
     await turn();
   }
-  await host.run(10_000, idle);
+  await settle();
 
   plant.endedAt = plant.now;
   plant.state = plant.chip.state();
