@@ -22,6 +22,11 @@ export class Max3109Error extends Error {
   }
 }
 
+export const asMax3109Error = (error: unknown): Max3109Error =>
+  error instanceof Max3109Error
+    ? error
+    : new Max3109Error('INTERNAL', `Something failed (${String(error)}). Please report this.`);
+
 export function errorOf(problems: Problem[]): Max3109Error {
   return new Max3109Error(problems[0].code, problems.map((problem) => problem.message).join(' '));
 }

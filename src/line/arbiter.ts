@@ -1,4 +1,4 @@
-import { Max3109Error, type Received } from '../common';
+import { asMax3109Error, Max3109Error, type Received } from '../common';
 import type { Change, LineFormat, PortConfig } from './config';
 import { QuietTime } from './rest';
 import { Action, type Rest, type Send, type Turn } from './turn';
@@ -140,7 +140,7 @@ export class Arbiter {
       try {
         if (!this.take(place, before?.place === place ? before : undefined)) return;
       } catch (error) {
-        place.turn.fail(error instanceof Max3109Error ? error : new Max3109Error('FAULT', String(error)));
+        place.turn.fail(asMax3109Error(error));
       }
     }
   }

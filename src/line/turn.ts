@@ -1,4 +1,4 @@
-import type { Max3109Error, Received } from '../common';
+import { asMax3109Error, type Max3109Error, type Received } from '../common';
 import type { Change, LineFormat, Outgoing } from './config';
 import type { Sieve } from './router';
 
@@ -136,8 +136,13 @@ export class Action extends Turn {
   }
 
   begin(): void {
-    this.work?.();
+    // It ends first, since its work may fail all turns of the line.
     this.end();
+    try {
+      this.work?.();
+    } catch (error) {
+      return this.failed(asMax3109Error(error));
+    }
     this.settle.resolve();
   }
 

@@ -73,7 +73,7 @@ for (const [name, { baud, ...options }] of Object.entries(BUSES)) {
       it('drops the noise that a chip gives which reset just before its FIFO was read', () => {
         const port = open({});
         // The reset falls between the snapshot and the read.
-        const { receiver } = world.service.ports.get(port).port.uart;
+        const { receiver } = world.service.ports.get(port).line.device.uart;
         const queueRead = receiver.queueRead.bind(receiver);
         receiver.queueRead = (...args) => {
           world.chip.brownout();

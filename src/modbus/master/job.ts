@@ -1,4 +1,4 @@
-import { Max3109Error } from '../../common';
+import { asMax3109Error, Max3109Error } from '../../common';
 import { isRead } from '../pdu';
 import type { JobCall, JobOptions, JobResult, Step, UnitReply } from './protocol';
 
@@ -55,7 +55,7 @@ export class Job {
       }
       return { replies };
     } catch (error) {
-      return { replies, error: error instanceof Max3109Error ? error : new Max3109Error('FAULT', String(error)) };
+      return { replies, error: asMax3109Error(error) };
     }
   }
 
