@@ -43,6 +43,7 @@ const CAUSES: Partial<Record<ErrorCode, string>> = {
   DEAD: 'no reply',
   MISSED: 'answer too late',
   CRC: 'damaged reply',
+  CHANGED: 'took another value',
   BUSY: 'queue full',
 };
 

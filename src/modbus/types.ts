@@ -133,10 +133,12 @@ export interface ModbusResult<Payload = ModbusValue[] | Record<string, ModbusVal
 }
 
 export interface ModbusFailure extends Partial<ModbusTarget> {
-  /** `TIMEOUT`, `CRC`, `EXCEPTION`, `BUSY`, `INVALID`, or the code of the fault that put the port out of service. */
+  /** `TIMEOUT`, `CRC`, `EXCEPTION`, `CHANGED`, `BUSY`, `INVALID`, or the code of the fault that put the port out of service. */
   code: ErrorCode;
   exception?: number;
   exceptionName?: ExceptionName;
+  /** With `CHANGED`, what the device took: the raw register, the coil, or the two masks. */
+  confirmed?: (number | boolean)[];
   /** The fields of a `write` that were written before it failed. */
   written?: string[];
 }
@@ -167,7 +169,7 @@ export interface HeardResult {
     replyMs?: number;
     /** Who answered a request to a reserved id, such as 255. */
     replyUnit?: number;
-    /** Only if it failed: `TIMEOUT`, `CRC` or `EXCEPTION`; or `UNCERTAIN`, if its reply may have been a retry. */
+    /** Only if it failed: `TIMEOUT`, `CRC`, `CHANGED` or `EXCEPTION`; or `UNCERTAIN`, if its reply may have been a retry. */
     code?: ErrorCode;
     exception?: number;
     exceptionName?: ExceptionName;

@@ -1,5 +1,6 @@
 import { bytesOf, type Run, spanIn, writeIn } from '../slave/bank';
 import {
+  ChangedError,
   CodecError,
   type DataRequest,
   decodeRequest,
@@ -86,7 +87,7 @@ export class Interpreter {
       if (reply) data = replyData('quantity' in request ? pdu : heard, reply);
     } catch (error) {
       if (!(error instanceof CodecError)) throw error;
-      return failed({ code: 'CRC' });
+      return failed({ code: error instanceof ChangedError ? 'CHANGED' : 'CRC' });
     }
     if (request.fc === 22) {
       const payload = this.map ? {} : [request.andMask, request.orMask];

@@ -6,7 +6,7 @@ import { decodeValues, valueOfDecimal } from '../pdu/decode-values';
 import { reorder } from '../pdu/format';
 import { type IntegerCoding, integerOf, integerRange, patternOfBytes, patternOfInteger } from '../pdu/integers';
 import type { FieldValue } from '../types';
-import { bytesOfWords, type WordsOf } from './image';
+import { bytesOfWords, type WordsOf } from './words';
 
 /** Beyond this it is no scale factor, but a device's way of saying that it has none, such as 0x8000. */
 const MAX_POWER = 30;

@@ -8,7 +8,7 @@ import { CodecError } from '../pdu/error';
 import { reorder } from '../pdu/format';
 import { bytesOfPattern, integerOf, integerRange, patternOfInteger } from '../pdu/integers';
 import { codingOf, labelledPattern, powerOf, stepOf } from './decode';
-import { wordsOfBytes, type WordsOf } from './image';
+import { wordsOfBytes, type WordsOf } from './words';
 
 /** A value in its field's registers. Only the bits that are set in `masks` are the field's. A coil is 0 or 1. */
 export interface Patch {
@@ -211,7 +211,3 @@ export function encodeFields(
     Object.hasOwn(values, factor.name) ? encode(factor).words : options.wordsOf?.(factor);
   return Object.keys(values).map((name) => encode(fieldNamed(map, name)));
 }
-
-/** The registers after a patch, given those before it. */
-export const applyPatch = ({ words, masks }: Patch, before: readonly number[] = []): number[] =>
-  words.map((word, i) => ((before[i] ?? 0) & ~masks[i]) | word);

@@ -2,6 +2,6 @@
 export { type Field, holdsBits, READ_CODE, type Table, TABLE_READ_BY, TABLES, wordCount, wordsEach } from './field';
 export { parseMap, RegisterMap } from './map';
 export { decodeField, decodeFields, isPower, isWithinLimits, unitsOf } from './decode';
-export { applyPatch, encodeFields, type EncodeOptions, fieldNamed, holdsNull, masksOf, type Patch } from './encode';
-export { bytesOfWords, RegisterImage, wordsOfBytes, wordsOfField, type WordsOf } from './image';
-export { factorsToRead, keepsBits, type PlannedWrite, planWrites, wordsToWrite } from './writes';
+export { encodeFields, type EncodeOptions, fieldNamed, holdsNull, masksOf, type Patch } from './encode';
+export { bytesOfWords, wordsOfBytes, wordsOfField, type WordsOf } from './words';
+export { factorsToRead, keepsBits, type PlannedWrite, planWrites } from './writes';

@@ -5,7 +5,7 @@ import { MAX_WRITE } from '../pdu/functions';
 import type { Span } from '../pdu/plan';
 import { encodeFields, fieldNamed, type Patch } from './encode';
 import { type Field, type Table, wordCount, wordsEach } from './field';
-import type { WordsOf } from './image';
+import type { WordsOf } from './words';
 import type { RegisterMap } from './map';
 
 export interface PlannedWrite extends Span {
@@ -149,7 +149,3 @@ export function factorsToRead(map: RegisterMap, values: Values, options: WriteOp
 }
 
 export const keepsBits = ({ masks }: PlannedWrite): boolean => masks.some((mask) => mask !== 0xffff);
-
-/** The words to send, given those that the device holds. */
-export const wordsToWrite = ({ words, masks }: PlannedWrite, before: readonly number[] = []): number[] =>
-  words.map((word, i) => ((before[i] ?? 0) & ~masks[i]) | word);

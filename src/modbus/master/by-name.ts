@@ -1,6 +1,6 @@
 /** Reads fields, in as few requests as their device takes. */
 import { describe, listed } from '../../common';
-import { decodeField, type Field, unitsOf, wordsOfBytes } from '../map';
+import { decodeFields, type Field, unitsOf, wordsEach, wordsOfBytes, wordsOfField } from '../map';
 import type { FieldRead } from '../map/map';
 import { unpackBits } from '../pdu';
 import type { FieldValue, ModbusResult, ModbusTarget, ReadFailure } from '../types';
@@ -41,7 +41,7 @@ export async function readByName(
   exchange: Exchange,
   target: ModbusTarget,
   { map, fields, limits, partial }: NamedRead,
-  refused: RefusedReads,
+  { refused, warn }: { refused: RefusedReads; warn: (message: string) => void },
   patience: Patience = { timeouts: Infinity, first: 0 },
 ): Promise<ModbusResult<Record<string, FieldValue>>> {
   const { unitid } = target;
@@ -62,7 +62,16 @@ export async function readByName(
 
   try {
     for (let timeouts = 0, heard = false; todo.length;) {
-      const requests = todo.slice(0, AT_ONCE).map(({ read: { fc, address, quantity } }) => ({ fc, address, quantity }));
+      const requests = todo.slice(0, AT_ONCE).map(
+        ({
+          read: {
+            fc,
+            address,
+            quantity,
+            fields: [field],
+          },
+        }) => ({ fc, address, quantity, wordsEach: wordsEach(field) }),
+      );
       const { answers, error } = await exchange.each(requests, todo.length > AT_ONCE ? 'always' : 'ifFailed');
       for (const [index, done] of todo.splice(0, answers.length).entries()) {
         answered.push({ ...done, data: answers[index].value });
@@ -103,10 +112,7 @@ export async function readByName(
   const known = new Map<Field, number[]>();
   for (const { read, data } of answered) {
     const words = wordsOf(read, data);
-    for (const field of read.fields) {
-      const at = field.address - read.address;
-      known.set(field, words.slice(at, at + field.quantity));
-    }
+    for (const field of read.fields) known.set(field, wordsOfField(field, read.address, words));
   }
   const spansTables = plan.some(({ fc }) => fc !== plan[0].fc);
   const reads = answered.map(({ read: { fc, address, quantity } }) => ({
@@ -114,7 +120,8 @@ export async function readByName(
     address,
     quantity,
   }));
-  const values = fields.map((field) => [field.name, decodeField(map, field, (of) => known.get(of)) ?? null] as const);
+  const decoded = decodeFields(map, fields, (field) => known.get(field), warn);
+  const values = fields.map(({ name }) => [name, Object.hasOwn(decoded, name) ? decoded[name] : null] as const);
   const raw = Buffer.concat(answered.map(({ data }) => data));
   return {
     payload: Object.fromEntries(values),

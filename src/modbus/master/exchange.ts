@@ -1,5 +1,13 @@
 import { describe, Max3109Error } from '../../common';
-import { CodecError, encodeRequest, exceptionOf, explainException, type PduRequest, replyData } from '../pdu';
+import {
+  ChangedError,
+  CodecError,
+  encodeRequest,
+  exceptionOf,
+  explainException,
+  type PduRequest,
+  replyData,
+} from '../pdu';
 import type { ModbusTarget } from '../types';
 import { ModbusError } from './error';
 import type { Job } from './job';
@@ -14,6 +22,8 @@ export interface Answer<T> {
   sent: Buffer;
 }
 
+type Decode<T> = (reply: Buffer, sent: Buffer, request: Request) => T;
+
 const encode = (request: Request) => Buffer.from('pdu' in request ? request.pdu : encodeRequest(request));
 
 function refusal(asked: ModbusTarget, exception: number): ModbusError {
@@ -27,6 +37,8 @@ function refusal(asked: ModbusTarget, exception: number): ModbusError {
 
 function asModbusError(error: unknown, asked: ModbusTarget): ModbusError {
   if (error instanceof ModbusError) return error;
+  if (error instanceof ChangedError)
+    return new ModbusError(error.message, { code: 'CHANGED', ...asked, confirmed: error.confirmed });
   // A reply that does not fit its request is as useless as a damaged one.
   const code = error instanceof CodecError ? 'CRC' : error instanceof Max3109Error ? error.code : 'FAULT';
   return new ModbusError(error instanceof Error ? error.message : describe(error), { code, ...asked });
@@ -47,16 +59,18 @@ export class Exchange {
     requests: Request[],
     keep?: JobCall['keep'],
   ): Promise<{ answers: Answer<Uint8Array>[]; error?: ModbusError }> {
-    return this.run(requests, (reply, sent) => (this.target.unitid === 0 ? reply : replyData(sent, reply)), keep);
+    const dataOf: Decode<Uint8Array> = (reply, sent, request) =>
+      this.target.unitid === 0 ? reply : replyData(sent, reply, 'wordsEach' in request ? request.wordsEach : 1);
+    return this.run(requests, dataOf, keep);
   }
 
-  async one<T>(request: Request, decode: (reply: Buffer, sent: Buffer) => T, keep?: JobCall['keep']): Promise<T> {
+  async one<T>(request: Request, decode: Decode<T>, keep?: JobCall['keep']): Promise<T> {
     const { answers, error } = await this.run([request], decode, keep);
     if (error) throw error;
     return answers[0].value;
   }
 
-  private async run<T>(requests: Request[], decode: (reply: Buffer, sent: Buffer) => T, keep?: JobCall['keep']) {
+  private async run<T>(requests: Request[], decode: Decode<T>, keep?: JobCall['keep']) {
     const answers: Answer<T>[] = [];
     let current: Request = requests[0];
     try {
@@ -75,7 +89,7 @@ export class Exchange {
         this.replyUnit = reply.unit;
         const exception = exceptionOf(reply.pdu);
         if (exception !== undefined) throw refusal(this.targetOf(current), exception);
-        const value = decode(reply.pdu, sent);
+        const value = decode(reply.pdu, sent, current);
         if (isRead) throw new CodecError('reply', 'The reply to the read before the write has the wrong size.');
         answers.push({ value, sent });
       }

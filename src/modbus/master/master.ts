@@ -17,7 +17,7 @@ import type { Polling } from './poller';
 import { RefusedReads } from './refused-reads';
 import { writeByName } from './write-by-name';
 import { parseJob, type ModbusJob } from './settings/job';
-import type { AnyResult, ModbusRequest, ModbusResult, ModbusTarget, ModbusValue } from '../types';
+import type { AnyResult, FieldValue, ModbusRequest, ModbusResult, ModbusTarget, ModbusValue } from '../types';
 import { fromJson, isRecord } from '../map/value';
 
 export { ModbusError };
@@ -28,6 +28,8 @@ export type ModbusOptions = Partial<Polling>;
 
 /** Warnings quote what messages hold, so there may be no end of different ones. */
 const MAX_WARNINGS = 100;
+
+const NOT_BCD = 'A value is null, since it has a digit above 9, which BCD cannot have. Check the type and the address.';
 
 /** A Modbus RTU master. Any number of them, and of requests, may share a line. */
 export class ModbusMaster {
@@ -74,12 +76,15 @@ export class ModbusMaster {
       return { payload: raw, modbus: { ...target, raw: Buffer.from(raw) } };
     }
     if ('write' in work) return writeByName(exchange, target, work);
-    if ('map' in work) return readByName(exchange, target, work, this.refused, patience);
+    if ('map' in work) return readByName(exchange, target, work, { refused: this.refused, warn: this.warn }, patience);
     if (work.request.fc === 43) return identify(exchange, target, work.request);
     const { answers, error } = await exchange.each([work.request]);
     if (error) throw error;
     const raw = answers[0].value;
-    return { payload: valuesOf(work.request, raw, format), modbus: { ...target, raw: Buffer.from(raw) } };
+    const payload = valuesOf(work.request, raw, format);
+    if (payload.includes(null)) this.warn(NOT_BCD);
+    // The declared type stays as programs know it: only BCD gives null by address.
+    return { payload: payload as ModbusValue[], modbus: { ...target, raw: Buffer.from(raw) } };
   }
 }
 
@@ -109,7 +114,7 @@ function numbersIn(raw: RawSettings): Partial<ModbusTarget> {
   return Object.fromEntries(entries.filter(([key]) => reader.sound(key)));
 }
 
-function valuesOf(request: Exclude<PduRequest, { fc: 43 }>, raw: Uint8Array, format: ValueFormat): ModbusValue[] {
+function valuesOf(request: Exclude<PduRequest, { fc: 43 }>, raw: Uint8Array, format: ValueFormat): FieldValue[] {
   if ('quantity' in request) return request.fc <= 2 ? unpackBits(raw, request.quantity) : decodeValues(raw, format);
   if ('bits' in request) return [...request.bits];
   return 'data' in request ? decodeValues(request.data, format) : [request.andMask, request.orMask];

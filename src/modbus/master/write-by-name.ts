@@ -1,6 +1,15 @@
 /** Writes fields. Nothing is written unless every name and value is sound. */
 import { describe, listed } from '../../common';
-import { bytesOfWords, decodeFields, fieldNamed, READ_CODE, RegisterImage, wordsOfBytes } from '../map';
+import {
+  bytesOfWords,
+  decodeFields,
+  type Field,
+  fieldNamed,
+  READ_CODE,
+  wordsEach,
+  wordsOfBytes,
+  wordsOfField,
+} from '../map';
 import { factorsToRead, keepsBits, type PlannedWrite, planWrites } from '../map/writes';
 import { CodecError, type Span } from '../pdu';
 import type { FieldValue, ModbusResult, ModbusTarget } from '../types';
@@ -11,18 +20,21 @@ import type { NamedWrite } from './settings/by-name';
 
 type Result = ModbusResult<Record<string, FieldValue>>;
 
-const readOf = ({ table, address, quantity }: Span & Pick<PlannedWrite, 'table'>) => ({
-  fc: READ_CODE[table],
+const readOf = ({ address, quantity }: Span, field: Field) => ({
+  fc: READ_CODE[field.table],
   address,
   quantity,
+  wordsEach: wordsEach(field),
 });
 
 function requestOf(write: PlannedWrite, multiple: boolean): Request & { fc: number } {
-  const { table, address, words, masks } = write;
+  const { table, address, words, masks, fields } = write;
   const many = multiple || words.length > 1;
   if (table === 'coil') return { fc: many ? 15 : 5, address, bits: words.map(Boolean) };
-  const merge = keepsBits(write) ? { read: readOf(write), masks: Buffer.from(bytesOfWords(masks)) } : undefined;
-  return { fc: many ? 16 : 6, address, data: bytesOfWords(words), merge };
+  const merge = keepsBits(write)
+    ? { read: readOf(write, fields[0]), masks: Buffer.from(bytesOfWords(masks)) }
+    : undefined;
+  return { fc: many ? 16 : 6, address, data: bytesOfWords(words), wordsEach: wordsEach(fields[0]), merge };
 }
 
 async function writeFields(exchange: Exchange, target: ModbusTarget, work: NamedWrite): Promise<Result> {
@@ -34,28 +46,40 @@ async function writeFields(exchange: Exchange, target: ModbusTarget, work: Named
     throw new CodecError('write', message);
   }
 
-  const image = new RegisterImage();
+  const known = new Map<Field, number[]>();
+  const wordsKnown = (field: Field) => known.get(field);
+  const remember = ({ fields: own, address }: PlannedWrite, words: number[]) => {
+    for (const field of own) known.set(field, wordsOfField(field, address, words));
+  };
   if (factors.length) {
-    const { answers, error } = await exchange.each(factors.map(readOf), 'always');
+    const reads = factors.map((field) => readOf(field, field));
+    const { answers, error } = await exchange.each(reads, 'always');
     if (error) throw error;
-    factors.forEach((field, i) => image.set(field.table, field.address, wordsOf(readOf(field), answers[i].value)));
+    factors.forEach((field, i) => known.set(field, wordsOf(reads[i], answers[i].value)));
   }
-  const writes = planWrites(map, values, { ...work, wordsOf: image.wordsOf });
+  const writes = planWrites(map, values, { ...work, wordsOf: wordsKnown });
   const requests = writes.map((write) => requestOf(write, multiple));
   const spans = writes.map(({ address, quantity }, i) => ({ fc: requests[i].fc, address, quantity }));
   const { answers, error } = await exchange.each(requests);
+  for (const [i, { sent }] of answers.entries()) {
+    const { words } = writes[i];
+    remember(writes[i], requests[i].merge ? wordsOfBytes(sent.subarray(-2 * words.length)) : words);
+  }
   if (error) {
+    const failed = writes[answers.length];
+    const { confirmed } = error.modbus;
+    if (confirmed) remember(failed, confirmed.map(Number));
+    const taken = Object.entries(confirmed ? decodeFields(map, failed.fields, wordsKnown) : {});
+    const which =
+      taken.map(([name, value]) => ` ${describe(name)} is now ${describe(value)}.`).join('') ||
+      ` The write was for ${describe(failed.fields[0].name)}.`;
     const written = writes.slice(0, answers.length).flatMap((write) => write.fields.map(({ name }) => name));
     const done = written.length > 0 ? ` Written before it: ${listed(written.map(describe), 'and')}.` : '';
-    const message = `${error.message} The write was for ${describe(writes[answers.length].fields[0].name)}.${done}`;
+    const message = error.message + which + done;
     throw new ModbusError(message, { ...error.modbus, ...spans[answers.length], written });
   }
-  writes.forEach(({ table, address, words }, i) => {
-    const { sent } = answers[i];
-    image.set(table, address, requests[i].merge ? wordsOfBytes(sent.subarray(-2 * words.length)) : words);
-  });
   return {
-    payload: decodeFields(map, fields, image.wordsOf),
+    payload: decodeFields(map, fields, wordsKnown),
     ...withUnits(fields),
     modbus: { ...target, ...spans[0], raw: Buffer.concat(answers.map(({ value }) => value)), writes: spans },
   };

@@ -28,7 +28,7 @@ export function valueOfDecimal(exact: Decimal, { dataType }: ValueFormat): numbe
  * The values in whole registers. A string is one value: a character for each byte, less the NULs that pad it.
  * BCD with a digit above 9 is null.
  */
-export function decodeValues(data: Uint8Array, format: ValueFormat): (number | string)[] {
+export function decodeValues(data: Uint8Array, format: ValueFormat): (number | string | null)[] {
   const { dataType, scale } = format;
   const bytes = reorder(data, format);
   if (dataType === 'string') return [String.fromCharCode(...bytes).replace(/\0+$/, '')];
@@ -42,5 +42,5 @@ export function decodeValues(data: Uint8Array, format: ValueFormat): (number | s
     const digits = integerOf(patternOfBytes(bytes.subarray(at, at + size)), { dataType, width: 8 * size });
     return digits === null ? null : valueOfDecimal(times({ digits, exponent: 0 }, step), format);
   };
-  return Array.from({ length: bytes.length / size }, (_, i) => read(i * size)) as (number | string)[];
+  return Array.from({ length: bytes.length / size }, (_, i) => read(i * size));
 }

@@ -1,11 +1,11 @@
 import { CodecError } from './error';
 import { MAX_READ, MAX_WRITE, MEI_IDENTIFICATION } from './functions';
 
-/** A request in the wire's terms. `data` holds two bytes for each register. */
+/** A request in the wire's terms. `data` holds two bytes for each word. A register has one word, unless `wordsEach` says that it is wide. */
 export type PduRequest =
-  | { fc: 1 | 2 | 3 | 4; address: number; quantity: number }
+  | { fc: 1 | 2 | 3 | 4; address: number; quantity: number; wordsEach?: number }
   | { fc: 5 | 15; address: number; bits: readonly boolean[] }
-  | { fc: 6 | 16; address: number; data: Uint8Array }
+  | { fc: 6 | 16; address: number; data: Uint8Array; wordsEach?: number }
   | { fc: 22; address: number; andMask: number; orMask: number }
   | { fc: 23; address: number; quantity: number; writeAddress: number; data: Uint8Array }
   | { fc: 43; readCode: number; objectId: number };
@@ -58,8 +58,8 @@ function body(request: PduRequest): number[] {
     }
     case 6:
     case 16: {
-      const { fc, data } = request;
-      const head = span(fc, 'address', request.address, data.length / 2, MAX_WRITE[fc]);
+      const { fc, data, wordsEach = 1 } = request;
+      const head = span(fc, 'address', request.address, data.length / 2 / wordsEach, MAX_WRITE[fc]);
       return fc === 6 ? [head[0], head[1], ...data] : [...head, data.length, ...data];
     }
     case 22:

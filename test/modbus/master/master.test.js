@@ -161,7 +161,7 @@ describe('ModbusMaster', () => {
 
   it('gives no value for the reply to some other request', async () => {
     await assert.rejects(rig('03 04 00 01 00 02').master.request({}), { code: 'CRC', message: /2 data bytes/ });
-    await assert.rejects(rig('06 00 00 00 04').master.request({ fc: 6, value: 3 }), { code: 'CRC' });
+    await assert.rejects(rig('06 00 01 00 03').master.request({ fc: 6, value: 3 }), { code: 'CRC' });
   });
 
   describe('with fields', () => {

@@ -171,9 +171,11 @@ export class Job extends Turn {
     const { work, transaction } = this;
     if (!work || !transaction) return;
     const isError = outcome instanceof Max3109Error;
-    const isSound = !isError && transaction.isAnsweredBy(outcome);
     const step = work.steps[work.replies.length];
     const wasRead = step.merge !== undefined && isRead(transaction.pdu);
+    // A read may be answered with registers of any width, but only bytes that fit the masks can be merged.
+    const fitsMasks = ({ pdu }: UnitReply) => !wasRead || pdu.length - 2 === step.merge?.masks.length;
+    const isSound = !isError && transaction.isAnsweredBy(outcome) && fitsMasks(outcome);
     this.transaction = undefined;
     this.merging = wasRead && isSound;
     if (isError || !outcome.cached) this.noteHealth(isError && outcome.code === 'TIMEOUT', transaction);
