@@ -19,6 +19,8 @@ export interface Framing<Carried extends Message = Message> {
 export interface LineFraming extends Framing {
   /** The message of a frame that begins at `at`, unchecked. Its PDU may be unfinished, or run on past the frame. */
   peek(bytes: Buffer, at: number): Message;
-  /** The silence between two frames. */
+  /** The silence that must go before a frame. */
   gapMs(wordMs: number): number;
+  /** After so long without a byte, a frame has ended. */
+  silenceMs(wordMs: number): number;
 }

@@ -31,8 +31,8 @@ export interface ReceiverOptions {
 /** The silence that must go before a frame. */
 export const gapMs = ({ wordMs, framing = RTU }: ModbusLine): number => framing.gapMs(wordMs);
 
-/** After so long without a byte, a frame has ended: a word may still be under way when the gap has passed. */
-export const silenceMs = (line: ModbusLine): number => gapMs(line) + line.wordMs;
+/** After so long without a byte, a frame has ended. Every role takes it from here. */
+export const silenceMs = ({ wordMs, framing = RTU }: ModbusLine): number => framing.silenceMs(wordMs);
 
 /**
  * Cuts the bytes of a Modbus line into requests and replies, for every role. It owns silence, stray bytes, the echo

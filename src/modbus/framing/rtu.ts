@@ -23,4 +23,6 @@ export const RTU: LineFraming = {
   sizeOf: (pduLength) => pduLength + 3,
   peek: (bytes, at) => ({ unit: bytes[at], pdu: bytes.subarray(at + 1) }),
   gapMs: rtuGapMs,
+  // A word may still be under way when the gap has passed.
+  silenceMs: (wordMs) => rtuGapMs(wordMs) + wordMs,
 };

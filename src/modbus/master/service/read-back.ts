@@ -1,4 +1,5 @@
 import { rtuFrame } from '../../framing';
+import { functionOf } from '../../pdu';
 
 /** A read of what a write has set, and whether a reply to it shows that write's values. */
 export interface ReadBack {
@@ -9,10 +10,11 @@ export interface ReadBack {
 /** Undefined if the request is no write whose effect can be read. */
 export function readBackOf(request: Buffer): ReadBack | undefined {
   const [unit, fc] = request;
-  if (![5, 6, 15, 16, 22].includes(fc) || request.length < 8) return undefined;
-  const isMultiple = fc === 15 || fc === 16;
+  const { table, repeats, countAt } = functionOf(request.subarray(1)) ?? {};
+  if (!table || !repeats || request.length < 8) return undefined;
+  const isMultiple = countAt !== undefined;
   const quantity = isMultiple ? request.readUInt16BE(4) : 1;
-  const readCode = fc === 5 || fc === 15 ? 1 : 3;
+  const readCode = table === 'coil' ? 1 : 3;
   const values = fc === 5 ? Buffer.of(request[4] ? 1 : 0) : request.subarray(isMultiple ? 7 : fc === 22 ? 6 : 4, -2);
   /** The bits of a byte that the write decides. */
   const maskOf = (at: number) => {

@@ -3,7 +3,8 @@ import { describe } from '../../../common';
 import { type RawSettings, type Reader, readSetting, readSettings, type Values } from '../../../settings';
 import type { ValueFormat } from '../../pdu/format';
 import type { FunctionCode } from '../../pdu/functions';
-import { type Field, READ_CODE, TABLE_READ_BY } from '../../map/field';
+import { tableOf } from '../../pdu/functions';
+import { type Field, READ_CODE } from '../../map/field';
 import { checkField, hasFields, readFields } from '../../map/fields';
 import { parseMap, type ReadLimits, readLimits, RegisterMap } from '../../map/map';
 import { fromJson, isRecord } from '../../map/value';
@@ -70,7 +71,7 @@ export function readNamedWork(
     reader.reject('fc', 'INVALID', `but without write, fields can only be read. ${remedy}`);
     return undefined;
   }
-  const table = TABLE_READ_BY[isRead(fc) ? fc : fc === 5 || fc === 15 ? 1 : 3];
+  const table = tableOf(fc);
   const map = isOwn
     ? new RegisterMap(readFields(reader, raw.fields, (item) => checkField(item, { table, format, unitid })))
     : readMap(reader, raw.map);

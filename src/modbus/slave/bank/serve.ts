@@ -3,7 +3,7 @@ import {
   type DataRequest,
   decodeRequest,
   Exception,
-  exceptionPdu,
+  exceptionPdu, functionOf,
   inWords,
   MAX_READ,
   tableOf,
@@ -79,8 +79,8 @@ export function serve(
 
 /** The address and the quantity that a request names, before it has been checked. */
 export function spanIn(pdu: Uint8Array): [address: number, quantity: number] {
-  const counted = [1, 2, 3, 4, 15, 16, 23].includes(pdu[0]);
-  return [(pdu[1] << 8) | pdu[2], counted ? Math.min((pdu[3] << 8) | pdu[4], MAX_READ[1]) : 1];
+  const { maxRead, countAt } = functionOf(pdu) ?? {};
+  return [(pdu[1] << 8) | pdu[2], (maxRead ?? countAt) ? Math.min((pdu[3] << 8) | pdu[4], MAX_READ[1]) : 1];
 }
 
 /** What a request writes, if anything. */
