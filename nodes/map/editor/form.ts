@@ -1,6 +1,6 @@
 import { exportMap } from '../../../src/modbus/map/import/export';
 import type { RegisterMap } from '../../../src/modbus/map';
-import { TABLE_READ_BY } from '../../../src/modbus/map/field';
+import { tableOf } from '../../../src/modbus/pdu/functions';
 import { element, fill } from '../../editor/dom';
 import type { NodeForm, OpenForm } from '../../editor/open-form';
 import { review } from '../../editor/review';
@@ -17,7 +17,7 @@ function showReads(form: OpenForm, map: RegisterMap | undefined): void {
   const reads = map?.plan() ?? [];
   const spans = reads.slice(0, READS_SHOWN).map(({ fc, address, quantity }) => {
     const span = quantity > 1 ? `${address}–${address + quantity - 1}` : address;
-    return element('code', {}, `${TABLE_READ_BY[fc]} ${span}`);
+    return element('code', {}, `${tableOf(fc)} ${span}`);
   });
   const title = map ? form.text('reads.count', { count: reads.length }) : form.text('reads.unknown');
   fill(form.find('[data-reads]'), element('span', {}, title), ...spans, reads.length > READS_SHOWN && '…');

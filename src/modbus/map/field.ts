@@ -9,7 +9,6 @@ import { fromJson, isRecord, readFormat } from './value';
 export { FIELD_KEYS, type FieldKey, type Table, TABLES } from './keys';
 
 export const READ_CODE = { coil: 1, discrete: 2, holding: 3, input: 4 } as const;
-export const TABLE_READ_BY = { 1: 'coil', 2: 'discrete', 3: 'holding', 4: 'input' } as const;
 export const holdsBits = (table: Table): boolean => table === 'coil' || table === 'discrete';
 
 export const ADDRESS = { min: 0, max: 0xffff };
