@@ -47,9 +47,13 @@ export class Queue<T> {
 
   /** Removes and returns the items that pass, in order. */
   take(test: (item: T) => boolean = () => true): T[] {
-    const all = this.items.slice(this.head) as T[];
-    this.items = all.filter((item) => !test(item));
+    const [taken, kept]: T[][] = [[], []];
+    for (let at = this.head; at < this.items.length; at++) {
+      const item = this.items[at] as T;
+      (test(item) ? taken : kept).push(item);
+    }
+    this.items = kept;
     this.head = 0;
-    return all.filter(test);
+    return taken;
   }
 }

@@ -3,6 +3,7 @@ const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const { pack, packCommands, Unpacker } = require('../../dist/src/host/wire');
 const { modulesOf } = require('../../dist/src/host/client/modules');
+const { Outbox } = require('../../dist/src/host/process/outbox');
 const { counting } = require('../support/flows');
 
 describe('a batch on the channel to the service', () => {
@@ -33,6 +34,26 @@ describe('a batch on the channel to the service', () => {
       messages.flatMap((message) => unpacker.take(message)),
       commands,
     );
+  });
+});
+
+describe('notices for the client', () => {
+  it('leave 256 at a turn, in order', () => {
+    const { send, connected } = process;
+    const batches = [];
+    Object.assign(process, { connected: true, send: (batch) => batches.push(batch.map(([target]) => target)) });
+    try {
+      const outbox = new Outbox();
+      for (let target = 0; target < 600; target++) outbox.post(target, { type: 'reply', id: target });
+      while (outbox.behind) outbox.flush(false);
+    } finally {
+      Object.assign(process, { send, connected });
+    }
+    assert.deepEqual(
+      batches.map(({ length }) => length),
+      [256, 256, 88],
+    );
+    assert.deepEqual(batches.flat(), [...Array(600).keys()]);
   });
 });
 

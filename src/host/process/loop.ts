@@ -48,7 +48,7 @@ export function serveWith(runner: Runner): void {
     // A turn of the event loop costs as much as a poll of the chip, so it is taken only when it has something to do.
     for (; !sent; sent = serve()) {
       const longestMs = Math.max(0, beatAt + BEAT_SLACK_MS - performance.now());
-      const ms = commanded ? 0 : runner.wait(service, longestMs, outbox.blocked);
+      const ms = commanded || outbox.behind ? 0 : runner.wait(service, longestMs, outbox.blocked);
       if (ms === undefined) continue;
       if (ms > 0) timer = setTimeout(work, ms);
       else setImmediate(work);

@@ -4,15 +4,23 @@ import { pack } from '../wire';
 /** With this many batches unread, the client is stalled: an input then keeps only its latest level. */
 const CONGESTED = 10_000;
 
+/** A fault can fail 65,536 messages at once, and packing all those replies would keep the FIFOs waiting. */
+const BATCH_NOTICES = 256;
+
 /** Notices on their way to the client, one batch per turn of the loop. Sending never blocks. */
 export class Outbox {
-  private batch: Addressed[] = [];
+  private readonly batch: Addressed[] = [];
   private unsent = 0;
   private readonly latestInputs = new Map<number, Notice>();
 
   /** The channel has not taken everything yet. */
   get blocked(): boolean {
     return this.unsent > 0;
+  }
+
+  /** Notices are left for the next `flush`. */
+  get behind(): boolean {
+    return this.batch.length > 0;
   }
 
   readonly post = (target: number, notice: Notice): void => {
@@ -28,12 +36,11 @@ export class Outbox {
       this.latestInputs.clear();
     }
     if ((!this.batch.length && !evenIfEmpty) || !process.connected) return false;
-    for (const message of pack(this.batch)) {
+    for (const message of pack(this.batch.splice(0, BATCH_NOTICES))) {
       this.unsent++;
       // A failure means that the client has gone, which 'disconnect' deals with.
       process.send?.(message, undefined, undefined, this.sent);
     }
-    this.batch = [];
     return true;
   }
 
