@@ -1,6 +1,7 @@
 /** The library: the chip without Node-RED. All that is exported here is for keeps. */
 export { Max3109Error, ModbusError } from './library/errors';
 export { openChip } from './library/open-chip';
+export { presets } from './library/options';
 export type {
   ChipOptions,
   InputOptions,
@@ -9,6 +10,7 @@ export type {
   ModbusOptions,
   OutputOptions,
   RateOptions,
+  RequestOptions,
   ScanOptions,
   SlaveOptions,
   TtyOptions,

@@ -13,7 +13,7 @@ export interface UartState {
   /** No other UART has the same. */
   label: string;
   /** Absent while it is closed, since no node uses it. */
-  open?: { baud: number; format: string; simulated: boolean; fault?: string };
+  open?: { baud: number; format: string; simulated: boolean; fault?: string; discardedBytes: number };
   /** The one that runs, or the last. */
   scan?: ScanState;
 }

@@ -17,9 +17,9 @@ function labelOf({ node, config }: DeployedUart): string {
   return node.name || `UART${node.shared.current?.config.uart ?? (Number(config.uart) || 0)}`;
 }
 
-function stateOf({ config, condition, name }: Port): UartState['open'] {
+function stateOf({ config, condition, name, discardedBytes }: Port): UartState['open'] {
   const fault = condition.error?.message;
-  return { baud: config.baud, format: formatName(config), simulated: name.startsWith('sim'), fault };
+  return { baud: config.baud, format: formatName(config), simulated: name.startsWith('sim'), fault, discardedBytes };
 }
 
 export function listUarts(): UartState[] {

@@ -35,6 +35,8 @@ export interface PortCounts extends Counts {
   overflows: number;
   /** Frames and Modbus replies from which a checksum has taken out what the chip had doubled. */
   mends: number;
+  /** Bytes that the framing has put into no frame. */
+  discardedBytes: number;
 }
 
 export interface PortReport {

@@ -118,7 +118,18 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     const { error, revision, interrupts, realTime, resets, uarts } = await this.#usable().report();
     const counts = uarts.map((uart) => {
       const { rxBytes, txBytes, overruns, parityErrors, framingErrors, noiseErrors, lineErrors, breaks } = uart;
-      return { rxBytes, txBytes, overruns, parityErrors, framingErrors, noiseErrors, lineErrors, breaks };
+      const { discardedBytes } = uart;
+      return {
+        rxBytes,
+        txBytes,
+        overruns,
+        parityErrors,
+        framingErrors,
+        noiseErrors,
+        lineErrors,
+        breaks,
+        discardedBytes,
+      };
     });
     return { error, revision, interrupts, realTime, resets, uarts: counts };
   }

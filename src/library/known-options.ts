@@ -2,7 +2,7 @@ import { describe, Max3109Error } from '../common';
 import type { ImportOptions } from '../modbus/map/import/types';
 import { FORMAT } from '../line/settings';
 import { namesOf, type RawSettings } from '../settings';
-import { DECLARED, type RateOptions, type ScanOptions, type UartChange } from './options';
+import { DECLARED, type RateOptions, type RequestOptions, type ScanOptions, type UartChange } from './options';
 
 /** Has the compiler check that a list names every option of its type, and no other. */
 const allOf =
@@ -39,6 +39,7 @@ const KNOWN = {
   ),
   scan: allOf<ScanOptions>()(...SEARCH, 'units', 'fc', 'register', 'timeoutMs'),
   findRate: allOf<RateOptions>()(...SEARCH),
+  request: allOf<RequestOptions>()('timeout', 'replyBaud', 'replyEnds', 'waitfor', 'count', 'flush', 'break'),
   control: allOf<UartChange>()(...namesOf(FORMAT), 'rts', 'actualBaud', 'cts'),
 };
 

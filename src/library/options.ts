@@ -1,6 +1,7 @@
 /** Options have the names, ranges and defaults of the nodes' properties, since they come from the same tables. */
 import { BUS, CHIP, INPUT, OUTPUT } from '../host/settings';
-import { EXTRAS, FLOW, FORMAT, MESSAGES, POLARITY, RS485, TURNS, WHICH_UART } from '../line/settings';
+import { EXTRAS, FLOW, FORMAT, FRAMING, MESSAGES, POLARITY, RS485, TURNS, WHICH_UART } from '../line/settings';
+import { type PresetId, PRESETS } from '../line/settings/presets';
 import { LISTEN } from '../modbus/listener/settings';
 import { SLAVE } from '../modbus/slave/settings';
 import type { ModbusMap } from '../modbus/types';
@@ -13,7 +14,7 @@ const STREAM = { ...LINE, ...FLOW, ...pick(EXTRAS, 'irda', 'loopback') };
 /** The declared settings that each method takes. */
 export const DECLARED = {
   openChip: { ...omit(BUS, 'kind'), ...omit(CHIP, 'clockOnRts') },
-  openUart: { ...STREAM, ...pick(MESSAGES, 'markMs') },
+  openUart: { ...STREAM, ...FRAMING, ...omit(MESSAGES, 'trace') },
   openModbus: { ...LINE, ...TURNS },
   openSlave: { ...LINE, ...SLAVE },
   openListener: { ...LINE, ...LISTEN },
@@ -32,6 +33,33 @@ export type WordFormat = OptionsOf<typeof FORMAT>;
 export type LineOptions = OptionsOf<typeof LINE>;
 export type UartOptions = OptionsOf<typeof DECLARED.openUart>;
 export type ModbusOptions = OptionsOf<typeof DECLARED.openModbus>;
+
+/** A UART's settings for common devices, for `openUart` or as the properties of a UART node. */
+export const presets = Object.freeze(
+  Object.fromEntries(
+    Object.entries(PRESETS).map(([id, preset]): [string, UartOptions] => {
+      const given = Object.entries(preset).filter(([name, value]) => value !== '' && name in DECLARED.openUart);
+      return [id, Object.freeze(Object.fromEntries(given))];
+    }),
+  ),
+) as Readonly<Record<PresetId, Readonly<UartOptions>>>;
+
+/** As the fields of a request node's message. */
+export interface RequestOptions {
+  /** In ms, in place of `responseMs`. */
+  timeout?: number;
+  /** The reply is read at this rate, and then the UART returns to its own. */
+  replyBaud?: number;
+  replyEnds?: string | readonly string[];
+  /** The reply's start marker. */
+  waitfor?: string | readonly number[];
+  /** The reply's length, where `split` is `length` or `none`. */
+  count?: number;
+  /** Discards an unfinished message from before the request. */
+  flush?: boolean;
+  /** A break of so many ms comes first. */
+  break?: number;
+}
 
 export interface TtyOptions extends OptionsOf<typeof DECLARED.openTty> {
   /** Of the link to make, such as /tmp/ttyMAX0. */

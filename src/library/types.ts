@@ -19,6 +19,7 @@ import type {
   ModbusOptions,
   OutputOptions,
   RateOptions,
+  RequestOptions,
   ScanOptions,
   TtyOptions,
   UartChange,
@@ -86,6 +87,8 @@ export interface UartCounts {
   /** Errors of which the chip could not say the kind. */
   lineErrors: number;
   breaks: number;
+  /** Bytes that the framing has put into no message. */
+  discardedBytes: number;
 }
 
 /** Some of the `length` bytes from `offset` in the stream are damaged, or bytes before them were lost. */
@@ -101,6 +104,20 @@ export interface UartSettings extends Required<WordFormat> {
   cts: boolean;
 }
 
+/** A frame, as the UART's framing options cut and decode it. */
+export interface UartMessage {
+  payload: string | Buffer;
+  /** Absent when there are none. */
+  errors?: (LineError['errors'][number] | 'checksum')[];
+  /** It is not, or may not be, a whole frame. */
+  partial?: true;
+  /** Of a reply of several lines: the one of `replyEnds` that ended it. */
+  replyEnd?: string;
+}
+
+/** After a time-out it holds as much as had come. */
+export type UartReply = Partial<UartMessage> & { status: 'OK' | 'ERR_TIMEOUT' };
+
 interface UartExtras {
   /** As in `spi0.0/uart1`. */
   readonly name: string;
@@ -108,11 +125,16 @@ interface UartExtras {
   control(change?: UartChange): Promise<UartSettings>;
   /** Holds the line low for `ms`, after what has been written. One that is received is a 0x00 with a `break` error. */
   sendBreak(ms: number): Promise<void>;
+  /** Sends `payload` after what has been written, and gives the next message, as a request node does. */
+  request(payload: string | Uint8Array, options?: RequestOptions): Promise<UartReply>;
   /** Sends what has been written, delivers what has been received, and frees the UART. `destroy` waits for neither. */
   close(): Promise<void>;
   /** Comes before the bytes that it describes can be read. */
   on(event: 'lineError', listener: (error: LineError) => void): this;
   once(event: 'lineError', listener: (error: LineError) => void): this;
+  /** Each frame that arrives while it has a listener. */
+  on(event: 'message', listener: (message: UartMessage) => void): this;
+  once(event: 'message', listener: (message: UartMessage) => void): this;
 }
 
 /** A UART as a stream of bytes. A write is complete when its last stop bit has left. */

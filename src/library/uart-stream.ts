@@ -6,8 +6,8 @@ import { wordBits } from '../chip';
 import type { Claim, Port, RawListening } from '../host';
 import { known } from './known-options';
 import { LineErrors } from './line-errors';
-import type { UartChange } from './options';
-import type { LineError, UartSettings } from './types';
+import type { RequestOptions, UartChange } from './options';
+import type { LineError, UartReply, UartSettings } from './types';
 
 type Callback = (error?: Error | null) => void;
 
@@ -33,6 +33,7 @@ export class UartStream extends Duplex {
   /** The lowest rate that a change has asked for since the line was last idle. */
   #slowest = Infinity;
   #breakMs = 0;
+  #messages?: RawListening;
   #offset = 0;
   /** Written bytes that the stream no longer counts as waiting. */
   #completed = 0;
@@ -48,6 +49,11 @@ export class UartStream extends Duplex {
     this.#onReleased = onReleased;
     this.#listening = port.listen((bytes, errors) => this.#receive(bytes, errors as LineError['errors']));
     this.on('pipe', (source) => this.#sources.add(source)).on('unpipe', (source) => this.#sources.delete(source));
+    this.on('newListener', (name) => {
+      if (name !== 'message' || this.#released) return;
+      this.#messages ??= port.onMessage((message) => this.emit('message', message));
+      process.nextTick(() => this.#passUnreadBytes());
+    });
   }
 
   async control(change: UartChange = {}): Promise<UartSettings> {
@@ -84,6 +90,14 @@ export class UartStream extends Duplex {
     }
   }
 
+  async request(payload: string | Uint8Array, options: RequestOptions = {}): Promise<UartReply> {
+    if (payload === undefined) throw new Max3109Error('MISSING', 'request has no payload. Give a text or a Buffer.');
+    const message = { ...known('request', options), payload };
+    this.#passUnreadBytes();
+    const make = () => this.#claim.request(message);
+    return (await (this.writableLength > 0 && !this.destroyed ? this.#afterWrites(make) : make())) as UartReply;
+  }
+
   override read(size?: number): unknown {
     this.#errors.flush();
     return super.read(size);
@@ -105,6 +119,11 @@ export class UartStream extends Duplex {
 
   override _destroy(error: Error | null, callback: Callback): void {
     this.#release().then(() => callback(error), callback);
+  }
+
+  /** A program that takes messages and has no reader of the bytes must not pause the port. */
+  #passUnreadBytes(): void {
+    if (this.readableFlowing === null) this.resume();
   }
 
   #receive(bytes: Buffer, errors?: LineError['errors']): void {
@@ -187,6 +206,7 @@ export class UartStream extends Duplex {
       // This passes on what a pause had held back.
       this.#listening.resume();
       this.#listening.close();
+      this.#messages?.close();
       // They fail now, as the port is closed.
       this.#makeChanges(Infinity);
       this.#onReleased();

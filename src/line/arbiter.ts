@@ -136,7 +136,7 @@ export class Arbiter {
       if (taken === MOST_AT_ONCE) return void (this.resumeAt = 0);
       const place = this.next();
       this.resumeAt = queue.resumeAt;
-      if (!place) return this.restoreFormat();
+      if (!place) return this.settleFormat();
       try {
         if (!this.take(place, before?.place === place ? before : undefined)) return;
       } catch (error) {
@@ -222,12 +222,17 @@ export class Arbiter {
     return false;
   }
 
-  private restoreFormat(): void {
+  /** Gives the line the format of the reply that is awaited, or else its own again. */
+  private settleFormat(): void {
+    const { line, running } = this;
+    const replyFormat = running?.replyFormat?.();
     try {
-      this.switchTo(this.line.idleFormat);
+      if (!replyFormat) this.switchTo(line.idleFormat);
+      else if (!line.uses(replyFormat) && !line.sending) line.use(replyFormat);
     } catch (error) {
-      // The clock no longer gives the port's own rate. Its next turn fails with that reason.
+      // The clock no longer gives that rate. If it is the port's own, its next turn fails with that reason.
       if (!(error instanceof Max3109Error)) throw error;
+      if (replyFormat) running?.fail(error);
     }
   }
 

@@ -1,5 +1,13 @@
 import type { LineEvent, Received } from '../common';
-import { ByteStream, type Frame, type FramerOptions, type LineError, type Question, runsOf } from './framing';
+import {
+  ByteStream,
+  type Discard,
+  type Frame,
+  type FramerOptions,
+  type LineError,
+  type Question,
+  runsOf,
+} from './framing';
 import { costOf, type Delivery } from './notices';
 
 /** Bytes that may wait for the flow. Past it they are dropped, and the next message says `overflow`. */
@@ -9,10 +17,17 @@ const BEHIND = 64 * 1024;
 
 const withError = (errors: LineError[] | undefined, error: LineError) => [...new Set([...(errors ?? []), error])];
 
+/** Is told what the framing makes of the bytes, while anybody wants frames. */
+export interface FramingObserver {
+  frame(frame: Frame): void;
+  discarded(discard: Discard): void;
+}
+
 /** What a port has received, on its way to the client: framed for those who listen, and within a limit. */
 export class Inbox {
   overflows = 0;
   mends = 0;
+  discardedBytes = 0;
   readonly stream: ByteStream;
   private asked = false;
   private backlog = 0;
@@ -24,8 +39,13 @@ export class Inbox {
   constructor(
     framing: FramerOptions,
     private readonly post: (delivery: Delivery) => void,
+    private readonly observer: FramingObserver,
   ) {
-    this.stream = new ByteStream(framing, (frame) => this.frame(frame));
+    this.stream = new ByteStream(
+      framing,
+      (frame) => this.frame(frame),
+      (discard) => this.discarded(discard),
+    );
   }
 
   get behind(): boolean {
@@ -34,6 +54,11 @@ export class Inbox {
 
   get listened(): boolean {
     return this.listening.frame || this.listening.bytes;
+  }
+
+  /** Without an in or a request node, the port's framing and payload settings mean nothing. */
+  get framesWanted(): boolean {
+    return this.listening.frame || this.asked;
   }
 
   listen(frames: boolean, bytes: boolean): void {
@@ -90,6 +115,7 @@ export class Inbox {
   /** Gives the frame as the client gets it. */
   frame({ mended, ...frame }: Frame, call?: number): Frame {
     if (mended) this.mends++;
+    if (this.framesWanted) this.observer.frame(frame);
     if (!this.listening.frame || !this.admits('frame')) return frame;
     const gap = this.lost.frame ? 'overflow' : this.gap;
     this.deliver({ type: 'frame', frame: gap ? { ...frame, errors: withError(frame.errors, gap) } : frame, call });
@@ -112,6 +138,12 @@ export class Inbox {
   /** The log gives way to data. */
   trace(note: string, bytes?: Buffer): void {
     if (this.backlog < BACKLOG_LIMIT / 2) this.deliver({ type: 'trace', note, bytes });
+  }
+
+  private discarded(discard: Discard): void {
+    if (!this.framesWanted) return;
+    this.discardedBytes += discard.count;
+    this.observer.discarded(discard);
   }
 
   private admits(kind: 'frame' | 'bytes'): boolean {

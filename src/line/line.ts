@@ -55,10 +55,7 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
     private readonly post: (notice: LineNotice) => void,
   ) {
     this.diagnosis = new Diagnosis(this, post);
-    this.inbox = new Inbox(framingOf(config, 1), (delivery) => {
-      if (delivery.type === 'frame' && !delivery.frame.partial) this.diagnosis.framed();
-      post(delivery);
-    });
+    this.inbox = new Inbox(framingOf(config, 1), post, this.diagnosis);
     this.router = new Router(this.inbox);
     this.device = open(deviceSettings(config), this);
   }
@@ -192,6 +189,11 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
 
   uses(format: LineFormat | undefined): boolean {
     return format === this.format || isDeepStrictEqual({ ...this.config, ...format }, { ...this.inForce });
+  }
+
+  /** Throws if `use` would. */
+  checkFormat(format: LineFormat): void {
+    this.device.check(deviceSettings({ ...this.config, ...format }));
   }
 
   use(format: LineFormat | undefined): void {

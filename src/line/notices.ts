@@ -12,6 +12,8 @@ export interface ReplyOptions {
   waitfor?: number[];
   /** In place of the port's. */
   replyEnds?: string[];
+  /** The reply is read at this rate, and then the UART returns to its own. */
+  replyBaud?: number;
   /** Drops the unfinished frame before the request, instead of passing it on. */
   flush?: boolean;
 }

@@ -1,5 +1,5 @@
-import type { Max3109Error } from '../common';
-import { checkMessage, type Outgoing } from './config';
+import { Max3109Error } from '../common';
+import { checkMessage, type LineFormat, type Outgoing } from './config';
 import type { Frame, FramerOptions } from './framing';
 import type { Line } from './line';
 import type { Reply, ReplyOptions } from './notices';
@@ -28,11 +28,23 @@ export class PlainRequest extends Turn {
 
   override check(): void {
     checkMessage(this.line.config, this.message);
+    const { replyBaud } = this.options;
+    try {
+      if (replyBaud) this.line.checkFormat({ baud: replyBaud });
+    } catch (error) {
+      if (!(error instanceof Max3109Error)) throw error;
+      throw new Max3109Error(error.code, `replyBaud cannot be used, so nothing was sent. ${error.message}`);
+    }
+  }
+
+  override replyFormat(): LineFormat | undefined {
+    const { replyBaud } = this.options;
+    return replyBaud && this.timeoutAt < Infinity ? { baud: replyBaud } : undefined;
   }
 
   /** On a full-duplex line, plain writes go ahead. A raw writer awaits a reply of its own, so it does not. */
   override admits(next: Turn, passed: Turn[]): boolean {
-    if (this.line.config.rs485 || next instanceof RawWrite) return false;
+    if (this.line.config.rs485 || this.options.replyBaud || next instanceof RawWrite) return false;
     return passed.every((turn) => turn instanceof PlainRequest);
   }
 

@@ -87,6 +87,8 @@ export abstract class Turn {
   check?(): void;
   /** While it runs: how to tell its reply from other bytes. Without one, it takes none. */
   sieve?(): Sieve | undefined;
+  /** While it runs: the format at which it awaits its reply, if not the one at which it has sent. */
+  replyFormat?(): LineFormat | undefined;
   received?(chunk: Received): void;
   /** Everything that had arrived by `time` has been passed on. */
   heard?(time: number): void;

@@ -107,7 +107,7 @@ export const choice = <const T extends string | number>(
 });
 
 /** The default is written as it would be typed. */
-export const bytes = (meaning: string, traits: Traits<string> = {}): Setting<number[], readonly number[]> => ({
+export const bytes = (meaning: string, traits: Traits<string> = {}): Setting<number[], string | readonly number[]> => ({
   default: '',
   ...traits,
   meaning,

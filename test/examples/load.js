@@ -25,6 +25,7 @@ function withOwnLinks(flows) {
 function withPatience(flows, ms) {
   const waits = {
     'max3109-at-modem-uart0': { responseMs: ms },
+    'max3109-optical-meter-tick': { props: [{ p: 'payload' }, { p: 'timeout', v: String(ms), vt: 'num' }] },
     'max3109-two-masters-gateway': { withinMs: ms },
     'max3109-two-masters-logger': { timeoutMs: ms },
     'max3109-gpio-relay': { watchdogMs: ms },

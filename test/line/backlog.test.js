@@ -9,7 +9,12 @@ const MIB = 1024 * 1024;
 describe('bytes that wait for the flow', () => {
   function inboxOf(framing) {
     const delivered = [];
-    const inbox = new Inbox({ ...DEFAULTS, maxFrame: MIB, ...framing }, (delivery) => delivered.push(delivery));
+    const observer = { frame() {}, discarded() {} };
+    const inbox = new Inbox(
+      { ...DEFAULTS, maxFrame: MIB, ...framing },
+      (delivery) => delivered.push(delivery),
+      observer,
+    );
     function receive(bytes) {
       const chunk = { bytes: Buffer.from(bytes), firstAt: 0, lastAt: 0, marks: [], addressed: false };
       inbox.bytes(chunk, () => false);

@@ -5,7 +5,7 @@ const { crc16, crc16modbus, crc16kermit } = require('crc');
 const { PRESETS } = require('../../dist/src/line/settings/presets');
 const { CHIP } = require('../simulation/world');
 const { TELEGRAMS, TELEGRAM_FRAMING } = require('../support/telegrams');
-const { textLine } = require('./text-line');
+const { textLine, tokens, told } = require('./text-line');
 
 const bytes = (text) => Buffer.from(text, 'latin1');
 const text = (...values) => Buffer.from(values.flat()).toString('latin1');
@@ -71,6 +71,68 @@ describe('real devices', () => {
     const blocks = Array.from({ length: 96 }, (_, i) => checked(`\x02(m/${text(0x20 + i)})\x03`));
     line.say(...blocks);
     assert.deepEqual(line.heard().slice(before), blocks);
+  });
+
+  describe('IEC 62056-21, mode C (case 51)', () => {
+    const ACKNOWLEDGE = '\x06050\r\n';
+    const data = `${'1.8.0(001234.5*kWh)\r\n'.repeat(20)}!\r\n\x03`;
+    // The twenty equal lines cancel out: 0x21 ^ 0x0d ^ 0x0a ^ 0x03.
+    const block = `\x02${data}\x25`;
+
+    /** The meter hears at 300 baud, and answers at 9600 so long after the last stop bit. */
+    function readOut({ world, port }, { afterMs, reply = block, echo = '', ...options }) {
+      const { chip, clock } = world;
+      chip.far(0, 300, '7E1');
+      const sent = () => chip.log().filter(({ kind }) => kind === 'T');
+      const before = sent().length;
+      const { answers } = world.call(port, 'request', { bytes: bytes(ACKNOWLEDGE) }, { replyBaud: 9600, ...options });
+      world.run(1000, () => chip.state().ports[0].txLevel > 0);
+      if (echo) chip.send(0, tokens(echo));
+      while (sent().length < before + 6) world.run(1);
+      const ends = sent().slice(before);
+      assert.equal(text(ends.map(({ value }) => value)), ACKNOWLEDGE);
+      assert.equal(Math.round(ends[5].at - ends[0].at), 167);
+      world.run(ends[5].at + afterMs - clock.now());
+      chip.far(0, 9600, '7E1');
+      if (reply) chip.send(0, tokens(reply));
+      world.run(5000, () => answers.length);
+      return [answers[0].value.timedOut, told(answers[0].value.frame)];
+    }
+
+    for (const kind of ['spi', 'i2c']) {
+      it(`reads the reply at replyBaud, checks it, and sends the next request at 300 again, on ${kind}`, () => {
+        const line = textLine(PRESETS.iec62056, { bus: { kind } });
+        assert.deepEqual(readOut(line, { afterMs: 200 }), [false, block]);
+        assert.deepEqual(readOut(line, { afterMs: 20, echo: ACKNOWLEDGE }), [false, block]);
+        assert.deepEqual(readOut(line, { afterMs: 200, reply: '', timeoutMs: 500 }), [true, undefined]);
+        assert.deepEqual(readOut(line, { afterMs: 200, reply: `\x02${data}x` }), [false, `\x02${data}x checksum`]);
+        line.world.run(50);
+        line.world.chip.far(0, 300, '7E1');
+        line.say('/XYZ5\r\n');
+        assert.equal(line.heard().at(-1), '/XYZ5\r\n');
+      });
+    }
+
+    it('keeps a write back until the UART has its own rate again', () => {
+      const { world, port } = textLine(PRESETS.iec62056);
+      const asked = world.call(port, 'request', { bytes: bytes('?') }, { replyBaud: 9600, timeoutMs: 500 });
+      world.run(200);
+      world.call(port, 'write', { bytes: bytes('AB') });
+      world.run(2000);
+      const [, a, b] = world.chip.log().filter(({ kind }) => kind === 'T');
+      assert.deepEqual([a.at > asked.answers[0].at, Math.round(b.at - a.at)], [true, 33]);
+    });
+
+    it('sends nothing if the chip cannot reach replyBaud', () => {
+      const { world, port } = textLine(PRESETS.iec62056, { chip: { pll: 'off' } });
+      const { answers } = world.call(port, 'request', { bytes: bytes('?') }, { replyBaud: 5e6 });
+      world.run(500);
+      assert.match(answers[0].error.message, /replyBaud/);
+      assert.deepEqual(
+        world.chip.log().filter(({ kind }) => kind === 'T'),
+        [],
+      );
+    });
   });
 
   it('M-Bus: the longest reply, after the longest wait (case 49)', () => {

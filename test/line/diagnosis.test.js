@@ -67,6 +67,87 @@ describe('the diagnosis of a line', () => {
     it(`says "${text}"`, () => assert.deepEqual(line(uart).after(4, tokens), [text]));
   }
 
+  const gps = hexOf('$GPHDT,1.0,T*34\r\n');
+  for (const [uart, tokens, text, setting] of [
+    [
+      { start: '$' },
+      `${gps} ${hexOf('!AIVDM,1,1*00\r\n')}`,
+      'bytes discarded before the start marker $',
+      'otherStarts',
+    ],
+    [
+      { silenceMs: 20 },
+      `${gps} ${hexOf('$GPHDT,1.0')}`,
+      'bytes discarded at a silence of 20 ms (silenceMs)',
+      'silenceMs',
+    ],
+    [
+      { delimiter: '!', trailer: 6, silenceMs: 20 },
+      '2F 21 46 0D 0A',
+      'bytes discarded at a silence of 20 ms (silenceMs)',
+      'trailer',
+    ],
+    [
+      { split: 'length', length: 8, silenceMs: 20 },
+      '01 02 03',
+      'bytes discarded at a silence of 20 ms (silenceMs)',
+      'length',
+    ],
+    [{ checksum: 'dsmr' }, gps, 'messages fail their checksum (dsmr)', 'checksum'],
+    [{ maxFrame: 8 }, gps, 'messages are too long (maxFrame)', 'maxFrame'],
+    [
+      { split: 'prefix', start: '$', prefixOffset: 1, maxFrame: 40 },
+      gps,
+      'messages have impossible lengths',
+      'prefixOffset',
+    ],
+    [{}, `${'41'.repeat(150)} n=41 0A`, 'every message has errors', 'msg.errors'],
+  ]) {
+    it(`says "${text}", and names ${setting}`, () => {
+      const { after, troubles } = line(uart);
+      assert.deepEqual(
+        after(3, () => tokens),
+        [text],
+      );
+      assert.ok(troubles()[0].message.includes(setting));
+      assert.deepEqual(after(61), []);
+    });
+  }
+
+  it('counts each discarded byte, but is content with a start in mid-frame, line ends between frames, or one bad frame', () => {
+    const { world, after, ever } = line({ start: '$', delimiter: '*', trailer: 2, checksum: 'nmea' });
+    after(0.5, () => `${'41'.repeat(300)} ${gps}`);
+    after(4, (beat) => (beat === 3 ? hexOf('$A*00\r\n') : hexOf('$A*41\r\n')));
+    assert.deepEqual(ever(), []);
+    const { counts } = world.notices.findLast(([, { type }]) => type === 'chip')[1].report.ports[0];
+    assert.equal(counts.discardedBytes, 300 + 9 * 2);
+  });
+
+  it('sees discards between frames that are read together', () => {
+    const statuses = line({ start: '$' }).after(0.5, () => hexOf('!AIS\n$GPS\n'.repeat(3)));
+    assert.deepEqual(statuses, ['bytes discarded before the start marker $']);
+  });
+
+  it('is content again when the discards end, or the messages are sound', () => {
+    const { after } = line({ start: '$', checksum: 'nmea' });
+    assert.equal(after(2, () => `${'41'.repeat(90)} ${gps}`).length, 1);
+    assert.deepEqual(
+      after(5.5, () => gps),
+      [],
+    );
+    assert.equal(after(2, () => hexOf('$A*00\r\n')).length, 1);
+    assert.deepEqual(
+      after(1, () => gps),
+      [],
+    );
+  });
+
+  it('sees blocks that all fail their check between identifications that have none', () => {
+    const { after } = line({ delimiter: '\\x03', trailer: 1, checksum: 'bcc' });
+    const tokens = (beat) => hexOf(beat % 2 ? '\x02(1)\x03x' : '/XYZ5\r\n');
+    assert.deepEqual(after(3.5, tokens), ['messages fail their checksum (bcc)']);
+  });
+
   it('suggests a delimiter from one message, and is content once a frame ends', () => {
     const { after } = line();
     after(0.5, reading('\r'));

@@ -77,6 +77,7 @@ export class TrafficPane {
   refresh(): void {
     const { choice } = this;
     this.sender.refresh();
+    this.showTally();
     const key = JSON.stringify([
       choice.uart?.id,
       choice.uarts.map(({ label }) => label),
@@ -152,11 +153,16 @@ export class TrafficPane {
   }
 
   private showTally(): void {
-    const { rows, skipped, waiting } = this;
+    const { rows, skipped, waiting, choice } = this;
+    const discarded = (choice.uart ? [choice.uart] : choice.uarts).reduce(
+      (sum, { open }) => sum + (open?.discardedBytes ?? 0),
+      0,
+    );
     const parts = [
       text(rows.length < KEPT ? 'tally.kept' : 'tally.newest', { n: rows.length }),
       this.list.childElementCount === DRAWN && text('tally.drawn', { n: DRAWN }),
       skipped > 0 && text('tally.skipped', { n: skipped }),
+      discarded > 0 && text('tally.discarded', { n: discarded }),
       waiting && text('tally.paused', { n: waiting.rows.length + waiting.dropped }),
     ];
     fill(this.tally, parts.filter(Boolean).join(' · '));

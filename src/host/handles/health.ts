@@ -44,6 +44,7 @@ const NO_COUNTS: PortCounts = {
   breaks: 0,
   doubled: 0,
   mends: 0,
+  discardedBytes: 0,
 };
 
 function sum(a = NO_COUNTS, b = NO_COUNTS): PortCounts {

@@ -8,9 +8,11 @@ import { encodePayload } from './payload';
 
 const DAY_MS = 86_400_000;
 
+const RATE = { min: 1, max: 24e6, unit: 'baud' };
+
 const SENDING = ['baudrate', 'break', 'trigger', 'delayBits'];
-const ASKING = [...SENDING, 'timeout', 'waitfor', 'replyEnds'];
-const ALIASES = { timeout: ['timeoutMs', 'responseMs'], break: ['breakMs'] };
+const ASKING = [...SENDING, 'timeout', 'waitfor', 'replyEnds', 'replyBaud'];
+const ALIASES = { timeout: ['timeoutMs', 'responseMs'], break: ['breakMs'], replyBaud: ['replyBaudrate'] };
 
 /** In other modes a flow's own `count` is none of ours, as with the serial node. */
 const takesCount = (split: UartSettings['split']) => split === 'length' || split === 'none';
@@ -35,7 +37,7 @@ export function withoutEffect(message: RawSettings, { split }: UartSettings, ask
 /** What a message asks to be sent; undefined if nothing. Throws if any of its fields is wrong. */
 export function readOutgoing(message: RawSettings, settings: UartSettings): Outgoing | undefined {
   const read = new Reader(message);
-  const baud = read.has('baudrate') ? read.number('baudrate', { min: 1, max: 24e6, unit: 'baud' }) : undefined;
+  const baud = read.has('baudrate') ? read.number('baudrate', RATE) : undefined;
   const breaks = read.has('break') && message.break !== false;
   const breakMs = breaks ? read.number('break', { min: 0, max: 60_000, unit: 'ms' }) : 0;
   const trigger = read.optionalInteger('trigger', { min: 0, max: 15 });
@@ -73,6 +75,7 @@ export function readReplyOptions(message: RawSettings, { split }: UartSettings):
       count: read.when(takesCount(split)).optionalInteger('count', { min: 1, max: 1 << 20, unit: 'bytes' }),
       waitfor: message.waitfor === undefined || message.waitfor === null ? undefined : read.bytes('waitfor', []),
       ...(read.has('replyEnds') && { replyEnds: readReplyEnds(read, message.replyEnds) }),
+      ...(read.has('replyBaud') && { replyBaud: read.number('replyBaud', RATE) }),
       flush: message.flush === true,
     }),
   );

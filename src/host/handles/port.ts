@@ -60,6 +60,11 @@ export class Port extends ChipResource<Events> {
     return this.record.config;
   }
 
+  /** As last reported. */
+  get discardedBytes(): number {
+    return this.chip.lastReport().uarts[this.config.uart].discardedBytes;
+  }
+
   get id(): number | undefined {
     return this.target;
   }

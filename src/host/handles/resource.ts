@@ -24,6 +24,7 @@ export interface ParentChip {
   endShutdown(by: Resource): void;
   /** Has an output set to its safe level that could not be closed in the service. */
   abandonPin(output: OutputSettings): void;
+  lastReport(): { uarts: { discardedBytes: number }[] };
   /** The resource is out of the service, for good or to be admitted again. */
   left(resource: Resource): void;
 }

@@ -67,6 +67,7 @@ export class ChipSession {
         overruns: device.counts.overruns + inbox.overflows,
         overflows: inbox.overflows,
         mends: inbox.mends,
+        discardedBytes: inbox.discardedBytes,
       },
       queuedRequests: arbiter.waiting,
       cts: device.cts,

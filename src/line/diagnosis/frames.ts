@@ -1,4 +1,7 @@
-import { type Discard, type Frame, type FramerOptions, type LineError, startsOf } from '../framing';
+import { isDeepStrictEqual } from 'node:util';
+import { type Discard, type Frame, type LineError, startsOf } from '../framing';
+import { shareOf } from '../../settings';
+import { FRAMING, type FramingSettings as Framing } from '../settings';
 import { typed } from './text';
 import { LAPSE_MS, type Trouble } from './trouble';
 
@@ -10,8 +13,6 @@ const ENOUGH = 3;
 const DISCARDED_SHARE = 0.25;
 /** With `ENOUGH` messages since, discards are over after this long. */
 const CALM_MS = 5000;
-
-type Framing = Omit<FramerOptions, 'wordMs'>;
 
 /** A frame with what was discarded before it, or an unfinished one that a silence has discarded. */
 interface Message {
@@ -29,6 +30,7 @@ const sum = (messages: Message[], key: 'kept' | 'start' | 'silence') =>
 export class Frames {
   private messages: Message[] = [];
   private beforeStart = 0;
+  private framing?: Framing;
 
   frame({ bytes, errors = [] }: Frame, now: number): void {
     // A break is a signal, and a frame that is marked `line` may only have followed a restart.
@@ -41,13 +43,16 @@ export class Frames {
     if (cause === 'silence') this.add({ at: now, kept: 0, start: this.beforeStart, silence: count, errors: [] });
   }
 
-  /** The settings have changed, or bytes were missed, so what came before says nothing about the framing. */
+  /** Bytes were damaged or missed, so what came before says nothing about the framing. */
   reset(): void {
     this.messages = [];
     this.beforeStart = 0;
   }
 
-  review(now: number, framing: Framing): Trouble | undefined {
+  review(now: number, settings: Framing): Trouble | undefined {
+    const framing = shareOf(FRAMING, settings);
+    if (this.framing && !isDeepStrictEqual(framing, this.framing)) this.reset();
+    this.framing = framing;
     const last = this.messages.at(-1);
     if (!last || now - last.at >= LAPSE_MS) return undefined;
     return this.discards(now, framing) ?? this.errors(framing);
@@ -80,7 +85,9 @@ export class Frames {
     // Messages that carry no checksum, as a meter's identification, may stand between those that fail theirs.
     const unsound = failed.filter(({ errors }) => errors.includes('checksum'));
     const goesOn = latest.slice(-2).some((message) => unsound.includes(message));
-    return goesOn && unsound.length >= Math.max(ENOUGH, latest.length / 2) ? damaged(unsound, framing) : undefined;
+    return goesOn && unsound.length >= Math.max(ENOUGH, Math.floor(latest.length / 2))
+      ? damaged(unsound, framing)
+      : undefined;
   }
 }
 

@@ -2,8 +2,10 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Received } from '../../common';
 import type { DiagnosedLine } from './line';
 import type { LineNotice } from '../notices';
+import type { Discard, Frame } from '../framing';
+import { Frames } from './frames';
 import { held } from './held';
-import { LineErrors } from './line-errors';
+import { isRestart, LineErrors } from './line-errors';
 import { type Host, Lost } from './lost';
 import type { Trouble } from './trouble';
 import { Unframed } from './unframed';
@@ -12,6 +14,7 @@ import { Unframed } from './unframed';
 export class Diagnosis {
   private readonly errors = new LineErrors();
   private readonly unframed = new Unframed();
+  private readonly frames = new Frames();
   private readonly lost = new Lost();
   private announced: Trouble[] = [];
 
@@ -26,7 +29,17 @@ export class Diagnosis {
     // What a scan hears at the rates that it tries says nothing about the port's own.
     if (!port.uses(port.idleFormat)) return;
     this.errors.received(chunk);
+    if (chunk.marks.some(isRestart)) this.frames.reset();
     if (!isReply) this.unframed.received(chunk, port.wordMs);
+  }
+
+  frame(frame: Frame): void {
+    if (!frame.partial) this.framed();
+    this.frames.frame(frame, this.port.now());
+  }
+
+  discarded(discard: Discard): void {
+    this.frames.discarded(discard, this.port.now());
   }
 
   /** A frame or a reply has ended by its own rule. */
@@ -48,10 +61,13 @@ export class Diagnosis {
       ...host,
       holdsFarEnd: device.holdsFarEnd,
     });
-    const errors = this.errors.review(now, { ...config, ...port.idleFormat }, lost !== undefined);
+    const payload = inbox.framesWanted ? config.payload : 'buffer';
+    const errors = this.errors.review(now, { ...config, ...port.idleFormat, payload }, lost !== undefined);
     // Bytes at the wrong rate hold no delimiter either.
     if (errors) this.unframed.reset();
-    const unframed = this.unframed.review(now, config, wordMs, inbox.listened);
+    if (errors || lost) this.frames.reset();
+    const frames = this.frames.review(now, config);
+    const unframed = this.unframed.review(now, config, wordMs, inbox.listened) ?? frames;
     return [held(port), lost, errors, unframed].filter((trouble) => trouble !== undefined);
   }
 }

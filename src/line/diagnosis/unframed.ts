@@ -64,7 +64,7 @@ export class Unframed {
     const trouble = this.explain(sound, now, config, wordMs, framing);
     if (!trouble) return void this.reset();
     const wrongSetting = misread(sound);
-    if (wrongSetting) return wrongSetting;
+    if (wrongSetting) return { ...wrongSetting, kind: 'unframed' };
     // At a wrong rate, a short message can arrive without any error.
     const readable = sound.length >= SOUND_SHARE * sample.length && isText(sound);
     return now - this.damagedAt < LAPSE_MS && !readable ? UNREADABLE : trouble;

@@ -186,15 +186,14 @@ export class ByteStream {
       if (marked || (options.checksum !== 'none' && !contender.errors)) this.takeRival(true);
     }
     const { reading } = this;
-    if (this.rival) return;
-    if (reading.discards.length) for (const discard of reading.discards.splice(0)) this.discarded(discard);
-    if (!reading.frames.length) return;
+    if (this.rival || !reading.frames.length) return;
     const { reply } = reading;
     reading.reply = undefined;
     if (reply) this.question = this.echo = undefined;
     this.inReplyBurst ||= reply !== undefined;
     for (const frame of reading.frames.splice(0)) {
-      if (frame === reply) question?.answered(frame);
+      if ('cause' in frame) this.discarded(frame);
+      else if (frame === reply) question?.answered(frame);
       else this.emit(frame);
     }
   }

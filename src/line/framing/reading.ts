@@ -21,9 +21,8 @@ export interface Question {
 /** A cursor, and what it has cut but not yet passed on. */
 export class Reading {
   readonly framer: StreamFramer;
-  /** In the order in which they ended. */
-  readonly frames: Frame[] = [];
-  readonly discards: Discard[] = [];
+  /** In the order in which they ended, with what was discarded between them. */
+  readonly frames: (Frame | Discard)[] = [];
   /** Which of the frames answers the request. */
   reply?: Frame;
   private lines?: ReplyLines;
@@ -32,7 +31,7 @@ export class Reading {
     this.framer = new StreamFramer(
       options,
       (frame) => this.frames.push(frame),
-      (discard) => this.discards.push(discard),
+      (discard) => this.frames.push(discard),
     );
   }
 

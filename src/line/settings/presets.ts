@@ -32,7 +32,7 @@ const BYTES = { ...BINARY, split: 'none' };
 const LINES = { ...PLAIN, delimiter: '\\r\\n', strip: true };
 const DMX = { baud: 250000, stopBits: 2, rs485: true };
 
-export const PRESETS: Record<string, RawSettings> = {
+const BY_ID = {
   // The silence is 3.5 words of 11 bits.
   modbus: { ...BYTES, baud: 19200, parity: 'even', rs485: true, split: 'silence', silenceMs: 2.01 },
   nmea: {
@@ -107,3 +107,6 @@ export const PRESETS: Record<string, RawSettings> = {
   midi: { ...BYTES, baud: 31250 },
   console: { ...PLAIN, baud: 115200, strip: true, append: '\\n' },
 };
+
+export type PresetId = keyof typeof BY_ID;
+export const PRESETS: Record<string, RawSettings> = BY_ID;

@@ -24,6 +24,7 @@ describe('the status node', () => {
       ...{ overruns: 0, overflows: 0, parityErrors: 0, framingErrors: 0, noiseErrors: 0, lineErrors: 0, breaks: 0 },
       doubled: 0,
       mends: 0,
+      discardedBytes: 0,
       ...{ queuedBytes: 0, queuedRequests: 0, cts: true },
     });
     assert.deepEqual([uarts[1].state, uarts[1].baud], ['closed', null]);

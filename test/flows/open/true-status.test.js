@@ -21,6 +21,15 @@ describe('true statuses', () => {
     assert.equal(rig.red.logged('warn').filter((text) => /Baud rate \(baud\)/.test(text)).length, 1);
   });
 
+  it('name the start marker when much is discarded, which the status node counts', async () => {
+    await rig.start({ uarts: [{ start: '$' }], nodes: { in: ['in'], out: ['out'], status: ['status'] } });
+    await rig.send(0, Buffer.from('!AIS\n$GPS\n'.repeat(3)).toString('hex'));
+    await rig.red.shows('yellow', 'in');
+    assert.match(shown('in'), /discarded before the start marker \$/);
+    assert.equal(rig.red.status('out').fill, 'green');
+    assert.equal((await rig.completes('status', {})).payload.uarts[0].discardedBytes, 15);
+  });
+
   it('name a missing delimiter and a held transmitter, each on its own node and through a deploy', async () => {
     const spec = { uarts: [{ flow: 'rtscts' }], nodes: { in: ['in'], out: ['out'] } };
     await rig.start(spec);
