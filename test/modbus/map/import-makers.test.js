@@ -28,6 +28,7 @@ describe('a column of scales', () => {
       assert.deepEqual(scales(table(title, 10, 0.01)), [10, 0.01]);
     assert.deepEqual(scales(table('Scale (divide by)', 10)), [0.1]);
     assert.deepEqual(scales(table('Scale (exponent)', -2)), [0.01]);
+    assertSkipped(imported(table('Scale', 'n/a', '#N/A')), { 3: /"#N\/A" is not a number/ });
     assert.deepEqual(scales(table('Gain', '/10', '10^-2')), [0.1, 0.01]);
   });
 });
@@ -128,6 +129,7 @@ describe('titles', () => {
       noted(imported(under(title), WIRE), /No table is named/);
     for (const title of ['Divide all values by 10', 'All 16 bit unsigned except temperatures'])
       assert.deepEqual(noted(imported(under(title)), /not fully understood/), [1]);
+    assertSkipped(imported('All 16 bit signed\nName,Address,Words\na,1,2'), { 3: /its title's type/ });
     assert.equal(asked(under('All values are little-endian')), 'byteOrder');
   });
 });

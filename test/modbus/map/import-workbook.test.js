@@ -2,6 +2,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { zipSync } = require('fflate');
+const library = require('../../../dist/src');
 const { asked, assertSkipped, imported, importMap, noted } = require('./import');
 const { workbook } = require('./workbook');
 
@@ -20,7 +21,7 @@ describe('importing a workbook', () => {
           ['Meter'],
           [],
           HEADER,
-          ['P <in> & out', 10, 'int32', { xml: '><v>0.10000000000000001</v>' }, null, { xml: 't="b"><v>1</v>' }],
+          ['P <in> & out', '１０', 'int32', { xml: '><v>0.10000000000000001</v>' }, null, { xml: 't="b"><v>1</v>' }],
           [rich, { xml: '><f>B4+2</f><v>12</v>' }, 'uint16', 1.125],
           ['Dated', 13, 'uint16', { xml: 's="1"><v>45301</v>' }],
           ['Lazy', 14, 'uint16', { xml: '><f>1/10</f><v></v>' }],
@@ -43,6 +44,14 @@ describe('importing a workbook', () => {
       { name: 'b', table: 'input', address: 1 },
     ]);
     assert.match(importMap(file, { sheet: 'Coils' }).problem.message, /Give "Holding registers" or "Input registers"/);
+  });
+
+  it('is a map in the library, whose export keeps the settings that it is given', () => {
+    const file = workbook({ One: [HEADER, ['a', 1]], Two: [HEADER, ['b', 2]] });
+    assert.throws(() => library.importMap(file, WIRE), { code: 'AMBIGUOUS', message: /Give the option sheet/ });
+    const map = library.importMap(file, { ...WIRE, sheet: 'Two' });
+    const { fields, maxGap } = library.importMap(library.exportMap({ ...map, maxGap: 8 }));
+    assert.deepEqual([fields[0].name, maxGap], ['b', 8]);
   });
 
   it('gives a merged cell to each named row beside it', () => {

@@ -11,7 +11,7 @@ import { guessRoles, listsRegisters, type Roles } from './layout';
 import { parseImportOptions } from './options';
 import { readSunSpec } from './sunspec';
 import { readTable } from './table';
-import { isZip, MAX_BYTES, textOfFile, tooLarge } from './text';
+import { isZip, MAX_BYTES, textOfFile, tooLarge, withPlainDigits } from './text';
 import { plainOf, readTree, textAt, type Tree } from './tree';
 import type { ImportedMap, ImportOptions } from './types';
 
@@ -108,7 +108,8 @@ function chooseSheet(sheets: Sheet[], wanted: string | undefined, drafts: Drafts
   if (!sheet) throw new FileProblem('INVALID', 'sheet', `sheet is ${describe(wanted)}. Give ${names(sheets, 'or')}.`);
   const others = sheets.filter((other) => other !== sheet);
   if (others.length > 0) drafts.note(`Only the sheet ${describe(sheet.name)} is read, not ${names(others, 'or')}.`);
-  return { ...gridOf(sheet.rows), name: sheet.name };
+  const rows = sheet.rows.map((row) => ({ ...row, cells: row.cells.map(withPlainDigits) }));
+  return { ...gridOf(rows), name: sheet.name };
 }
 
 function columnsOf({ header, rows }: Grid, guessed: Roles, roles: Roles): Columns {

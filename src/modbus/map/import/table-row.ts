@@ -111,6 +111,8 @@ function readFormat(row: Row, place: Place, hasLabels: boolean): Format {
   const length = place.registers ? 16 * place.registers : lengthOf(row, type);
   const registers = length && Math.ceil(length / 16);
   if (!written && registers && registers > 1) skip(`It takes ${registers} registers, but has no type. Choose one.`);
+  if (!cell('dataType') && said.dataType && registers && registers !== Math.ceil((type.width ?? 32) / 16))
+    skip(`It takes ${registers} registers, which its title's type ${describe(written)} does not. Give it its own.`);
   if (!written) note('No type is given, so uint16 is taken. Choose another if that is wrong.');
 
   const bits = bitsIn(cell('bits')) || place.bits || type.bits;

@@ -13,7 +13,9 @@ import { inWords, readTitle, Titles } from './titles';
 import type { ColumnRole, ImportOptions } from './types';
 import { readAccess, tableIn } from './words';
 
-const SAYS_NOTHING = /^([-–—/]+|n\/?a|null|#n\/a)?$/i;
+const SAYS_NOTHING = /^([-–—/]+|n\/?a|null)?$/i;
+/** A spreadsheet's #N/A is a failed look-up. Where it stands for one of these, the row must not pass without it. */
+const DECIDE: readonly string[] = ['table', 'dataType', 'byteOrder', 'bits', 'scale', 'divisor', 'offset'];
 
 /** Not a numbered heading, such as "4.2 Holding registers". */
 const isAddress = (text = '') => /^[$\d]/.test(text) && !/\s\p{L}{5}/u.test(text);
@@ -64,7 +66,11 @@ class TableReader {
     const { columns, width, format } = layout;
     const { drafts } = this;
     const says = (text: string, role: string) =>
-      format === 'export' || role === 'name' ? text : !SAYS_NOTHING.test(text);
+      format === 'export' || role === 'name'
+        ? text
+        : text === '#N/A'
+          ? DECIDE.includes(role)
+          : !SAYS_NOTHING.test(text);
     // A merged cell speaks for each named row beside it. A row with no name of its own only continues the one above.
     const isNamed = cells[columns.indexOf(columns.includes('name') ? 'name' : 'description')];
     const texts = columns.map((_, column) => cells[column] || (isNamed && merged?.[column]) || '');

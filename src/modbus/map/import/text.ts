@@ -62,6 +62,10 @@ function refuseOtherFormats(text: string): void {
   throw new FileProblem('INVALID', 'file', message);
 }
 
+/** A table typed with an East Asian keyboard has digits and points of full width. */
+export const withPlainDigits = (text: string): string =>
+  text.replace(/[\uff0e\uff10-\uff19]/g, (wide) => wide.normalize('NFKC'));
+
 /** With `\n` for every line end, plain digits, and no byte order mark or Markdown fence. */
 export function textOfFile(file: string | Uint8Array): string {
   if (file.length > MAX_BYTES || (typeof file === 'string' && new TextEncoder().encode(file).length > MAX_BYTES)) {
@@ -70,11 +74,10 @@ export function textOfFile(file: string | Uint8Array): string {
   const text = typeof file === 'string' ? file : decode(file);
   refuseOtherFormats(text);
   if (!text.trim()) throw new FileProblem('MISSING', 'file', 'The file is empty. Give a table of registers.');
-  const plain = text
+  const plain = withPlainDigits(text)
     .replace(/\r\r?\n?/g, (end) => (end === '\r\r' ? '\n\n' : '\n'))
     .replaceAll('\ufeff', '')
     .replace(/^```\w*$/gm, '')
-    .replace(/[\uff0e\uff10-\uff19]/g, (wide) => wide.normalize('NFKC'))
     .replace('\x1a', '');
   if (plain.split('\n', MAX_LINES + 1).length <= MAX_LINES) return plain;
   throw new FileProblem(
