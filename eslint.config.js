@@ -23,15 +23,6 @@ const MAY_USE = {
   'src/cli': ['chip', 'settings', 'line', 'host', ...FEATURES, 'library'],
   nodes: ['chip', 'settings', 'line', 'host', ...FEATURES],
 };
-// Imports that still run the wrong way.
-const STILL_USES = {
-  'src/line': ['chip', 'bus', 'driver', 'host', 'modbus'],
-  'src/host': ['modbus'],
-  'src/tty': ['driver', 'modbus'],
-  'src/modbus': ['chip', 'driver'],
-  'src/monitor': ['driver'],
-};
-for (const [folder, more] of Object.entries(STILL_USES)) MAY_USE[folder].push(...more);
 const ALSO_IN_THE_BROWSER = [
   'src/common',
   'src/chip',

@@ -2,7 +2,7 @@
 import type { Problem } from '../common/problem';
 import { hertz } from '../common/describe';
 import type { BusSettings, LineSettings } from './types';
-import { wordBits } from './word';
+import { wordBits } from '../common';
 
 /** What a Raspberry Pi's kernel sets unless told otherwise. */
 export const STOCK_I2C_HZ = 100_000;

@@ -6,7 +6,7 @@ import { hertz } from '../common/describe';
 import type { Problem } from '../common/problem';
 import { SPI_SELECT_S, STOCK_I2C_HZ } from './bus-load';
 import type { BusSettings, LineSettings } from './types';
-import { wordBits } from './word';
+import { wordBits } from '../common';
 
 /** The most words to read between two levels, in one burst or each with its flags. Both are 0 if the bus is too slow. */
 export interface CountedWords {

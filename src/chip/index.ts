@@ -12,5 +12,5 @@ export { compileDivisor, compileLine, type LineRegisters } from './compile/line'
 export { type DecodedField, decodeRegister, type RegisterName } from './decode';
 export { checkDoubling, type CountedWords, countedWords, seesDoubledBytes, spiReadMs } from './doubling';
 export type * from './types';
-export { checkSharing, rtsOwner, uartOfPin } from './sharing';
-export { wordBits } from './word';
+export { checkSharing, uartOfPin } from './sharing';
+export { wordBits } from '../common';

@@ -1,15 +1,10 @@
 /** Parts of one chip that two of its users both want. */
+import { rtsOwner } from '../common';
 import type { ErrorCode } from '../common';
 import type { Problem } from '../common/problem';
 import type { ChipSettings, LineSettings, PinSettings, UartIndex } from './types';
 
 export const uartOfPin = (pin: number): UartIndex => (pin < 4 ? 0 : 1);
-
-/** The feature that drives this UART's RTS pin, if any does. */
-export function rtsOwner(line: LineSettings): string | undefined {
-  if (line.rs485) return 'RS-485';
-  return line.flow === 'rtscts' && line.flowDirection !== 'transmit' ? 'RTS/CTS flow control' : undefined;
-}
 
 const ROLES = {
   input: 'an input',

@@ -1,7 +1,9 @@
 /** Settings after parsing: complete, in range, and plain data that can cross to the service or into a browser. */
 
+import type { Parity, WordFormat } from '../common';
+
+export type { Parity, WordFormat };
 export type UartIndex = 0 | 1;
-export type Parity = 'none' | 'even' | 'odd' | 'mark' | 'space';
 
 export interface BusSettings {
   kind: 'spi' | 'i2c' | 'simulator';
@@ -26,13 +28,6 @@ export interface ChipSettings {
   resetLine?: number;
   /** Label or number of the host's GPIO chip. */
   gpioChip?: string | number;
-}
-
-export interface WordFormat {
-  baud: number;
-  dataBits: 5 | 6 | 7 | 8;
-  parity: Parity;
-  stopBits: 1 | 1.5 | 2;
 }
 
 /** All that reaches a UART's registers. */

@@ -9,3 +9,4 @@ export { crc16, reflectedCrc16 } from './crc';
 export { BURSTS, CHANGES, logOnce, Once, RECURRING } from './once';
 export { sliceOf, spacingMs } from './spacing';
 export * from './uart-device';
+export * from './word-format';

@@ -1,6 +1,12 @@
-import { rtsOwner } from '../chip';
 import { FIFO_WORDS } from '../chip/registers';
-import { type DeviceState, Max3109Error, type Transmission, type UartDevice, type UartListener } from '../common';
+import {
+  type DeviceState,
+  Max3109Error,
+  rtsOwner,
+  type Transmission,
+  type UartDevice,
+  type UartListener,
+} from '../common';
 import type { ChipDriver } from './chip-driver';
 import { holdsFarEnd } from './poll/pacing';
 import type { LineConfig } from './types';

@@ -1,5 +1,4 @@
 /** What crosses between a client and its service process: plain data and Buffers, in batches. */
-import type { ErrorCode } from '../common';
 import type { HostReport } from '../bus/linux/host';
 import type { BusSettings, ChipSettings, OutputSettings, PinSettings } from '../chip';
 import type { Counts, Failure, LineEvent } from '../common';

@@ -2,7 +2,7 @@ import { describe, orThrow } from '../../common';
 import { parseUart } from '../../line/settings';
 import { type RawSettings, Reader } from '../../settings';
 import { misnamedKeys } from '../../settings/misnamed';
-import { rtsOwner } from '../../chip';
+import { rtsOwner } from '../../common';
 import type { Control, PortConfig } from '../client';
 
 /** Our name for each setting that can change at run time, and the serial node's. */

@@ -1,4 +1,4 @@
-import type { WordFormat } from '../../chip/types';
+import type { WordFormat } from '../../common';
 import type { Chunk, Mark } from '../framing';
 import { formatOfText, isHurried } from './text';
 import { LAPSE_MS, type Trouble } from './trouble';

@@ -1,4 +1,4 @@
-import type { PortConfig } from '../../host/protocol';
+import type { PortConfig } from '../config';
 import { type Chunk, type Mark, startsOf } from '../framing';
 import { isRestart, misread } from './line-errors';
 import { isText, suggestDelimiter, typed } from './text';

@@ -1,5 +1,5 @@
 /** Settings of one UART that cannot go together. */
-import { rtsOwner } from '../../chip/sharing';
+import { rtsOwner } from '../../common';
 import { count, hex } from '../../common/describe';
 import type { Reader } from '../../settings/reader';
 import type { LineSettings } from './line';

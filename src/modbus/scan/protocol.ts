@@ -1,4 +1,4 @@
-import type { WordFormat } from '../../chip';
+import type { WordFormat } from '../../common';
 
 /** One look at the line, at a rate and format of its own. */
 export interface Probe {

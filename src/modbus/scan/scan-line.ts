@@ -1,4 +1,4 @@
-import { wordBits, type WordFormat } from '../../chip';
+import { wordBits, type WordFormat } from '../../common';
 import { count, Max3109Error } from '../../common';
 import type { ScanPlan } from './settings';
 import { isFrame, type Message, piecesIn, rtuFrame } from '../framing';

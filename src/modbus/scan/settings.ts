@@ -1,5 +1,5 @@
 import { type RawSettings, Reader } from '../../settings';
-import type { WordFormat } from '../../chip/types';
+import type { WordFormat } from '../../common';
 import { type Checked, describe } from '../../common';
 import { MAX_BAUD } from '../../line/settings/line';
 import { type Format, formatName, wordFormatOf } from '../../line/settings/word-format';
