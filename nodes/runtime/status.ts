@@ -14,7 +14,7 @@ export type Trouble =
   /** Without `unit`, it is the line's as a whole. `more` other units are in trouble too. */
   | { kind: 'unit'; unit?: number; code: ErrorCode; exception?: number; more: number }
   | { kind: 'starting' | 'stopped' | 'shutdown' | 'timeout' }
-  | { kind: 'garbled' | 'masterSilent' | 'stale' | 'noValues' | 'notReading' | 'groupCannotFollow' };
+  | { kind: 'garbled' | 'masterSilent' | 'stale' | 'noValues' | 'lacksValue' | 'notReading' | 'groupCannotFollow' };
 
 /** What a node knows of itself. */
 export interface Report {
@@ -124,6 +124,8 @@ export function statusOf({ text, troubles: [trouble], prefix = '' }: Report): No
       return yellow(`${prefix}silent, values stale`);
     case 'noValues':
       return yellow(`${prefix}no values yet`);
+    case 'lacksValue':
+      return yellow(`${prefix}a field has no value`);
     case 'garbled':
       return yellow('bytes, but no Modbus');
     case 'refusedBaud':

@@ -31,6 +31,7 @@ export = (RED: NodeAPI): void =>
         status?.stale && { kind: 'stale' },
         status?.master === 'silent' && { kind: 'masterSilent' },
         empty && asked && { kind: 'noValues' },
+        !empty && status?.starved && { kind: 'lacksValue' },
       );
       return { ...own, prefix: `${unit}: ` };
     });

@@ -136,6 +136,18 @@ describe('a true status, in virtual time', () => {
     assert.equal(shown(), 'green: unit 1');
   });
 
+  it('is yellow for a slave while reads fail for a null that it was given', async () => {
+    await start('slave', {}, { fields: [setPoint('limit', 0), { name: 'power', address: 1 }] });
+    const give = (payload) => red.inject('it', { payload });
+    give({ limit: 1, power: null });
+    await masterSends(frame('01 03 00 00 00 02'));
+    assert.equal(shown(), 'yellow: unit 1: a field has no value');
+    assert.match(red.did('it', 'warn').join(), /Null was given for "power"/);
+    give({ power: 5 });
+    await masterSends(frame('01 03 00 00 00 02'));
+    assert.equal(shown(), 'green: unit 1');
+  });
+
   it('is yellow for a slave that has had a set-point, but none of its readings', async () => {
     await start('slave', {}, { fields: [setPoint('limit', 0), { name: 'power', address: 1 }] });
     await masterSends(frame('01 06 00 00 00 10'));

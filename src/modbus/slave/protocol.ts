@@ -22,7 +22,7 @@ export interface SlaveStatus {
   stale: boolean;
   /** Of the master that has asked this unit. */
   master?: MasterState;
-  /** A read has failed since none of its fields had a value, and still would. */
+  /** A read has failed for want of a value, and still would. */
   starved?: boolean;
 }
 

@@ -19,7 +19,7 @@ class Slave extends Responder implements Role<SlaveRole> {
   private readonly refused = new Once({ most: MOST_REFUSALS });
   private readonly master: MasterWatch;
   private status: SlaveStatus = { stale: false };
-  /** The last read that failed since none of its fields had a value. */
+  /** The last read that failed for want of a value. */
   private starved?: Buffer;
   private staleAt = Infinity;
   private serial = 0;
