@@ -70,13 +70,13 @@ class Entry {
     this.value.hold?.(true);
   }
 
+  /** Lets out the events that have waited. */
   resume(): void {
     const { waiting = [], dropped } = this;
     this.waiting = undefined;
     this.dropped = 0;
     if (dropped) this.relay('warning', [`Only the last ${MOST_EVENTS} events during the deploy were kept.`]);
     for (const [name, args] of waiting) this.relay(name, args);
-    this.value.hold?.(false);
   }
 
   async close(): Promise<void> {
@@ -153,11 +153,12 @@ export class Reconciler extends EventEmitter<{ begin: []; end: [] }> {
   }
 
   end(): void {
-    const entries = [...this.entries].reverse();
+    const entries = [...this.entries];
     this.underWay = false;
     this.sweep();
-    // Roles first, since a port then lets out what it has held for them.
     for (const entry of entries) entry.resume();
+    // In the order declared: of two that collide, the first gets the chip or the UART.
+    for (const { value } of entries) value.hold?.(false);
     this.emit('end');
   }
 

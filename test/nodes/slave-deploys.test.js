@@ -78,6 +78,14 @@ describe('a slave through deploys, in virtual time', () => {
     });
   }
 
+  it('is opened once when Node-RED starts, which is no deploy', async () => {
+    red.start(flowOf());
+    await give({ volts: 230 }, 150);
+    assert.equal(show(await ask(readOf(1, 0))), frame('01 03 02 00 E6'));
+    await ask(write(1, 16));
+    assert.deepEqual(writes(), [{ limit: 16 }]);
+  });
+
   it('names a write by the map and the UART that it was made to', async () => {
     await deploy();
     chip.send(0, write(1, 50));

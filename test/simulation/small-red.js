@@ -34,6 +34,13 @@ class SmallRed {
     for (const file of FILES) require(`../../${file}`)(RED);
   }
 
+  /** As at Node-RED's own start, which stops nothing first. */
+  start(flows) {
+    this.#config = { flows };
+    for (const settings of flows) this.#start(settings);
+    this.#events.emit('flows:started', { config: this.#config });
+  }
+
   /** `between` is awaited while no node runs that the deploy replaces. */
   async deploy(flows, type, between = ignore) {
     const find = (list, id) => list.find((node) => node.id === id);

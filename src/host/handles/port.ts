@@ -165,10 +165,9 @@ export class Port extends ChipResource<Events> {
   replay(): void {
     this.tell('openPort', this.chip.target, this.config, this.interrupted);
     this.subscribers.restart();
+    const roles = [...this.roles.values()].filter((role) => role.opened || !this.held);
     // After the chip's other port: the clock is chosen for both, and a role's data can fill a batch by itself.
-    queueMicrotask(() => {
-      for (const role of this.roles.values()) if (role.opened || !this.held) role.replay();
-    });
+    queueMicrotask(() => roles.forEach((role) => role.replay()));
   }
 
   override lost(error: Max3109Error): void {
