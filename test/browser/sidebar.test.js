@@ -35,6 +35,15 @@ describe('the sidebar', () => {
     await sidebar.show();
   }
 
+  it('counts the bytes that the framing discards, and cuts rows as the framing does', async () => {
+    await open(oneUart({ start: '/', otherStarts: '#', delimiter: '!', trailer: 'line' }));
+    await until(async () => (await sidebar.root.innerText()).includes('9600'), 'the UART');
+    await far('send', hexOf('/a!FBE\r\nlost#b!1\r\n'));
+    await sidebar.says(/bytes discarded by framing: 4/);
+    await sidebar.row(/lost.*no frame took these bytes/).waitFor();
+    assert.deepEqual(await sidebar.data(), ['/a!FBE\\r\\n', 'lost', '#b!1\\r\\n']);
+  });
+
   it('shows the traffic of each UART at once, with Modbus decoded and counted', async () => {
     await open(DEVICES);
     await sidebar.row(/RX.*UART1.*\$GPRMC,.*\\r\\n/).waitFor();
