@@ -69,6 +69,7 @@ describe('a slave through deploys, in virtual time', () => {
         const confirmed = Array.from({ length: replies.length / 8 }, (_, i) => replies.readUInt16BE(8 * i + 4));
         const limits = writes().map(({ limit }) => limit);
         assert(confirmed.length >= 2);
+        for (const values of [confirmed, limits]) assert.deepEqual(values, [...new Set(values)]);
         assert.deepEqual(
           confirmed.filter((value) => !limits.slice(heard).includes(value)),
           [],

@@ -165,9 +165,7 @@ export class Port extends ChipResource<Events> {
   replay(): void {
     this.tell('openPort', this.chip.target, this.config, this.interrupted);
     this.subscribers.restart();
-    const roles = [...this.roles.values()].filter((role) => role.opened || !this.held);
-    // After the chip's other port: the clock is chosen for both, and a role's data can fill a batch by itself.
-    queueMicrotask(() => roles.forEach((role) => role.replay()));
+    for (const role of this.roles.values()) if (role.opened || !this.held) role.replay();
   }
 
   override lost(error: Max3109Error): void {

@@ -25,6 +25,8 @@ export class Role<Data extends RoleData = RoleData> extends Supervised<Events<Da
   status?: Data['status'];
   /** Calls wait for the role to be opened, which during a deploy is put off. */
   private waiting?: (() => void)[] = [];
+  /** It is about to be opened in the service. */
+  private due = false;
   private closed?: Promise<void>;
 
   constructor(
@@ -52,19 +54,25 @@ export class Role<Data extends RoleData = RoleData> extends Supervised<Events<Da
     return (this.closed ??= this.leave());
   }
 
-  /** Opens it in the service, as it last was. */
+  /** Opens it in the service as it last was, and once however often that is asked in a row. */
   replay(): void {
-    if (this.closed) return;
-    this.port.call('openRole', this.id, this.file, this.settings, this.state()).then(
-      () => this.setCondition('ready'),
-      (error: Max3109Error) => this.setCondition('fault', error),
-    );
-    this.release();
+    this.due = true;
+    // After the chip's other port: the clock is chosen for both, and a role's data can fill a batch by itself.
+    queueMicrotask(() => {
+      if (!this.due || this.closed) return;
+      this.due = false;
+      this.port.call('openRole', this.id, this.file, this.settings, this.state()).then(
+        () => this.setCondition('ready'),
+        (error: Max3109Error) => this.setCondition('fault', error),
+      );
+      this.release();
+    });
   }
 
   /** Its port is reopening, and will then open this again. */
   suspend(): void {
     if (this.closed) return;
+    this.due = false;
     this.waiting ??= [];
     this.status = undefined;
     this.setCondition('starting');
