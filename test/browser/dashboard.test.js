@@ -1,23 +1,36 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { loadExamples } = require('../examples/load');
+const { until } = require('../support/until');
 const { useEditor } = require('./editor');
+const { cutText, faintText } = require('./legible');
 
 describe('the dashboard example', function () {
   this.timeout(120_000);
   const use = useEditor({ flows: loadExamples().Dashboard, packages: ['@flowfuse/node-red-dashboard'] });
+  const shown = (text) => use.editor.page.getByText(text).first().waitFor();
+
+  /** How many separate strokes the chart's line has, by the columns of its canvas that hold the line's green. */
+  const strokes = () =>
+    use.editor.page.locator('.nrdb-ui-chart canvas').evaluate((canvas) => {
+      const { data, width } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+      const columns = Array(width).fill(' ');
+      for (let at = 0; at < data.length; at += 4)
+        if (data[at + 3] > 128 && data[at + 1] > data[at] + 50) columns[(at / 4) % width] = '#';
+      return columns.join('').match(/#+/g)?.length ?? 0;
+    });
 
   it('marks values as stale while their devices do not answer, also after a reload', async () => {
     const { page, red } = use.editor;
-    const shown = (text) => page.getByText(text).first().waitFor();
     await page.goto(`${red.url}/dashboard/meter`);
     await shown(/^120\.\d+ kWh$/);
     assert.equal(await page.locator('.stale').count(), 0);
+    await until(async () => (await strokes()) === 1, 'a line');
 
     await red.simulate('max3109-dashboard-chip', 'power', 'off');
     await Promise.all([shown('Voltage (stale)'), shown('Stale: nothing heard')]);
     await page.reload();
-    await Promise.all([shown('Power (stale)'), shown(/Stale: no answer since/)]);
+    await Promise.all([shown('Power (stale)'), shown(/Stale: last reading at/)]);
     await use.editor.picture('dashboard-stale');
     const filters = await page
       .locator('.nrdb-ui-widget.stale')
@@ -29,4 +42,38 @@ describe('the dashboard example', function () {
     await page.locator('.stale').first().waitFor({ state: 'detached' });
     assert.equal(await page.getByText('(stale)').count(), 0);
   });
+
+  it('leaves a gap in the chart for that outage, also after a reload', async () => {
+    await until(async () => (await strokes()) === 2, 'two strokes');
+    await use.editor.page.reload();
+    await until(async () => (await strokes()) === 2, 'two strokes after a reload');
+    await use.editor.picture('dashboard-gap');
+  });
+
+  it('calls a refusal one, and keeps the time of the last reading', async () => {
+    const { page, red } = use.editor;
+    const refused = (node) => ({ ...node, fields: node.fields.map((one) => ({ ...one, address: one.address + 9000 })) });
+    await red.deploy(loadExamples().Dashboard.map((node) => (node.type === 'max3109-modbus' ? refused(node) : node)));
+    await page.reload();
+    const line = page.locator('.nrdb-ui-text', { hasText: 'Energy used' });
+    let first;
+    await until(
+      async () => /kWh\. Stale: last reading at .* \(unit 1: illegal address/.test((first = await line.innerText())),
+      () => `the refusal in: ${first}`,
+    );
+    await page.waitForTimeout(2500);
+    assert.equal(await line.innerText(), first);
+  });
+
+  for (const width of [390, 1280]) {
+    it(`shows all its text whole and with a contrast of 4.5 at ${width} px`, async () => {
+      const { page } = use.editor;
+      await page.setViewportSize({ width, height: 2600 });
+      await page.reload();
+      await Promise.all([shown(/unit 1/), shown('19200'), shown('260')]);
+      await use.editor.picture(`dashboard-${width}`);
+      const body = page.locator('body');
+      assert.deepEqual({ cut: await cutText(body), faint: await faintText(body) }, { cut: [], faint: [] });
+    });
+  }
 });
