@@ -1,6 +1,7 @@
 /** Fields that can show whatever a saved flow holds: nothing, another spelling, or an environment variable. */
 import { Reader, variableIn } from '../../src/settings';
 import { element } from './dom';
+import { isDeleted } from './places';
 import { textOf } from './values';
 
 export interface Control {
@@ -86,6 +87,22 @@ export function controlOf(
   return field.type === 'checkbox' ? checkControl(field, fallback) : textControl(field, fallback);
 }
 
+/** Node-RED's list would show "none" for a node that is gone, and save that at the next Done. */
+function keepDeleted(select: HTMLSelectElement, id: string, translate: Translate): void {
+  const option = element('option', { value: id }, translate('common.deleted'));
+  const show = () => {
+    if (isDeleted(id) && !option.isConnected) {
+      const { value } = select;
+      select.prepend(option);
+      select.value = ['', '_ADD_'].includes(value) ? id : value;
+    }
+    if (option.isConnected && option.selected) $(select).siblings('[id$="-edit"]').prop('disabled', true).addClass('disabled');
+  };
+  // Node-RED fills the list anew when a config node's dialog closes.
+  $(select).on('change', show);
+  show();
+}
+
 /** Node-RED's list of config nodes, whose two buttons are links that the keyboard cannot reach. */
 export function configControl(select: HTMLSelectElement, translate: Translate): Control {
   select.parentElement?.querySelectorAll('a').forEach((link) => {
@@ -98,5 +115,5 @@ export function configControl(select: HTMLSelectElement, translate: Translate): 
       link.click();
     });
   });
-  return { read: () => (select.value === '_ADD_' ? '' : select.value), write: () => undefined };
+  return { read: () => (select.value === '_ADD_' ? '' : select.value), write: (id) => keepDeleted(select, textOf(id), translate) };
 }

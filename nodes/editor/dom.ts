@@ -42,6 +42,19 @@ export function button(
   return made;
 }
 
+/** When a click takes its button away, as a row's bin does, the rest of a double click must not hit what moves in. */
+export function guardDoubleClicks(root: HTMLElement): void {
+  let pressed: Element | null = null;
+  const guard = (event: MouseEvent) => {
+    if (event.detail <= 1) pressed = (event.target as Element).closest('button');
+    else if (pressed?.getClientRects().length === 0) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+  };
+  root.addEventListener('click', guard, { capture: true });
+}
+
 /** The item that an arrow, Home or End key moves to, within a group that is one stop for the Tab key. */
 export function itemAfterKey<T>(event: KeyboardEvent, items: T[], current: T): T | undefined {
   const at = items.indexOf(current);

@@ -1,4 +1,5 @@
 /** The entry point of the code that all the forms share. */
+import type { RawSettings } from '../../src/settings';
 import { busForm } from '../bus/editor/form';
 import { chipForm } from '../chip/editor/form';
 import { gatewayForm } from '../gateway/editor/form';
@@ -14,12 +15,15 @@ import { uartForm } from '../uart/editor/form';
 import { distinctLabel } from './labels';
 import { type NodeForm, OpenForm } from './open-form';
 import { portUserForm } from './port-user';
+import { configNode, isDeleted } from './places';
 import type { EditorNode } from './red';
+import { markUsersIfLost } from './references';
 import { merged } from './review';
 import { revalidateOnChange } from './revalidate';
 import { followChip, prefillUart } from './setup/new-uart';
 import { reviewSharing } from './sharing';
 import { textOf } from './values';
+import { allWorded } from './wording';
 
 /** Each after those that it uses. */
 const FORMS: Record<string, NodeForm> = {
@@ -41,10 +45,13 @@ const FORMS: Record<string, NodeForm> = {
   'max3109-tty': ttyForm,
 };
 
-/** A type's form, which also judges the node beside the others on its UART. */
+const lostMap = (raw: RawSettings, node: EditorNode) =>
+  isDeleted(raw.map) ? { problems: [{ code: 'MISSING' as const, setting: 'map', message: node._('common.lostMap') }] } : {};
+
+/** A type's form, which also judges the node beside those that it uses, and the others on its UART. */
 const formOf = ({ type }: EditorNode): NodeForm => ({
   ...FORMS[type],
-  review: (raw, node) => merged(FORMS[type].review(raw, node), reviewSharing(raw, node)),
+  review: (raw, node) => allWorded(node, merged(FORMS[type].review(raw, node), lostMap(raw, node), reviewSharing(raw, node))),
 });
 
 const opened = new Map<string, OpenForm>();
@@ -86,6 +93,8 @@ const forms = {
 
   close(id: string): void {
     opened.delete(id);
+    const node = configNode(id);
+    if (node?.type === 'max3109-map') markUsersIfLost(node);
     // While it was open, the node was judged by what its form held.
     revalidate();
   },

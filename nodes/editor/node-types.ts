@@ -70,7 +70,10 @@ export const NODE_TYPES: Record<string, NodeType> = {
     { port: uses('uart', 'The UART of the devices'), ...MODE, ...TRIES },
     {
       server: SERVER,
-      forwarding: FORWARDING,
+      forwarding: {
+        ...FORWARDING,
+        routeNodes: uses('uart[]', 'Kept by the editor, so that an export holds the nodes that routes name', false),
+      },
       serial: { from: uses('uart', "The other master's UART", false), ...SERIAL },
     },
   ),

@@ -1,6 +1,8 @@
 import type { Problem } from '../../src/common';
 import { type RawSettings, variableIn } from '../../src/settings';
 import { configControl, type Control, controlOf, FROM_VARIABLE } from './controls';
+import { guardDoubleClicks } from './dom';
+import { configNode } from './places';
 import type { EditorNode } from './red';
 import type { Findings } from './review';
 import { showFindings, showRowsThatApply } from './rows';
@@ -29,6 +31,8 @@ export class OpenForm {
   private readonly paint?: (raw: RawSettings) => void;
   private readonly setup?: SetupCard;
   private readonly markTabs: (revealProblem: boolean) => void;
+  /** The row that the user last changed, and the problems that there were before. */
+  private changed?: { row: Element | null; before: Problem[] };
 
   constructor(
     readonly node: EditorNode,
@@ -50,7 +54,9 @@ export class OpenForm {
     this.markTabs = setUpTabs(this.root);
     this.paint = type.open?.(this);
     // Before Node-RED's own handlers, which ask for the problems. Its lists fire only jQuery's events.
-    for (const event of ['input', 'change']) this.root.addEventListener(event, () => this.refresh(), { capture: true });
+    for (const event of ['input', 'change'])
+      this.root.addEventListener(event, ({ target }) => this.takeChange(target as Element), { capture: true });
+    guardDoubleClicks(this.root);
     $(this.root).on('change', () => this.refresh());
     this.refresh();
     this.markTabs(true);
@@ -94,7 +100,10 @@ export class OpenForm {
       const value = name in this.facts ? this.facts[name] : this.controls.get(name)?.control.read();
       return value === undefined || variableIn(value) !== undefined || wanted.includes(textOf(value));
     });
-    showFindings(this.root, { problems: this.problems, warnings });
+    const { row, before = [] } = this.changed ?? {};
+    const isCaused = ({ code, setting }: Problem) =>
+      code !== 'MISSING' && !before.some((old) => old.code === code && old.setting === setting);
+    showFindings(this.root, { problems: this.problems, warnings }, { row, problems: this.problems.filter(isCaused) });
     this.markTabs(false);
   }
 
@@ -117,6 +126,17 @@ export class OpenForm {
   allowNarrowTray(): void {
     this.root.classList.add('max3109-sized');
     this.root.closest<HTMLElement>('.red-ui-tray-body')?.style.removeProperty('min-width');
+  }
+
+  /** The bus of the chip that the node has, or that Done will give it. */
+  bus(raw: RawSettings): RawSettings | undefined {
+    return this.setup?.bus(raw) ?? configNode(configNode(raw.chip)?.bus);
+  }
+
+  private takeChange(control: Element): void {
+    const row = control.closest('[data-row]');
+    if (row !== this.changed?.row) this.changed = { row, before: this.problems };
+    this.refresh();
   }
 
   private field(name: string): HTMLInputElement | HTMLSelectElement | null {

@@ -1,12 +1,13 @@
 import { checkSharing, type PinSettings, uartOfPin } from '../../src/chip';
 import type { Problem } from '../../src/common';
 import { type RawSettings, Reader } from '../../src/settings';
-import { SIGNAL_PINS } from '../../src/host/settings';
-import { button, element, fill, itemAfterKey } from './dom';
+import { parseBus, SIGNAL_PINS } from '../../src/host/settings';
+import { button, element, fill, itemAfterKey, note } from './dom';
 import { configNode, pinsOf, portsOf, reviewChip } from './neighbours';
 import type { OpenForm } from './open-form';
 import type { EditorNode } from './red';
-import { certain } from './review';
+import { certain, review } from './review';
+import { textFrom } from './setup/fields';
 import { textOf } from './values';
 
 const PINS = [0, 1, 2, 3, 4, 5, 6, 7];
@@ -25,6 +26,16 @@ export function pinProblems(node: EditorNode, raw: RawSettings, own: PinSettings
   return problems.slice(0, 1).map((problem) => ({ ...problem, setting: 'pin' }));
 }
 
+function wiringNote(form: OpenForm, raw: RawSettings, pin: number): HTMLElement | undefined {
+  const given = form.bus(raw);
+  const bus = given && certain(review(parseBus, given), 'kind', 'wiring');
+  if (bus?.kind !== 'simulator') return undefined;
+  if (bus.wiring !== 'cross')
+    return note('info', form.text('common.pin.apart', { wiring: textFrom('bus', 'field.wiring.options.cross') }));
+  const twin = pin < 0 ? '' : ` ${form.text('common.pin.twin', { pin, twin: pin ^ 4 })}`;
+  return note('info', form.text('common.pin.joined') + twin);
+}
+
 /** Eight buttons that fill in the pin field. Returns what repaints them; `signal` dims the pins that lack it. */
 export function pinPicker(form: OpenForm): (raw: RawSettings, signal?: 'timer' | 'clock') => void {
   const buttons = PINS.map((pin) =>
@@ -38,13 +49,15 @@ export function pinPicker(form: OpenForm): (raw: RawSettings, signal?: 'timer' |
     });
   }
   const group = { role: 'radiogroup', class: 'max3109-pins', 'aria-label': form.text('common.pin.group') };
-  form.find('[data-pins]').append(element('div', group, ...buttons));
+  const wiring = element('div', { class: 'max3109-pin-wiring' });
+  form.find('[data-pins]').append(element('div', group, ...buttons), wiring);
 
   return (raw, signal) => {
     const chip = configNode(raw.chip);
     const taken = pinsOf(chip, form.node);
     const addressing = portsOf(chip).flatMap(({ line }) => (line.value?.stationFromPins ? [line.value.uart] : []));
     const chosen = new Reader(raw).integer('pin', { min: 0, max: 7, fallback: -1 });
+    fill(wiring, wiringNote(form, raw, chosen));
 
     for (const pin of PINS) {
       const owner = taken.find(({ settings }) => settings.pin === pin);

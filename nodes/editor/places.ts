@@ -1,12 +1,14 @@
 /** Where on the host a config node points. Several nodes may name one real bus or chip, as after two imports. */
 import { parseBus, parseChip } from '../../src/host/settings';
-import type { RawSettings } from '../../src/settings';
+import { type RawSettings, variableIn } from '../../src/settings';
 import type { EditorNode } from './red';
 import { certain, review } from './review';
 
 export function configNode(id: unknown): EditorNode | undefined {
   return (typeof id === 'string' && RED.nodes.node(id)) || undefined;
 }
+
+export const isDeleted = (id: unknown): boolean => Boolean(id) && !variableIn(id) && !configNode(id);
 
 export function configNodes(type: string): EditorNode[] {
   const found: EditorNode[] = [];

@@ -25,6 +25,14 @@ function framingSummary(form: OpenForm, port: RawSettings, line: UartSettings): 
   });
 }
 
+/** The nodes to which Add when sending applies. */
+const SENDERS = ['max3109-out', 'max3109-request'];
+
+function appendSummary(form: OpenForm, port: RawSettings, line: UartSettings): string | false {
+  if (line.append.length > 0) return form.text('common.append.some', { append: textOf(port.append) });
+  return line.split === 'delimiter' && form.text('common.append.none');
+}
+
 /** Says under the list what the chosen port is set to, which saves opening it. */
 export function showPort(form: OpenForm, raw: RawSettings, withFraming: boolean): void {
   const port = configNode(raw.port);
@@ -36,6 +44,7 @@ export function showPort(form: OpenForm, raw: RawSettings, withFraming: boolean)
     line?.rs485 && 'RS-485',
     line && { none: '', rtscts: 'RTS/CTS', xonxoff: 'XON/XOFF' }[line.flow],
     port && line && withFraming && framingSummary(form, port, line),
+    port && line && SENDERS.includes(form.node.type) && appendSummary(form, port, line),
   ];
   fill(form.find('[data-port]'), parts.filter(Boolean).join(' · '));
 }

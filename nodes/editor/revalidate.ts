@@ -1,4 +1,5 @@
 import type { EditorNode } from './red';
+import { countRoutes } from './references';
 
 /**
  * A node's validity depends on its neighbours on the chip, and Node-RED checks only the node that was edited.
@@ -8,6 +9,7 @@ export function revalidateOnChange(typesInOrder: string[], isBeingEdited: (id: s
   let timer: number | undefined;
 
   function revalidate(): void {
+    countRoutes();
     const nodes: EditorNode[] = [];
     const collect = (node: EditorNode) => {
       if (typesInOrder.includes(node.type) && !isBeingEdited(node.id)) nodes.push(node);

@@ -1,3 +1,4 @@
+import type { Problem } from '../../src/common';
 import { fill, note } from './dom';
 import type { Findings } from './review';
 
@@ -11,8 +12,15 @@ export function showRowsThatApply(root: HTMLElement, holds: (name: string, wante
   }
 }
 
-/** Puts each message under its field, and those that have no field at the foot of the form. */
-export function showFindings(root: HTMLElement, { problems, warnings }: Findings): void {
+/**
+ * Puts each message under its field, and those that have no field at the foot of the form. What a change has `caused`
+ * stands under the changed row too, since the field that it conflicts with may be on another tab.
+ */
+export function showFindings(
+  root: HTMLElement,
+  { problems, warnings }: Findings,
+  caused: { row?: Element | null; problems: Problem[] },
+): void {
   let left = [
     ...problems.map((problem) => ({ ...problem, kind: 'problem' as const })),
     ...warnings.map((warning) => ({ ...warning, kind: 'warning' as const })),
@@ -25,7 +33,11 @@ export function showFindings(root: HTMLElement, { problems, warnings }: Findings
     const names = (row.dataset.row ?? '').split(' ');
     const own = left.filter(({ setting }) => names.includes(setting));
     left = left.filter((finding) => !own.includes(finding));
-    show(row.querySelector('.max3109-findings'), own);
+    const others = row === caused.row ? caused.problems.filter(({ setting }) => !names.includes(setting)) : [];
+    show(row.querySelector('.max3109-findings'), [
+      ...own,
+      ...others.map((problem) => ({ ...problem, kind: 'problem' as const })),
+    ]);
     if (!own.some(({ kind }) => kind === 'problem')) continue;
     // A field that blocks the node must be within reach, whether it applies or not.
     row.hidden = false;

@@ -169,6 +169,10 @@ export class Reader {
     if (values.length === 0) return fail('INVALID', `which is not a number that it can take. ${remedy}`);
 
     const inRange = (candidate: number) => candidate >= min && candidate <= max;
+    // A crystal is marked in MHz, and often typed so.
+    const inMHz = values[values.length - 1];
+    if (unit === 'Hz' && !values.some(inRange) && inRange(inMHz * 1e6))
+      return fail('OUT_OF_RANGE', `which is too low in Hz. For megahertz, write ${inMHz} MHz.`);
     if (readings?.marked) {
       const [thousands, decimal] = values;
       // Where fractions are rare, a comma is taken to group thousands and a point is in doubt; elsewhere the reverse.

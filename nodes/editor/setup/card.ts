@@ -19,6 +19,7 @@ export class SetupCard {
   private readonly root: HTMLElement;
   private readonly offer = element('input', { type: 'checkbox', id: 'max3109-setup' });
   private readonly body = element('div');
+  private readonly strays = element('div', { 'data-strays-of-card': '', 'aria-live': 'polite' });
   private readonly summary = element('div', { role: 'status' });
   private readonly checked = element('div', { role: 'status' });
   private readonly given: Answers;
@@ -40,7 +41,7 @@ export class SetupCard {
     const { text } = form;
     const needsUart = property === 'port';
     const check = button(() => void this.check(), {}, icon('search'), ` ${textFrom('chip', 'field.detect.label')}`);
-    this.body.append(...chipRows(text, check), ...(needsUart ? uartRows(text) : []), this.summary);
+    this.body.append(...chipRows(text, check), ...(needsUart ? uartRows(text) : []), this.strays, this.summary);
     check.parentElement?.after(this.checked);
     this.root = element(
       'div',
@@ -83,6 +84,10 @@ export class SetupCard {
     if (added.length > 0) undoWithThisDialog(added);
     this.list.append(option(result.id, ''));
     this.list.value = result.id;
+  }
+
+  bus(raw: RawSettings): RawSettings | undefined {
+    return this.isTaken(raw) ? this.plan(raw).bus.raw : undefined;
   }
 
   private isTaken = (raw: RawSettings): boolean => this.offer.checked && !raw[this.property];
@@ -128,13 +133,15 @@ export class SetupCard {
 
   private showFindings(plan: Plan): void {
     const { problems, warnings } = reviewPlan(plan, (uart) => this.form.text('common.setup.elsewhere', { uart }));
-    for (const row of this.body.querySelectorAll('[data-part]')) {
+    let left = [
+      ...problems.map((problem) => ({ ...problem, kind: 'problem' as const })),
+      ...warnings.map((warning) => ({ ...warning, kind: 'warning' as const })),
+    ];
+    for (const row of this.body.querySelectorAll('[data-part]:not([hidden])')) {
       const fields = [...row.querySelectorAll<HTMLElement>('[data-answer]')];
       const isHere = ({ setting }: { setting: string }) => fields.some(({ dataset }) => dataset.answer === setting);
-      const notes = [
-        ...problems.filter(isHere).map(({ message }) => note('problem', message)),
-        ...warnings.filter(isHere).map(({ message }) => note('warning', message)),
-      ];
+      const notes = left.filter(isHere).map(({ kind, message }) => note(kind, message));
+      left = left.filter((finding) => !isHere(finding));
       const { preset } = plan.answers;
       if (preset && isHere({ setting: 'preset' }))
         notes.push(note('info', textFrom('uart', `preset.${textOf(preset)}.note`)));
@@ -143,6 +150,12 @@ export class SetupCard {
         field.setAttribute('aria-invalid', String(problems.some(({ setting }) => setting === field.dataset.answer)));
       }
     }
+    // A preset has settings for which the card has no row.
+    fill(
+      this.strays,
+      ...left.map(({ kind, message }) => note(kind, message)),
+      problems.length > 0 && note('warning', this.form.text('common.setup.invalid')),
+    );
   }
 
   private showSummary({ bus, chip, uart }: Plan): void {

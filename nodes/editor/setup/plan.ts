@@ -12,7 +12,11 @@ import { portsOf } from '../neighbours';
 import { busPlace, chipPlace, configNode, configNodes, propertiesOf } from '../places';
 import type { EditorNode } from '../red';
 import { findingsOf, type Findings, merged, review } from '../review';
+import { allWorded } from '../wording';
 import { chipsInReach, freeUart, inReach, simulatedPeer, uartNodes } from './suggest';
+
+/** Without a preset a message is a line of text, so one that is sent needs the end that the other side waits for. */
+const LINES = { append: '\\n' };
 
 export const NEW_KINDS = ['simulator', 'spi', 'i2c'];
 
@@ -75,7 +79,7 @@ export function makePlan({ type, modbus, needsUart }: Wish, given: Answers): Pla
   const hasDevices = simulated?.kind === 'simulator' && simulated.wiring === 'devices';
   const uart = Number(given.uart ?? (hasDevices ? peer.uart : undefined) ?? freeUart(chip.existing) ?? 0);
   const preset = given.preset ?? (modbus ? 'modbus' : hasDevices && uart === 1 ? 'nmea' : '');
-  const line = { baud: 9600, dataBits: 8, parity: 'none', stopBits: 1, rs485: false, ...PRESETS[preset as string] };
+  const line = { baud: 9600, dataBits: 8, parity: 'none', stopBits: 1, rs485: false, ...(PRESETS[preset as string] ?? LINES) };
   const answers = { ...line, ...sofar, uart, preset };
   const raw: RawSettings = { ...pick(answers, ...Object.keys(line)), uart };
   // The preset's silence is for its own rate, with words of 11 bits.
@@ -100,10 +104,11 @@ function uartFindings(plan: Plan, raw: RawSettings, elsewhere: (uart: number) =>
 /** Only of the parts that would be made. */
 export function reviewPlan(plan: Plan, elsewhere: (uart: number) => string): Findings {
   const { bus, chip, uart } = plan;
+  const of = (type: string, findings: Findings) => allWorded(RED.nodes.getType(`max3109-${type}`), findings);
   return merged(
-    bus.existing || chip.existing ? {} : review(parseBus, bus.raw),
-    chip.existing ? {} : review(parseChip, chip.raw),
-    !uart || uart.existing ? {} : uartFindings(plan, uart.raw, elsewhere),
+    bus.existing || chip.existing ? {} : of('bus', review(parseBus, bus.raw)),
+    chip.existing ? {} : of('chip', review(parseChip, chip.raw)),
+    !uart || uart.existing ? {} : of('uart', uartFindings(plan, uart.raw, elsewhere)),
   );
 }
 

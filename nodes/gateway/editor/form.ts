@@ -1,8 +1,8 @@
-import { type RawSettings, variableIn } from '../../../src/settings';
+import type { RawSettings } from '../../../src/settings';
 import { parseGateway } from '../../../src/modbus/gateway/settings';
 import type { NodeForm } from '../../editor/open-form';
-import { configNode } from '../../editor/places';
 import { showPort } from '../../editor/port-user';
+import { isOutOfReach } from '../../editor/references';
 import { merged, review } from '../../editor/review';
 import { textOf } from '../../editor/values';
 import { routeList, routesOf } from './route-list';
@@ -19,9 +19,8 @@ export const gatewayForm: NodeForm = {
   },
 
   review(raw, node) {
-    // Node-RED does not count a route among a UART's users, so it lets that be deleted without a word.
     const problems = ((raw.mode !== 'raw' && routesOf(raw.routes)) || []).flatMap(({ port }, index) =>
-      port && !variableIn(port) && !configNode(port)
+      isOutOfReach(port, node)
         ? { code: 'MISSING' as const, setting: 'routes', message: node._('routes.gone', { row: index + 1 }) }
         : [],
     );

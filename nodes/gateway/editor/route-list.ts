@@ -1,5 +1,6 @@
 /** The table of routes. */
 import { fromJson, isRecord } from '../../../src/modbus/map/value';
+import { variableIn } from '../../../src/settings';
 import type { Control } from '../../editor/controls';
 import { button, element, icon } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
@@ -18,8 +19,8 @@ export function routesOf(value: unknown): Row[] | undefined {
 
 function portList(form: OpenForm, chosen: string): HTMLSelectElement {
   const ports = new Map([['', form.text('routes.own')]]);
-  for (const port of configNodes('max3109-uart')) ports.set(port.id, RED.nodes.getType(port.type).label.call(port));
-  if (!ports.has(chosen)) ports.set(chosen, chosen);
+  for (const port of configNodes('max3109-uart').filter(({ z }) => !z || z === form.node.z)) ports.set(port.id, RED.nodes.getType(port.type).label.call(port));
+  if (!ports.has(chosen)) ports.set(chosen, variableIn(chosen) ? chosen : form.text('common.deleted'));
   return element('select', {}, ...[...ports].map(([value, label]) => element('option', { value }, label)));
 }
 

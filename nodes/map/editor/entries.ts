@@ -1,5 +1,6 @@
 /** The rows of an open map form. */
 import { type Appended, appendTo } from '../../../src/modbus/map/import/append';
+import { isNumberOf, Renaming } from '../../../src/modbus/map/edits';
 import type { ModbusField, Reading } from '../../../src/modbus/types';
 import type { RawSettings } from '../../../src/settings';
 import { type FieldKey, KEYS } from '../../../src/modbus/map/keys';
@@ -13,6 +14,13 @@ export interface Entry {
   field: RawSettings;
   /** From Read now, while it still holds for the field. */
   reading?: Reading;
+  /** A change to all fields could not be made to this one. */
+  leftOut?: boolean;
+}
+
+function isAt(word: string, row: RawSettings): boolean {
+  const { field } = checkRow(row);
+  return field ? isNumberOf(word, field) : Number(word) === Number(row.address);
 }
 
 export class Entries implements Control {
@@ -21,6 +29,7 @@ export class Entries implements Control {
   offered: readonly ModbusField[] = [];
   /** What a table cannot show, such as a variable. It is kept until there are rows. */
   private other: unknown;
+  private readonly renaming = new Renaming<Entry>(({ field }) => field);
   private lastAppended?: { inputs: object[]; result: Appended };
 
   read(): unknown {
@@ -52,6 +61,9 @@ export class Entries implements Control {
   }
 
   edit(entry: Entry, key: FieldKey, value: unknown): void {
+    for (const other of this.renaming.followers(this.all, entry, key, value))
+      other.field = { ...other.field, scaleBy: value };
+    entry.leftOut = false;
     const field = { ...entry.field, [key]: value };
     if (value === '') delete field[key];
     if (key === 'dataType' && value !== 'string') delete field.quantity;
@@ -67,13 +79,13 @@ export class Entries implements Control {
     return new Map(this.all.map((entry, index) => [entry, checks[index]]));
   }
 
-  /** Those that have every word somewhere. A number finds its address, and not every address that holds its digits. */
+  /** Those that have every word somewhere. A number finds its register, and not every address that holds its digits. */
   matching(search: string): Entry[] {
     const words = search.toLowerCase().split(/\s+/).filter(Boolean);
     return this.all.filter(({ field }) =>
       words.every(
         (word) =>
-          Number(word) === Number(field.address) ||
+          isAt(word, field) ||
           ['name', 'unit', 'description', 'table', 'dataType'].some((key) =>
             textOf(field[key]).toLowerCase().includes(word),
           ),

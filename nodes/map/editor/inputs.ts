@@ -39,3 +39,9 @@ export function moreInputs(form: OpenForm, keys: readonly FieldKey[], field: Raw
     element('label', {}, element('span', {}, titleOf(form, key)), inputFor(key, field, edit));
   return element('div', { class: 'max3109-more' }, ...keys.map(labelled));
 }
+
+/** A row's `scaleBy` also changes when the field that it names is renamed. */
+export function showScaleBy(row: HTMLElement, field: RawSettings): void {
+  const input = row.querySelector<HTMLInputElement>('input[data-key="scaleBy"]');
+  if (input && input !== document.activeElement) input.value = cellText('scaleBy', field.scaleBy);
+}

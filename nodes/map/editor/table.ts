@@ -1,14 +1,14 @@
 /** The table of fields. It draws a page at a time, so that a map of 10,000 opens at once. */
-import { BYTE_ORDERS } from '../../../src/modbus/pdu/format';
-import { holdsBits } from '../../../src/modbus/map/field';
-import { FIELD_KEYS, KEYS } from '../../../src/modbus/map/keys';
+import { sameChange } from '../../../src/modbus/map/edits';
+import { FIELD_KEYS, type FieldKey, KEYS } from '../../../src/modbus/map/keys';
 import type { CheckedField } from '../../../src/modbus/map/fields';
 import { button, element, fill, icon, note } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
+import { worded } from '../../editor/wording';
 import { alternatives, type Pick } from './alternatives';
 import { checkRow } from './check';
 import type { Entries, Entry } from './entries';
-import { type Edit, inputFor, moreInputs, titleOf } from './inputs';
+import { type Edit, inputFor, moreInputs, showScaleBy, titleOf } from './inputs';
 import { type Live, readingText } from './live';
 
 const PAGE = 50;
@@ -116,18 +116,16 @@ export class FieldTable {
       .replaceChildren(head, ...found.slice(this.start, this.start + PAGE).map((entry) => this.row(entry)));
   }
 
-  private take(entry: Entry, { shift, byteOrder, reading, forAll }: Pick): void {
+  private take(entry: Entry, pick: Pick): void {
     const { entries } = this;
-    const own = checkRow(entry.field).field;
-    // As bits: 1 swaps the words, and 2 the bytes. So fields that differed from this one still do.
-    const swaps = own ? BYTE_ORDERS.indexOf(own.byteOrder) ^ BYTE_ORDERS.indexOf(byteOrder) : 0;
-    const changed = forAll ? entries.all : [entry];
-    for (const each of changed) {
+    const { reading, forAll } = pick;
+    const picked = checkRow(entry.field).field;
+    if (!picked) return;
+    for (const each of forAll ? entries.all : [entry]) {
       const { field } = checkRow(each.field);
-      if (field && shift !== 0) entries.edit(each, 'address', field.address + shift);
-      if (field && swaps !== 0 && !holdsBits(field.table)) {
-        entries.edit(each, 'byteOrder', BYTE_ORDERS[BYTE_ORDERS.indexOf(field.byteOrder) ^ swaps]);
-      }
+      const change = field && sameChange(field, picked, pick);
+      for (const [key, value] of Object.entries(change ?? {})) entries.edit(each, key as FieldKey, value);
+      each.leftOut = !change;
     }
     entry.reading = reading;
     this.draw(this.start);
@@ -135,7 +133,10 @@ export class FieldTable {
     this.form.root
       .querySelector<HTMLElement>(`[data-field="${entries.all.indexOf(entry) + 1}"] .max3109-value`)
       ?.focus();
-    if (forAll) void this.live.read(this.found);
+    if (!forAll) return;
+    const left = entries.all.filter(({ leftOut }) => leftOut).length;
+    if (left > 0) RED.notify(this.form.text('live.someLeftOut', { n: left }), { type: 'warning', timeout: 10_000 });
+    void this.live.read(this.found);
   }
 
   private row(entry: Entry): HTMLElement {
@@ -203,14 +204,16 @@ export class FieldTable {
       );
       more.setAttribute('aria-expanded', String(drawer.querySelector('.max3109-more') !== null));
       row.classList.toggle('max3109-bit', field.table === 'coil' || field.table === 'discrete');
+      showScaleBy(row, field);
       inputs[0].title = inputs[0].value;
       for (const input of row.querySelectorAll<HTMLElement>('[data-key]')) {
         input.setAttribute('aria-invalid', String(problems.some(({ setting }) => setting === input.dataset.key)));
       }
       fill(
         notes,
-        ...problems.map(({ message }) => note('problem', message)),
-        ...warnings.map(({ message }) => note('warning', message)),
+        ...problems.map((problem) => note('problem', worded(form.node, problem, true))),
+        ...warnings.map((warning) => note('warning', worded(form.node, warning, true))),
+        entry.leftOut && note('warning', form.text('live.leftOut')),
       );
     });
     return row;

@@ -1,11 +1,12 @@
 /** The table of values to read by name. */
+import { Renaming } from '../../../src/modbus/map/edits';
 import { FIELD_KEYS, KEYS } from '../../../src/modbus/map/keys';
 import { type Control, listControl } from '../../editor/controls';
 import { button, element, icon } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 import { textOf } from '../../editor/values';
 import { rowsOf } from '../../map/editor/check';
-import { moreInputs } from '../../map/editor/inputs';
+import { moreInputs, showScaleBy } from '../../map/editor/inputs';
 
 const COLUMNS = ['name', 'address', 'dataType', 'byteOrder', 'last'];
 const MORE = [
@@ -14,8 +15,9 @@ const MORE = [
 ];
 
 /** A row keeps what it was given, and changes only the cells that are edited. */
-function fieldRow(form: OpenForm, field: Record<string, unknown>, remove: () => void): HTMLElement {
+function fieldRow(form: OpenForm, field: Record<string, unknown>, beforeEdit: (column: string, value: unknown) => void, remove: () => void): HTMLElement {
   const edit = (column: string, value: string | boolean) => {
+    beforeEdit(column, value);
     if (value === '') delete field[column];
     else field[column] = value;
     scale.hidden = field.dataType === 'string';
@@ -72,6 +74,7 @@ export function fieldList(form: OpenForm): Control {
   const table = element('div', { class: 'max3109-list' }, titles);
   const asText = element('input', { type: 'text', 'aria-label': form.text('fields.text') });
   const rows = new Map<HTMLElement, Record<string, unknown>>();
+  const renaming = new Renaming<Record<string, unknown>>((field) => field);
 
   function relabel(): void {
     titles.hidden = rows.size === 0;
@@ -87,7 +90,11 @@ export function fieldList(form: OpenForm): Control {
   }
 
   function append(field: Record<string, unknown>): HTMLElement {
-    const line = fieldRow(form, field, () => {
+    const follow = (column: string, value: unknown) => {
+      for (const other of renaming.followers([...rows.values()], field, column, value)) other.scaleBy = value;
+      for (const [row, own] of rows) showScaleBy(row, own);
+    };
+    const line = fieldRow(form, field, follow, () => {
       rows.delete(line);
       line.remove();
       relabel();

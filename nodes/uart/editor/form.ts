@@ -60,13 +60,13 @@ export const uartForm: NodeForm = {
   open(form) {
     // For the I2C clock.
     void askHost().then(() => form.refresh());
-    const forgetPreset = presets(form);
+    const namePreset = presets(form);
     return (raw) => {
       const delimited = !/^\s*(length|prefix|silence|timeout|break|none)\s*$/i.test(textOf(raw.split));
       const started = textOf(raw.start) !== '' && !/break/i.test(textOf(raw.split));
       form.facts.marked = String(delimited || started);
       form.facts.started = String(started && !/none/i.test(textOf(raw.split)));
-      forgetPreset(raw);
+      namePreset(raw);
       showSilence(form, raw);
       showPictures(form, raw);
       showCompiled(form, raw);

@@ -1,30 +1,31 @@
 import type { RawSettings } from '../../../src/settings';
-import { PLAIN, PRESETS } from '../../../src/line/settings/presets';
+import { parseUart } from '../../../src/line/settings';
+import { PRESETS } from '../../../src/line/settings/presets';
 import { element, fill, note } from '../../editor/dom';
 import type { OpenForm } from '../../editor/open-form';
 
-/** Returns what clears the choice once one of its settings has been changed by hand. */
+/** By what the settings mean, since a form saves them in other spellings, and leaves out those that it did not change. */
+function hasPreset(raw: RawSettings, preset: RawSettings): boolean {
+  const meaning = (from: RawSettings) =>
+    JSON.stringify(parseUart(Object.fromEntries(Object.keys(preset).map((name) => [name, from[name]]))));
+  return meaning(raw) === meaning(preset);
+}
+
+/** Returns what makes the list name the preset that the settings amount to, if any. */
 export function presets(form: OpenForm): (raw: RawSettings) => void {
   const select = form.find<HTMLSelectElement>('#node-config-input-preset');
-  const about = form.find('[data-preset]');
-  const stateOf = (raw: RawSettings) => JSON.stringify(['baud', ...Object.keys(PLAIN)].map((name) => raw[name]));
-  let applied: string | undefined;
-
   select.append(
     ...Object.keys(PRESETS).map((name) => element('option', { value: name }, form.text(`preset.${name}.name`))),
   );
-  select.addEventListener('change', () => {
-    applied = undefined;
-    if (select.value === '') return fill(about);
-    form.set(PRESETS[select.value]);
-    fill(about, note('info', form.text(`preset.${select.value}.note`)));
-    applied = stateOf(form.raw());
-  });
+  // Ahead of the form's own handler, whose repaint would take the choice back.
+  for (const event of ['input', 'change'])
+    form.root.addEventListener(event, ({ target }) => target === select && form.set(PRESETS[select.value] ?? {}), {
+      capture: true,
+    });
 
   return (raw) => {
-    if (applied === undefined || applied === stateOf(raw)) return;
-    applied = undefined;
-    select.value = '';
-    fill(about);
+    const name = Object.keys(PRESETS).find((each) => hasPreset(raw, PRESETS[each]));
+    select.value = name ?? '';
+    fill(form.find('[data-preset]'), name && note('info', form.text(`preset.${name}.note`)));
   };
 }

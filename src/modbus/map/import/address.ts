@@ -26,13 +26,16 @@ const MODICON: Record<string, Table | undefined> = { 0: 'coil', 1: 'discrete', 3
 /** Hexadecimal with nothing to mark it, which leaves the column's other addresses in doubt. */
 export const isBareHex = (text: string): boolean => /^(?=.*\d)(?=.*[a-f])[\da-f]{2,4}$/i.test(text);
 
-function modicon(digits: string, whole: string): Place {
+export function modiconPlace(digits: string): { table: Table; address: number } | undefined {
   // A spreadsheet drops the zeros in front of a coil's number.
   const [, first, rest] = /^(\d)x?(\d{4,5})$/i.exec(digits.padStart(5, '0')) ?? [];
   const table = MODICON[first];
-  if (table && Number(rest) > 0 && !/^0x/i.test(digits)) return { table, address: Number(rest) - 1 };
-  return skip(`The address ${describe(whole)} is no Modicon number, such as 30001 or 400001. Check the numbering.`);
+  return table && Number(rest) > 0 && !/^0x/i.test(digits) ? { table, address: Number(rest) - 1 } : undefined;
 }
+
+const modicon = (digits: string, whole: string): Place =>
+  modiconPlace(digits) ??
+  skip(`The address ${describe(whole)} is no Modicon number, such as 30001 or 400001. Check the numbering.`);
 
 function single(text: string, whole: string, { numbering, radix }: Counting): Place {
   const digits = /^[1-9]\d{0,2}[.,'’\s]\d{3}$/.test(text) ? text.replace(/\D/, '') : text;
