@@ -33,7 +33,7 @@ export const note = (kind: keyof typeof NOTE_ICONS, text: string) =>
   element('div', { class: `max3109-note max3109-${kind}` }, icon(NOTE_ICONS[kind]), element('span', {}, text));
 
 export function button(
-  onClick: () => void,
+  onClick: (event: MouseEvent) => void,
   attributes: Record<string, string>,
   ...children: Child[]
 ): HTMLButtonElement {

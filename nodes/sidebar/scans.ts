@@ -69,7 +69,7 @@ export class Scans {
 async function finish(scan: Scan, port: Port, claim: Claim, signal: AbortSignal): Promise<void> {
   try {
     await Promise.race([port.ready(), once(signal, 'abort')]);
-    await withProber(claim, (probe) => scan.run(probe, signal));
+    await withProber(port, claim, (probe) => scan.run(probe, signal));
   } catch (error) {
     scan.state.error = (error as Error).message;
   }

@@ -47,7 +47,7 @@ export = (RED: NodeAPI): void => {
     const why = `It had not left after ${SEND_MS / 1000} s, and was withdrawn. Check flow control, or send less.`;
     const timer = setTimeout(() => limit.abort(new Max3109Error('TIMEOUT', why)), SEND_MS);
     try {
-      await sendTyped(viewers.open(viewer, uartOf(uart)), text, spelling, limit.signal);
+      return await sendTyped(viewers.open(viewer, uartOf(uart)), text, spelling, limit.signal);
     } finally {
       clearTimeout(timer);
     }

@@ -3,7 +3,7 @@ import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { count, describe, listed, Max3109Error } from '../common';
 import { msText, PcapWriter, PortMonitor, type Row, rowText, sendTyped, SPELLINGS } from '../monitor';
-import { type UnitCount, UnitCounts } from '../monitor';
+import { HAD_CRC, type UnitCount, UnitCounts, WIRESHARK_ADVICE } from '../monitor';
 import type { Port } from '../host';
 import { Reader } from '../settings';
 import { UsageError, type Values } from './arguments';
@@ -35,7 +35,8 @@ function openCapture(path: string) {
 async function sendLines(port: Port, spelling: string, signal: AbortSignal): Promise<void> {
   for await (const line of createInterface({ input: process.stdin, signal })) {
     try {
-      await sendTyped(port, line, spelling, signal);
+      const { hadCrc } = await sendTyped(port, line, spelling, signal);
+      if (hadCrc) console.error(HAD_CRC);
     } catch (error) {
       if (!(error instanceof Max3109Error)) throw error;
       if (!signal.aborted) console.error(error.message);
@@ -104,6 +105,7 @@ export async function monitor(values: Values): Promise<Outcome> {
   });
 
   const units = counts.list();
+  if (values.pcap !== undefined && units.length > 0) console.error(WIRESHARK_ADVICE);
   const summary =
     `${count(totals.rxBytes, 'byte')} received and ${totals.txBytes} sent, in ${count(totals.rows, 'row')}, ` +
     `${totals.rowsWithErrors} with errors.${totals.gaps ? ` The record has ${count(totals.gaps, 'gap')}.` : ''}`;

@@ -37,7 +37,7 @@ async function scanUnits(values: Values): Promise<Outcome> {
   const plan = accept(parseScan(propertiesOf(values)));
   const progress = progressLine();
   const result = await onLine(readLine('scan', values, { ...plan.lines[0] }), (port, { signal }) =>
-    withProber(port.claim(signal), (probe) =>
+    withProber(port, port.claim(signal), (probe) =>
       scanLine(probe, plan, {
         signal,
         onProgress({ trying: { unit, baud, format }, found, leftMs }) {
@@ -75,23 +75,25 @@ async function scanRates(values: Values): Promise<Outcome> {
   const plan = accept(parseRates(propertiesOf(values)));
   const progress = progressLine();
   const result = await onLine(readLine('scan', values, {}), (port, { signal }) =>
-    withProber(port.claim(signal), (probe) =>
+    withProber(port, port.claim(signal), (probe) =>
       findRate(probe, plan, {
         signal,
         onProgress: ({ trying, leftMs }) => progress.show(`Listening at ${trying.baud} ${trying.format}`, leftMs),
       }),
+      plan.lines[0],
     ),
   ).finally(progress.clear);
 
-  const { heard, best, stopped } = result;
+  const { heard, best, equals, stopped } = result;
   const rows = heard.map(({ baud, format, kind, bytes, errors, sample }) => [
     `${baud} ${format}`,
     KINDS[kind],
     bytes ? `${count(bytes, 'byte')}, ${errors} damaged` : '',
     escaped(Buffer.from(sample, 'hex')).slice(0, SAMPLE_CHARACTERS),
   ]);
+  const named = (best ? [best, ...equals] : []).map(({ baud, format }) => `${baud} ${format}`).join(', ');
   const verdict = best
-    ? `Likeliest: ${best.baud} ${best.format}.`
+    ? `${equals.length ? 'Equally likely' : 'Likeliest'}: ${named}.`
     : 'No setting heard sound bytes. Check the wiring, and try other --baud or a longer --listen-ms.';
   return { ok: !!best, text: [`${stopped ? 'Stopped. ' : ''}${verdict}`, ...table(rows)].join('\n'), data: result };
 }

@@ -11,7 +11,7 @@ type OpenPort = (settings: RawSettings) => Promise<Port>;
 export async function scanUnits(open: OpenPort, options: ScanOptions): Promise<ScanResult> {
   const plan = orThrow(parseScan(known('scan', options)));
   const port = await open({ ...plan.lines[0], uart: options.uart, rs485: options.rs485 });
-  return withProber(port.claim(options.signal ?? 'port'), (probe) => scanLine(probe, plan, options)).finally(() =>
+  return withProber(port, port.claim(options.signal ?? 'port'), (probe) => scanLine(probe, plan, options)).finally(() =>
     port.close(),
   );
 }
@@ -19,7 +19,7 @@ export async function scanUnits(open: OpenPort, options: ScanOptions): Promise<S
 export async function scanRates(open: OpenPort, options: RateOptions): Promise<RateResult> {
   const plan = orThrow(parseRates(known('findRate', options)));
   const port = await open({ uart: options.uart, rs485: options.rs485 });
-  return withProber(port.claim(options.signal ?? 'port'), (probe) => findRate(probe, plan, options)).finally(() =>
+  return withProber(port, port.claim(options.signal ?? 'port'), (probe) => findRate(probe, plan, options), plan.lines[0]).finally(() =>
     port.close(),
   );
 }

@@ -1,6 +1,6 @@
-export { PcapWriter } from './pcap';
+export { PcapWriter, WIRESHARK_ADVICE } from './pcap';
 export { PortMonitor } from './port-monitor';
 export { escaped, msText, type Row, rowText, type View } from './row';
 export { type UnitCount, UnitCounts } from './unit-counts';
 export { type Traffic, type TrafficListener, Viewer } from './viewer';
-export { sendTyped, SPELLINGS, typedBytes } from './typed';
+export { HAD_CRC, sendTyped, SPELLINGS, typedBytes } from './typed';

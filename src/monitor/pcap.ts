@@ -12,7 +12,12 @@ const TAG = { end: 0, dissector: 12, portType: 24, sourcePort: 25, destinationPo
 const PORT_TYPE_TCP = 2;
 /** Wireshark pairs a reply with its request by ports, so each line gets a pair. */
 const DEVICE_PORT = 502;
+/** Wireshark shows nothing of a shorter frame that is given to it as Modbus RTU. */
+const SHORTEST_RTU = 5;
 const FIRST_MASTER_PORT = 49152;
+
+/** Its RTU dissector tells a request from a reply by length, unless this preference is set, which no capture can do. */
+export const WIRESHARK_ADVICE = `Wireshark calls function codes 5, 6, 22, 23 and 43 "unknown" until its Modbus RTU port is set. Start it or tshark with -o mbrtu.tcp.port:${DEVICE_PORT}`;
 
 const u16 = (value: number) => [(value >>> 8) & 0xff, value & 0xff];
 const u32 = (value: number) => [...u16(value >>> 16), ...u16(value)];
@@ -30,7 +35,7 @@ export class PcapWriter {
     const master = FIRST_MASTER_PORT + this.ports.indexOf(row.port);
     const fromMaster = row.modbus ? row.modbus === 'request' : row.direction === 'tx';
     const body = [
-      ...tag(TAG.dissector, padded(row.modbus ? 'mbrtu' : 'data')),
+      ...tag(TAG.dissector, padded(row.modbus && row.hex.length >= 2 * SHORTEST_RTU ? 'mbrtu' : 'data')),
       ...tag(TAG.portType, u32(PORT_TYPE_TCP)),
       ...tag(TAG.sourcePort, u32(fromMaster ? master : DEVICE_PORT)),
       ...tag(TAG.destinationPort, u32(fromMaster ? DEVICE_PORT : master)),

@@ -64,6 +64,14 @@ export function rowText(row: Row, view: View): string {
   return [...head, dataText(row, view), errors, row.note].filter(Boolean).join('  ');
 }
 
+/** Whether a row holds a filter's text, in its line or its bytes as text. Hex may be spaced in any way. */
+export function rowHolds(row: Row, filter: string): boolean {
+  const wanted = filter.trim().toLowerCase();
+  if ([rowText(row, 'hex'), dataText(row, 'text')].some((line) => line.toLowerCase().includes(wanted))) return true;
+  const hex = wanted.replace(/\b0x|[\s,]/g, '');
+  return /^([0-9a-f]{2})+$/.test(hex) && dataText(row, 'hex').toLowerCase().includes(hex.replace(/..(?!$)/g, '$& '));
+}
+
 /** Stands for what was left out. */
 export const skippedRow = (port: string, at: number, note: string): Row => ({
   port,

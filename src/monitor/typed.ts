@@ -1,6 +1,7 @@
 import { describe, listed, Max3109Error } from '../common';
 import { MAX_RTU_FRAME, rtuFrame } from '../modbus/framing';
 import { transact } from '../modbus/master';
+import { requestLength } from '../modbus/pdu';
 import type { Port } from '../host';
 import { MOST_BYTES, readEscaped } from '../settings/bytes';
 
@@ -10,6 +11,8 @@ export const SPELLINGS = [...Object.keys(LINE_ENDS), 'hex', 'modbus'];
 /** The flow's requests stay off the line until the reply has come, or for this long. */
 const HOLD_MS = 500;
 const TIMEOUT_MS = 1000;
+
+export const HAD_CRC = 'It already ended in its CRC, so none was added.';
 
 const invalid = (message: string) => new Max3109Error('INVALID', message);
 
@@ -29,7 +32,14 @@ function fromText(typed: string, lineEnd: string): Buffer {
   return Buffer.concat(parts);
 }
 
+/** A request's last value may be its CRC by chance, so one that has just the length of its function has none. */
+function endsInCrc(typed: Buffer): boolean {
+  if (typed.length < 4 || typed.length > MAX_RTU_FRAME) return false;
+  return requestLength(typed.subarray(1)) !== typed.length - 1 && rtuFrame(typed[0], typed.subarray(1, -2)).equals(typed);
+}
+
 function withCrc(body: Buffer): Buffer {
+  if (endsInCrc(body)) return body;
   if (body.length >= 2 && body.length <= MAX_RTU_FRAME - 2) return rtuFrame(body[0], body.subarray(1));
   throw invalid(`A Modbus frame has 2 to ${MAX_RTU_FRAME - 2} bytes before its CRC, as in 01 03 00 00 00 01.`);
 }
@@ -49,9 +59,10 @@ export function typedBytes(typed: unknown, spelling: unknown): Buffer {
 }
 
 /** Sends in its turn, and leaves the line free for a reply. A Modbus request fails as a node's would. */
-export async function sendTyped(port: Port, typed: unknown, spelling: unknown, signal: AbortSignal): Promise<void> {
+export async function sendTyped(port: Port, typed: unknown, spelling: unknown, signal: AbortSignal): Promise<{ hadCrc: boolean }> {
   const bytes = typedBytes(typed, spelling);
   const claim = port.claim(signal, 'guest');
-  if (spelling !== 'modbus') return claim.send(bytes, HOLD_MS);
-  await transact(claim, bytes[0], bytes.subarray(1, -2), { timeoutMs: TIMEOUT_MS, retries: 0 });
+  if (spelling !== 'modbus') await claim.send(bytes, HOLD_MS);
+  else await transact(claim, bytes[0], bytes.subarray(1, -2), { timeoutMs: TIMEOUT_MS, retries: 0 });
+  return { hadCrc: spelling === 'modbus' && endsInCrc(fromHex(String(typed))) };
 }

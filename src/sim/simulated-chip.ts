@@ -21,6 +21,9 @@ import { World } from './world';
 
 const PINS = [0, 1, 2, 3, 4, 5, 6, 7];
 
+const lineOf = (baud: number, format = '8N1') =>
+  atLeast('baud rate', baud, 0) > 0 ? new Line(1000 / baud, parseFormat(format)) : null;
+
 /** A MAX3109 with its cables, the host's ends of its bus and lines, and controls for tests. */
 export class SimulatedChip {
   private readonly world: World;
@@ -74,8 +77,12 @@ export class SimulatedChip {
 
   /** Fixes the far end's settings, without inversion or IrDA. With 0 it follows the chip's again. */
   far(uart: number, baud: number, format?: string): void {
-    const fixed = atLeast('baud rate', baud, 0) > 0;
-    this.cable(uart).far.fixed = fixed ? new Line(1000 / baud, parseFormat(format ?? '8N1')) : null;
+    this.cable(uart).far.fixed = lineOf(baud, format);
+  }
+
+  /** The same for a scan, which would otherwise find a device at every rate. It yields to `far`. */
+  keep(uart: number, baud: number, format?: string): void {
+    this.cable(uart).far.kept = lineOf(baud, format);
   }
 
   cts(uart: number, state: 'stop' | 'go'): void {

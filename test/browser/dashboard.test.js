@@ -55,7 +55,7 @@ describe('the dashboard example', function () {
     const refused = (node) => ({ ...node, fields: node.fields.map((one) => ({ ...one, address: one.address + 9000 })) });
     await red.deploy(loadExamples().Dashboard.map((node) => (node.type === 'max3109-modbus' ? refused(node) : node)));
     await page.reload();
-    const line = page.locator('.nrdb-ui-text', { hasText: 'Energy used' });
+    const line = page.locator('.nrdb-ui-widget', { hasText: 'Energy used' });
     let first;
     await until(
       async () => /kWh\. Stale: last reading at .* \(unit 1: illegal address/.test((first = await line.innerText())),

@@ -78,7 +78,7 @@ describe("the map's form", function () {
     await says('[data-live-status]', /Read 2 of 3.*exception 2/);
     assert.equal((await values())[2], 'refused');
     await editor.form.locator('.max3109-value').first().click();
-    await labelled('Make the same change to every field').check();
+    await labelled('Make the same change to every field of this table').check();
     await editor.picture('map-alternatives');
     assert.equal(await editor.form.locator('.max3109-alternatives button').count(), 12);
     await editor.form.getByRole('button', { name: /^0 ABCD: 2[23]\d\./ }).click();

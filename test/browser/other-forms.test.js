@@ -75,7 +75,7 @@ describe('the other forms', () => {
     assert.deepEqual([having('Door'), having('timer'), having('clock')], [[2], [1, 5], [0, 4]]);
 
     await editor.form.getByRole('radio', { checked: true }).press('ArrowLeft');
-    assert.match(await editor.notes('pin'), /pin 2 has two owners/);
+    assert.match(await editor.notes('pin'), /Pin 2 has two owners/);
     await editor.save();
     assert.deepEqual(await editor.invalid(), ['door', 'relay']);
   });
@@ -83,7 +83,7 @@ describe('the other forms', () => {
   it('take a watchdog only with a safe level', async () => {
     const editor = await open('relay', { relay: ['gpio-out', { chip: 'chip', pin: 3 }] });
     await editor.set({ watchdogMs: '500' });
-    assert.match(await editor.notes('watchdogMs'), /no safeLevel|no Safe level/);
+    assert.match(await editor.notes('watchdogMs'), /no Safe level/);
     await editor.set({ safeLevel: '0' });
     await editor.save();
     const { safeLevel, watchdogMs } = await editor.saved('relay');
@@ -118,7 +118,7 @@ describe('the other forms', () => {
       ['model', '16'],
     ].entries()) {
       await editor.form.getByRole('button', { name: 'Add a value' }).click();
-      assert.match(await editor.notes('fields'), new RegExp(`Field ${row + 1}: name is missing`));
+      assert.match(await editor.notes('fields'), new RegExp(`Field ${row + 1}: Name is missing`));
       await cell('Name', row + 1).fill(name);
       await cell('Address', row + 1).fill(address);
       if (row === 0) await cell('Type', 1).selectOption('float32');

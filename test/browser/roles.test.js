@@ -56,7 +56,7 @@ describe('the forms of the slave, the listener and the gateway', () => {
     await editor.open('gateway');
     await editor.set({ mode: 'serial', writable: '1:40001..2' });
     assert.equal(await editor.field('tcpPort').isVisible(), false);
-    assert.match(await editor.notes('from'), /from is not set/);
+    assert.match(await editor.notes('from'), /Master's port is not set/);
     assert.match(await editor.notes('writable'), /1:100-110/);
     await editor.set({ from: 'second', writable: '11:100' });
     await editor.form.getByRole('button', { name: 'Add a route' }).click();

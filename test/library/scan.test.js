@@ -26,5 +26,16 @@ describe("the library's scan", () => {
     assert.equal(best.kind, 'text');
   });
 
+  it('finds each simulated device at one rate only, and lets it follow its UART afterwards', async () => {
+    const { found } = await chip.scan({ units: '1', baud: [9600, 19200], format: '8N1', listenMs: 0 });
+    assert.deepEqual(found, [{ unit: 1, baud: 9600, format: '8N1' }]);
+    const { best, equals } = await chip.findRate({ uart: 1, baud: [4800, 9600], format: '8N1' });
+    assert.deepEqual([best.baud, equals], [4800, []]);
+
+    const master = await chip.openModbus({ baud: 38400 });
+    assert.equal((await master.request({ unitid: 1, fc: 3, address: 14, quantity: 2 })).payload.length, 2);
+    await master.close();
+  });
+
   it('refuses a misspelt option', () => assert.rejects(chip.scan({ unit: 1 }), /scan has no option "unit"/));
 });

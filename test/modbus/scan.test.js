@@ -167,10 +167,17 @@ describe('finding the rate', () => {
   ]) {
     it(`picks ${baud} ${format} for ${kind}`, async () => {
       const rates = [baud / 2, baud, baud * 2];
-      const { best, heard } = await talker(baud, format, tokens).findRate({ baud: rates, listenMs: 500 });
+      const { best, equals, heard } = await talker(baud, format, tokens).findRate({ baud: rates, listenMs: 500 });
+      assert.deepEqual(equals, []);
       assert.deepEqual([best.baud, best.format, best.kind, heard.length], [baud, format, kind, 12]);
     });
   }
+
+  it('names the settings that heard as well as the first', async () => {
+    const probe = async ({ line }) => ({ bytes: Buffer.from('text '.repeat(line.baud / 100)), errors: 0 });
+    const { best, equals } = await findRate(probe, orThrow(parseRates({ baud: '4800,9600', format: '8N1' })));
+    assert.deepEqual([best, ...equals].map(({ baud }) => baud), [9600, 4800]);
+  });
 
   it('picks none on a silent line, sends nothing, and passes over a rate that is out of reach', async () => {
     const line = probed();

@@ -2,6 +2,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { rowText, typedBytes, Viewer } = require('../../dist/src/monitor');
+const { rowHolds } = require('../../dist/src/monitor/row');
 const { show } = require('../modbus/wire');
 const { counting } = require('../support/flows');
 const { frame, holds, readOf, rule } = require('../support/rtu');
@@ -147,6 +148,21 @@ describe('the monitor', () => {
   it('lets no byte steer a terminal', () => {
     const row = { port: 'p', at: 0, direction: 'rx', hex: '1b5b324a5c0d0ae280ae', errors: [] };
     assert.ok(rowText(row, 'text').endsWith(String.raw`\x1b[2J\\\r\n\xe2\x80\xae`));
+  });
+
+  it('filters by hex however it is spaced, but not by the halves of two bytes', () => {
+    const row = { port: 'Meter', at: 0, direction: 'tx', hex: '0104a00f', errors: [] };
+    const filters = ['0104', '01 04', '0x01, 0x04', '04A0 0f', 'meter', '104a', '0105'];
+    assert.deepEqual(
+      filters.map((filter) => rowHolds(row, filter)),
+      [true, true, true, true, true, false, false],
+    );
+  });
+
+  it('adds no second CRC, but does add one to a request whose value only looks like one', () => {
+    assert.equal(show(typedBytes('01 03 00 00 00 01 84 0A', 'modbus')), '01 03 00 00 00 01 84 0A');
+    const lookalike = frame('01 06 00 01');
+    assert.equal(show(typedBytes(lookalike, 'modbus')), `${lookalike} 00 00`);
   });
 
   it('sends what was typed, and refuses what it cannot read', () => {

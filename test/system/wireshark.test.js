@@ -6,12 +6,13 @@ const { emptyFolder, run } = require('./tools');
 
 describe('a capture of the monitor', () => {
   /** The fields of each packet, as tshark gives them with no preferences. */
-  async function captured(options, typed, fields) {
+  async function captured(options, typed, fields, advised = false) {
     const folder = emptyFolder();
     const file = path.join(folder, 'line.pcap');
     const { code, stderr } = await cli(`monitor --simulator --baud 9600 --pcap ${file} ${options}`, typed);
     assert.equal(code, 0, stderr);
     const command = ['tshark', '-n', '-r', file, '-T', 'fields', ...fields.flatMap((field) => ['-e', field])];
+    if (advised) command.push(.../-o \S+$/m.exec(stderr)[0].split(' '));
     const lines = run(command, { env: { WIRESHARK_CONFIG_DIR: folder } }).split('\n');
     return lines.filter(Boolean).map((line) => line.split('\t'));
   }
@@ -30,6 +31,16 @@ describe('a capture of the monitor', () => {
       ['1', '3', '4096', '', '', ''],
       ['1', '3', '', '', '2', ''],
     ]);
+  });
+
+  it('has the direction of functions 5, 6, 22, 23 and 43 with the option that the command gives', async () => {
+    const requests = ['05 0000 FF00', '06 0064 0007', '16 0064 00F2 0025', '17 0064 0001 0064 0001 02 0007', '2B 0E 01 00'];
+    const typed = requests.map((pdu) => `01 ${pdu}\n`).join('');
+    const packets = await captured('--uart 0 --send modbus --seconds 2', typed, ['_ws.col.Info'], true);
+    assert.deepEqual(
+      packets.map(([info]) => /(\w+): Unit: +1, Func: +(\d+)/.exec(info).slice(1).join(' ')),
+      [5, 6, 22, 23, 43].flatMap((fc) => [`Query ${fc}`, `Response ${fc}`]),
+    );
   });
 
   it('holds other traffic as data', async () => {

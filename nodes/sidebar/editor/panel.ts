@@ -30,6 +30,8 @@ export class Panel {
   private readonly observer = new ResizeObserver(([{ contentRect }]) =>
     this.feed.want(contentRect.width > 0 && contentRect.height > 0),
   );
+  /** The UART that the user picked, or the only one at first. It holds while a deploy takes UARTs away and brings them back. */
+  private picked?: string;
   private state: 'new' | 'following' | 'failed' = 'new';
 
   constructor() {
@@ -39,7 +41,10 @@ export class Panel {
       this.notices,
       ...Object.values(panes),
     );
-    this.picker.addEventListener('change', () => this.choose());
+    this.picker.addEventListener('change', () => {
+      this.picked = this.picker.value;
+      this.choose();
+    });
     this.observer.observe(this.element);
   }
 
@@ -54,11 +59,12 @@ export class Panel {
     this.state = 'following';
     this.choice.uarts = uarts;
     for (const { id, label } of uarts) this.labels.set(id, label);
-    const picked = picker.value;
+    if (uarts.length > 0) this.picked ??= uarts.length === 1 ? uarts[0].id : '';
+    const shown = uarts.find(({ id }) => id === this.picked)?.id ?? '';
     const options = uarts.map((uart) => [uart.id, describeUart(uart)]);
-    if (uarts.length !== 1) options.unshift(['', text(uarts.length ? 'allUarts' : 'noUart')]);
+    if (uarts.length > 1 || !shown) options.unshift(['', text(uarts.length ? 'allUarts' : 'noUart')]);
     redraw(picker, options, () => options.map(([value, label]) => element('option', { value }, label)));
-    if (options.some(([value]) => value === picked) && picker.value !== picked) picker.value = picked;
+    if (picker.value !== shown) picker.value = shown;
     this.units.add(counts);
     this.choose();
     this.traffic.add(missed ? [skippedRow('', rows[0]?.at ?? Date.now(), text('missed')), ...rows] : rows, skipped);
@@ -66,7 +72,7 @@ export class Panel {
 
   private choose(): void {
     const { choice } = this;
-    const uart = (choice.uart = choice.uarts.find(({ id }) => id === this.picker.value));
+    const uart = (choice.uart = choice.uarts.find(({ id }) => id === this.picked));
     const faults = (uart ? [uart] : choice.uarts).flatMap(({ label, open }) =>
       open?.fault ? `${label}: ${open.fault}` : [],
     );

@@ -1,11 +1,15 @@
-import type { FoundUnit, Sampled } from '../../../src/modbus/scan/types';
+import type { FoundUnit, Sampled, Setting } from '../../../src/modbus/scan/types';
 import { dataText } from '../../../src/monitor/row';
+import { withLabels } from '../../../src/settings/labels';
 import { button, type Child, element, fill, note } from '../../editor/dom';
 import type { ScanState, UartState } from '../protocol';
 import { addModbusNode, setUart } from './edit-flow';
-import { attempt, bar, type Choice, chosen, redraw, select } from './parts';
+import { attempt, bar, type Choice, chosen, isShown, redraw, select } from './parts';
 import { call, mayWrite } from './runtime';
+import { firstText } from '../../editor/wording';
 import { text } from './texts';
+
+const named = ({ baud, format }: Setting) => `${baud} ${format}`;
 
 type UnitScan = Extract<ScanState, { kind: 'units' }>;
 type RateScan = Extract<ScanState, { kind: 'rate' }>;
@@ -25,6 +29,8 @@ function item(title: string, detail: Child, action: Child, ...more: Child[]): HT
   return element('section', { class: 'max3109-item' }, header, ...more);
 }
 
+const doingLine = (line: string) => element('div', { class: 'max3109-doing' }, line);
+
 export class ScanPane {
   readonly element = element('div', { class: 'max3109-pane max3109-scrolls', role: 'tabpanel' });
   private readonly kind = select('scan.kind', Object.keys(FIELDS));
@@ -35,16 +41,17 @@ export class ScanPane {
     element('summary', {}, text('scan.settings')),
     ...Object.values(this.forms),
   );
-  private readonly start = button(() => this.act('scan'), {}, text('scan.start'));
-  private readonly stop = button(() => this.act('stop-scan'), {}, text('scan.stop'));
-  private readonly progress = element('progress', { 'aria-label': text('scan.progress') });
-  private readonly doing = element('div', { class: 'max3109-doing' });
+  private readonly start = button(() => this.startScan(), {}, text('scan.start'));
+  private readonly stop = button(() => this.stopScans(), {}, text('scan.stop'));
+  private readonly doing = element('div');
   private readonly outlet = element('div', { role: 'alert' });
   private readonly results = element('div', { class: 'max3109-results' });
+  /** What the outlet's note was true of. */
+  private noteFor: unknown[] = [];
 
   constructor(private readonly choice: Choice) {
-    const { kind, settings, start, stop, progress, doing, outlet, results } = this;
-    this.element.append(bar(kind, start, stop), settings, progress, doing, outlet, results);
+    const { kind, settings, start, stop, doing, outlet, results } = this;
+    this.element.append(bar(kind, start, stop), settings, doing, outlet, results);
     kind.addEventListener('change', () => {
       settings.open = true;
       this.refresh();
@@ -54,25 +61,23 @@ export class ScanPane {
   refresh(): void {
     const { uart } = this.choice;
     const scan = uart?.scan;
-    const progress = scan?.running ? scan.progress : undefined;
+    const running = this.running();
+    if (this.situation().some((part, at) => part !== this.noteFor[at])) fill(this.outlet);
     for (const [kind, form] of Object.entries(this.forms)) form.hidden = kind !== this.kind.value;
     for (const name of ['baud', 'format'] as const) {
       const input = this.forms.units.elements.namedItem(name) as HTMLInputElement;
       input.placeholder = String(uart?.open?.[name] ?? text('scan.asUart')).replace(/^[5-7](?=[A-Z])/, '8');
     }
-    this.start.disabled = !mayWrite() || !!scan?.running;
+    this.start.disabled = !mayWrite() || running.length > 0;
     this.stop.disabled = !mayWrite();
-    this.start.hidden = !!scan?.running;
-    this.stop.hidden = !scan?.running;
-    this.progress.hidden = !progress;
-    if (progress) this.progress.value = progress.done / progress.total;
-    const step = progress && text(`scan.${'phase' in progress ? progress.phase : 'trying'}`, { ...progress.trying });
-    const left = progress && ` · ${text('scan.left', { time: timeLeft(progress.leftMs) })}`;
-    fill(this.doing, step, left, !mayWrite() && text('scan.readOnly'));
+    this.start.hidden = running.length > 0;
+    this.stop.hidden = running.length === 0;
+    fill(this.doing, ...running.flatMap((each) => this.progressOf(each)), !mayWrite() && doingLine(text('scan.readOnly')));
 
     const sofar = scan?.kind === 'units' ? scan.progress?.found : scan?.progress?.heard;
-    redraw(this.results, [uart?.id, scan?.running, scan?.error, scan?.result, sofar], () => {
-      if (!uart || !scan) return [];
+    redraw(this.results, [uart?.id ?? this.choice.uarts.map((each) => !each.scan), scan?.running, scan?.error, scan?.result, sofar], () => {
+      if (!uart) return [this.choice.uarts.some((each) => each.scan) && note('info', text('scan.chooseForResults'))];
+      if (!scan) return [];
       const items = scan.kind === 'units' ? this.unitItems(uart, scan) : this.rateItems(uart, scan);
       return [
         !!scan.error && note('problem', scan.error),
@@ -91,22 +96,53 @@ export class ScanPane {
     return form;
   }
 
-  private act(route: 'scan' | 'stop-scan'): void {
+  /** Of the chosen UART, or of all. */
+  private running(): UartState[] {
+    return this.choice.uarts.filter(({ id, scan }) => scan?.running && isShown(this.choice, id));
+  }
+
+  private progressOf({ id, label, scan }: UartState): Child[] {
+    const progress = scan?.progress;
+    if (!progress) return [];
+    const step = text(`scan.${'phase' in progress ? progress.phase : 'trying'}`, { ...progress.trying });
+    const place = id === this.choice.uart?.id ? '' : `${label}: `;
+    return [
+      element('progress', { 'aria-label': text('scan.progress'), value: String(progress.done / progress.total) }),
+      doingLine(`${place}${step} · ${text('scan.left', { time: timeLeft(progress.leftMs) })}`),
+    ];
+  }
+
+  /** A note holds until another UART is chosen, or the flow is edited, deployed or taken back by Undo. */
+  private situation(): unknown[] {
+    return [this.choice.uart?.id, RED.history.peek(), RED.nodes.dirty()];
+  }
+
+  private async act(action: () => unknown, done?: string): Promise<void> {
+    const uart = this.choice.uart?.id;
+    if ((await attempt(this.outlet, action)) && done) fill(this.outlet, note('success', done));
+    this.noteFor = [uart, ...this.situation().slice(1)];
+  }
+
+  private startScan(): void {
     const kind = this.kind.value as Kind;
     const settings = Object.fromEntries(new FormData(this.forms[kind]));
-    void attempt(this.outlet, async () => {
-      await call(route, { ...settings, kind, uart: chosen(this.choice).id });
+    void this.act(async () => {
+      await call('scan', { ...settings, kind, uart: chosen(this.choice).id }).catch(({ message }: Error) => {
+        throw new Error(withLabels(message, (name) => firstText(text, `scan.fields.${name}`)));
+      });
       // The results need the room.
       this.settings.open = false;
     });
   }
 
-  /** A button that changes the flow, and then says what is left to do. */
+  private stopScans(): void {
+    void this.act(() => Promise.all(this.running().map(({ id }) => call('stop-scan', { uart: id }))));
+  }
+
+  /** A button that changes the flow, once for a double click, and then says what is left to do. */
   private editButton(key: string, edit: () => void): Child {
-    const click = async () => {
-      if (await attempt(this.outlet, edit)) fill(this.outlet, note('success', text(`scan.${key}Done`)));
-    };
-    return mayWrite() && button(() => void click(), {}, text(`scan.${key}`));
+    const click = ({ detail }: MouseEvent) => void (detail <= 1 && this.act(edit, text(`scan.${key}Done`)));
+    return mayWrite() && button(click, {}, text(`scan.${key}`));
   }
 
   private unitItems({ id }: UartState, { result, progress, fc, address }: UnitScan): Child[] {
@@ -139,7 +175,9 @@ export class ScanPane {
       );
     };
     const verdict = result?.best
-      ? note('success', text('scan.best', { baud: result.best.baud, format: result.best.format }))
+      ? result.equals.length
+        ? note('warning', text('scan.equals', { settings: [result.best, ...result.equals].map(named).join(', ') }))
+        : note('success', text('scan.best', { setting: named(result.best) }))
       : note('warning', text('scan.noRate'));
     return [result && !result.stopped && verdict, ...(result?.heard ?? progress?.heard ?? []).map(heardItem)];
   }

@@ -1,4 +1,4 @@
-import { button, element } from '../../editor/dom';
+import { button, element, fill, note } from '../../editor/dom';
 import { attempt, bar, type Choice, chosen, select } from './parts';
 import { call, mayWrite } from './runtime';
 import { text } from './texts';
@@ -12,6 +12,8 @@ export class SendBar {
   private readonly send = button(() => void this.submit(), {}, text('send.button'));
   private readonly outlet = element('div', { class: 'max3109-notices', role: 'alert' });
   private sending = false;
+  /** The UART that the outlet's note is about. */
+  private noteFor?: string;
 
   constructor(private readonly choice: Choice) {
     this.element.append(this.outlet, bar(this.input, this.spelling, this.send));
@@ -21,6 +23,7 @@ export class SendBar {
 
   refresh(): void {
     const allowed = mayWrite();
+    if (this.noteFor !== this.choice.uart?.id) fill(this.outlet);
     this.input.disabled = this.spelling.disabled = !allowed;
     this.send.disabled = !allowed || this.sending;
     this.input.placeholder = allowed ? (EXAMPLES[this.spelling.value] ?? text('send.hint')) : text('send.readOnly');
@@ -31,9 +34,12 @@ export class SendBar {
     this.sending = true;
     this.refresh();
     const { input, spelling } = this;
-    await attempt(this.outlet, () =>
-      call('send', { uart: chosen(this.choice).id, text: input.value, spelling: spelling.value }),
-    );
+    this.noteFor = this.choice.uart?.id;
+    await attempt(this.outlet, async () => {
+      const body = { uart: chosen(this.choice).id, text: input.value, spelling: spelling.value };
+      const { hadCrc } = await call<{ hadCrc: boolean }>('send', body);
+      if (hadCrc) fill(this.outlet, note('info', text('send.hadCrc')));
+    });
     this.sending = false;
     this.refresh();
   }

@@ -1,6 +1,6 @@
-import { PcapWriter } from '../../../src/monitor/pcap';
-import { dataText, msText, type Row, rowText, skippedRow, timeText, type View } from '../../../src/monitor/row';
-import { element, fill } from '../../editor/dom';
+import { PcapWriter, WIRESHARK_ADVICE } from '../../../src/monitor/pcap';
+import { dataText, msText, type Row, rowHolds, rowText, skippedRow, timeText, type View } from '../../../src/monitor/row';
+import { element, fill, note } from '../../editor/dom';
 import { bar, type Choice, iconButton, isShown, select } from './parts';
 import { SendBar } from './send-bar';
 import { text } from './texts';
@@ -28,6 +28,7 @@ export class TrafficPane {
   private readonly view = select('view', ['auto', 'hex', 'text']);
   private readonly pause = iconButton('pause', 'pause', () => this.togglePause());
   private readonly list = element('div', { class: 'max3109-rows', tabindex: '0', 'data-empty': text('noRows') });
+  private readonly saved = element('div', { class: 'max3109-notices', role: 'status' });
   private readonly tally = element('div', { class: 'max3109-tally' });
   private readonly sender: SendBar;
   private rows: Row[] = [];
@@ -53,6 +54,7 @@ export class TrafficPane {
     ];
     this.element.append(
       bar(this.filter, this.view, element('span', {}, ...tools)),
+      this.saved,
       list,
       this.tally,
       this.sender.element,
@@ -88,7 +90,10 @@ export class TrafficPane {
     this.drawnFor = key;
     this.follows = true;
     this.list.replaceChildren();
+    this.list.dataset.empty = text(this.filter.value.trim() ? 'tally.noMatch' : 'noRows');
+    fill(this.saved);
     this.draw(this.rows);
+    this.showTally();
   }
 
   private named(row: Row): Row {
@@ -97,10 +102,8 @@ export class TrafficPane {
 
   /** Those of the chosen UART that hold the filter's text, as hex or as text. A gap in the record always shows. */
   private matching(rows: Row[]): Row[] {
-    const wanted = this.filter.value.trim().toLowerCase();
-    const holds = (row: Row) =>
-      [rowText(this.named(row), 'hex'), dataText(row, 'text')].some((line) => line.toLowerCase().includes(wanted));
-    const passes = (row: Row) => !wanted || row.errors.includes('skipped') || holds(row);
+    const wanted = this.filter.value.trim();
+    const passes = (row: Row) => !wanted || row.errors.includes('skipped') || rowHolds(this.named(row), wanted);
     return rows.filter((row) => (!row.port || isShown(this.choice, row.port)) && passes(row));
   }
 
@@ -158,7 +161,9 @@ export class TrafficPane {
       (sum, { open }) => sum + (open?.discardedBytes ?? 0),
       0,
     );
+    const isFound = this.list.querySelector(':scope > :not([data-errors~="skipped"])') !== null;
     const parts = [
+      this.filter.value.trim() && !isFound && text('tally.noMatch'),
       text(rows.length < KEPT ? 'tally.kept' : 'tally.newest', { n: rows.length }),
       this.list.childElementCount === DRAWN && text('tally.drawn', { n: DRAWN }),
       skipped > 0 && text('tally.skipped', { n: skipped }),
@@ -183,6 +188,7 @@ export class TrafficPane {
     this.skipped = 0;
     this.waiting &&= { rows: [], dropped: 0 };
     this.list.replaceChildren();
+    fill(this.saved);
     this.showTally();
     this.cleared();
   }
@@ -194,6 +200,8 @@ export class TrafficPane {
 
   private saveCapture(): void {
     const writer = new PcapWriter();
-    download('pcap', [PcapWriter.header, ...this.matching(this.rows).map((row) => writer.packet(row))]);
+    const rows = this.matching(this.rows);
+    download('pcap', [PcapWriter.header, ...rows.map((row) => writer.packet(row))]);
+    fill(this.saved, rows.some(({ modbus }) => modbus) && note('info', WIRESHARK_ADVICE));
   }
 }

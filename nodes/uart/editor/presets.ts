@@ -6,8 +6,10 @@ import type { OpenForm } from '../../editor/open-form';
 
 /** By what the settings mean, since a form saves them in other spellings, and leaves out those that it did not change. */
 function hasPreset(raw: RawSettings, preset: RawSettings): boolean {
-  const meaning = (from: RawSettings) =>
-    JSON.stringify(parseUart(Object.fromEntries(Object.keys(preset).map((name) => [name, from[name]]))));
+  function meaning(from: RawSettings): string {
+    const checked = parseUart(Object.fromEntries(Object.keys(preset).map((name) => [name, from[name]])));
+    return JSON.stringify(checked.ok ? checked.value : checked.problems);
+  }
   return meaning(raw) === meaning(preset);
 }
 

@@ -22,6 +22,7 @@ export interface ParentChip {
   /** The resource that last asked for a shutdown, which ends when that resource does. */
   shutDownBy?: Resource;
   endShutdown(by: Resource): void;
+  simulate(verb: string, ...values: unknown[]): Promise<unknown>;
   /** Has an output set to its safe level that could not be closed in the service. */
   abandonPin(output: OutputSettings): void;
   lastReport(): { uarts: { discardedBytes: number }[] };
@@ -80,6 +81,11 @@ export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
 
   get simulated(): boolean {
     return this.chip.simulated;
+  }
+
+  /** Works a simulated chip's controls. */
+  simulate(verb: string, ...values: unknown[]): Promise<unknown> {
+    return this.chip.simulate(verb, ...values);
   }
 
   get closing(): boolean {

@@ -13,6 +13,7 @@ import type { Service } from './service';
 const CONTROLS = [
   'send',
   'far',
+  'keep',
   'cts',
   'gpio',
   'power',

@@ -10,6 +10,8 @@ const SAMPLE_BYTES = 48;
 const FEWEST_BYTES = 4;
 /** Listening may start in the middle of a word, which damages the first few. */
 const TOLERATED = 0.1;
+/** Half the right rate hears half the bytes, so this share is as good as all. */
+const ALIKE = 0.75;
 
 const isText = (byte: number) => (byte >= 0x20 && byte < 0x7f) || [0x02, 0x03, 0x09, 0x0a, 0x0d].includes(byte);
 
@@ -32,10 +34,18 @@ function unreachable(error: unknown): Omit<Sampled, keyof Setting> {
   return { kind: 'unreachable', bytes: 0, errors: 0, sample: '' };
 }
 
+const errorShare = ({ errors, bytes }: Sampled) => errors / (bytes || 1);
+const lacksParity = ({ format }: Sampled) => Number(format[1] === 'N');
+
+/** Between two rates, how much each heard is chance, unless only that speaks for one and it heard far more. */
+function areEquals(a: Sampled, b: Sampled): boolean {
+  if (a.kind !== b.kind || errorShare(a) !== errorShare(b)) return false;
+  if (a.baud === b.baud) return lacksParity(a) === lacksParity(b);
+  return a.kind !== 'binary' || Math.min(a.bytes, b.bytes) > ALIKE * Math.max(a.bytes, b.bytes);
+}
+
 /** 7E1 also passes as 8N1, so a parity check that holds is the better evidence. A rate that is too low hears less. */
 function byLikelihood(a: Sampled, b: Sampled): number {
-  const errorShare = ({ errors, bytes }: Sampled) => errors / (bytes || 1);
-  const lacksParity = ({ format }: Sampled) => Number(format[1] === 'N');
   return (
     KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) ||
     errorShare(a) - errorShare(b) ||
@@ -65,5 +75,6 @@ export async function findRate(probe: Prober, plan: RatePlan, watch: Watch<RateP
     if (!watch.signal?.aborted) throw error;
     stopped = true;
   }
-  return { heard, best: heard.find(({ kind }) => KINDS.indexOf(kind) < KINDS.indexOf('damaged')), stopped };
+  const best = heard.find(({ kind }) => KINDS.indexOf(kind) < KINDS.indexOf('damaged'));
+  return { heard, best, equals: heard.filter((each) => best && each !== best && areEquals(each, best)), stopped };
 }

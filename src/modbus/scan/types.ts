@@ -55,6 +55,8 @@ export interface RateResult {
   heard: Sampled[];
   /** The first, unless all that came was damaged. */
   best?: Sampled;
+  /** Others that are as likely as `best`. With any here, there is no winner. */
+  equals: Sampled[];
   stopped: boolean;
 }
 

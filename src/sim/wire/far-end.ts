@@ -14,6 +14,8 @@ export class FarEnd implements Listener {
   readonly input: Sampler;
   /** Its own settings, or null to follow the chip's. */
   fixed: Line | null = null;
+  /** What a device keeps to while a scan tries other settings on the chip. */
+  kept: Line | null = null;
   /** Words not yet finished. */
   queued = 0;
   readonly listeners: ((byte: number, damaged: boolean) => void)[] = [];
@@ -38,11 +40,11 @@ export class FarEnd implements Listener {
 
   /** The settings that it sends with. */
   get line(): Line {
-    return this.fixed ?? this.uart.config.rxLine;
+    return this.fixed ?? this.kept ?? this.uart.config.rxLine;
   }
 
   notice(): Line | null {
-    return this.listeners.length > 0 ? (this.fixed ?? this.uart.config.txLine) : null;
+    return this.listeners.length > 0 ? (this.fixed ?? this.kept ?? this.uart.config.txLine) : null;
   }
 
   accept(word: number, line: Line): void {
