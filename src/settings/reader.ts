@@ -169,10 +169,11 @@ export class Reader {
     if (values.length === 0) return fail('INVALID', `which is not a number that it can take. ${remedy}`);
 
     const inRange = (candidate: number) => candidate >= min && candidate <= max;
-    // A crystal is marked in MHz, and often typed so.
-    const inMHz = values[values.length - 1];
-    if (unit === 'Hz' && !values.some(inRange) && inRange(inMHz * 1e6))
-      return fail('OUT_OF_RANGE', `which is too low in Hz. For megahertz, write ${inMHz} MHz.`);
+    // A crystal is marked in MHz, and often typed without them. With a comma, the number may be in thousands.
+    const bare = values[values.length - 1];
+    const isHz = (inRange(bare) && Number.isInteger(bare)) || (readings?.marked === ',' && inRange(values[0]));
+    if (unit === 'Hz' && whole && !isHz && inRange(bare * 1e6))
+      return fail(inRange(bare) ? 'INVALID' : 'OUT_OF_RANGE', `which is too low in Hz. For megahertz, write ${bare} MHz.`);
     if (readings?.marked) {
       const [thousands, decimal] = values;
       // Where fractions are rare, a comma is taken to group thousands and a point is in doubt; elsewhere the reverse.

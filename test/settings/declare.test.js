@@ -41,7 +41,8 @@ describe('each type of node', () => {
     it(`${name} has a place in its form for each property`, () => {
       const form = require('node:fs').readFileSync(`${__dirname}/../../nodes/${name}/form.html`, 'utf8');
       const absent = Object.keys(defaultsOf(type)).filter((key) => !new RegExp(`(name|data-row)="${key}"`).test(form));
-      assert.deepEqual(absent, []);
+      // The editor works that one out from the routes.
+      assert.deepEqual(absent, name === 'gateway' ? ['routeNodes'] : []);
     });
   }
 });

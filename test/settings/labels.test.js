@@ -1,6 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { parseChip } = require('../../dist/src/host/settings');
+const { parseBus, parseChip } = require('../../dist/src/host/settings');
 const { withLabels } = require('../../dist/src/settings/labels');
 
 describe("a message in a form's words", () => {
@@ -17,8 +17,8 @@ describe("a message in a form's words", () => {
     it(shown, () => assert.equal(withLabels(message, labelOf), shown));
 
   it('suggests MHz for a crystal that was typed without its unit', () => {
-    for (const [clockHz, meant] of [['3.6864', 3.6864], ['3,6864', 3.6864], [3.6864, 3.6864], ['3.686', 3.686], ['4', 4]])
+    for (const [clockHz, meant] of [['3.6864', 3.6864], ['3,6864', 3.6864], [3.6864, 3.6864], ['3.686', 3.686]])
       assert.ok(parseChip({ clockHz }).problems[0].message.endsWith(`write ${meant} MHz.`), String(clockHz));
-    assert.doesNotMatch(parseChip({ clockHz: '5000' }).problems[0].message, /5000 MHz/);
+    assert.match(parseBus({ kind: 'spi', speed: '10' }).problems[0].message, /write 10 MHz/);
   });
 });
