@@ -96,7 +96,8 @@ function keepDeleted(select: HTMLSelectElement, id: string, translate: Translate
       select.prepend(option);
       select.value = ['', '_ADD_'].includes(value) ? id : value;
     }
-    if (option.isConnected && option.selected) $(select).siblings('[id$="-edit"]').prop('disabled', true).addClass('disabled');
+    if (option.isConnected && option.selected)
+      $(select).siblings('[id$="-edit"]').prop('disabled', true).addClass('disabled');
   };
   // Node-RED fills the list anew when a config node's dialog closes.
   $(select).on('change', show);
@@ -115,5 +116,8 @@ export function configControl(select: HTMLSelectElement, translate: Translate): 
       link.click();
     });
   });
-  return { read: () => (select.value === '_ADD_' ? '' : select.value), write: (id) => keepDeleted(select, textOf(id), translate) };
+  return {
+    read: () => (select.value === '_ADD_' ? '' : select.value),
+    write: (id) => keepDeleted(select, textOf(id), translate),
+  };
 }

@@ -46,12 +46,15 @@ const FORMS: Record<string, NodeForm> = {
 };
 
 const lostMap = (raw: RawSettings, node: EditorNode) =>
-  isDeleted(raw.map) ? { problems: [{ code: 'MISSING' as const, setting: 'map', message: node._('common.lostMap') }] } : {};
+  isDeleted(raw.map)
+    ? { problems: [{ code: 'MISSING' as const, setting: 'map', message: node._('common.lostMap') }] }
+    : {};
 
 /** A type's form, which also judges the node beside those that it uses, and the others on its UART. */
 const formOf = ({ type }: EditorNode): NodeForm => ({
   ...FORMS[type],
-  review: (raw, node) => allWorded(node, merged(FORMS[type].review(raw, node), lostMap(raw, node), reviewSharing(raw, node))),
+  review: (raw, node) =>
+    allWorded(node, merged(FORMS[type].review(raw, node), lostMap(raw, node), reviewSharing(raw, node))),
 });
 
 const opened = new Map<string, OpenForm>();

@@ -75,11 +75,14 @@ async function scanRates(values: Values): Promise<Outcome> {
   const plan = accept(parseRates(propertiesOf(values)));
   const progress = progressLine();
   const result = await onLine(readLine('scan', values, {}), (port, { signal }) =>
-    withProber(port, port.claim(signal), (probe) =>
-      findRate(probe, plan, {
-        signal,
-        onProgress: ({ trying, leftMs }) => progress.show(`Listening at ${trying.baud} ${trying.format}`, leftMs),
-      }),
+    withProber(
+      port,
+      port.claim(signal),
+      (probe) =>
+        findRate(probe, plan, {
+          signal,
+          onProgress: ({ trying, leftMs }) => progress.show(`Listening at ${trying.baud} ${trying.format}`, leftMs),
+        }),
       plan.lines[0],
     ),
   ).finally(progress.clear);

@@ -19,7 +19,10 @@ export async function scanUnits(open: OpenPort, options: ScanOptions): Promise<S
 export async function scanRates(open: OpenPort, options: RateOptions): Promise<RateResult> {
   const plan = orThrow(parseRates(known('findRate', options)));
   const port = await open({ uart: options.uart, rs485: options.rs485 });
-  return withProber(port, port.claim(options.signal ?? 'port'), (probe) => findRate(probe, plan, options), plan.lines[0]).finally(() =>
-    port.close(),
-  );
+  return withProber(
+    port,
+    port.claim(options.signal ?? 'port'),
+    (probe) => findRate(probe, plan, options),
+    plan.lines[0],
+  ).finally(() => port.close());
 }

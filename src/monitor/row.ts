@@ -69,7 +69,12 @@ export function rowHolds(row: Row, filter: string): boolean {
   const wanted = filter.trim().toLowerCase();
   if ([rowText(row, 'hex'), dataText(row, 'text')].some((line) => line.toLowerCase().includes(wanted))) return true;
   const hex = wanted.replace(/\b0x|[\s,]/g, '');
-  return /^([0-9a-f]{2})+$/.test(hex) && dataText(row, 'hex').toLowerCase().includes(hex.replace(/..(?!$)/g, '$& '));
+  return (
+    /^([0-9a-f]{2})+$/.test(hex) &&
+    dataText(row, 'hex')
+      .toLowerCase()
+      .includes(hex.replace(/..(?!$)/g, '$& '))
+  );
 }
 
 /** Stands for what was left out. */

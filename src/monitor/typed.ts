@@ -35,7 +35,9 @@ function fromText(typed: string, lineEnd: string): Buffer {
 /** A request's last value may be its CRC by chance, so one that has just the length of its function has none. */
 function endsInCrc(typed: Buffer): boolean {
   if (typed.length < 4 || typed.length > MAX_RTU_FRAME) return false;
-  return requestLength(typed.subarray(1)) !== typed.length - 1 && rtuFrame(typed[0], typed.subarray(1, -2)).equals(typed);
+  return (
+    requestLength(typed.subarray(1)) !== typed.length - 1 && rtuFrame(typed[0], typed.subarray(1, -2)).equals(typed)
+  );
 }
 
 function withCrc(body: Buffer): Buffer {
@@ -59,7 +61,12 @@ export function typedBytes(typed: unknown, spelling: unknown): Buffer {
 }
 
 /** Sends in its turn, and leaves the line free for a reply. A Modbus request fails as a node's would. */
-export async function sendTyped(port: Port, typed: unknown, spelling: unknown, signal: AbortSignal): Promise<{ hadCrc: boolean }> {
+export async function sendTyped(
+  port: Port,
+  typed: unknown,
+  spelling: unknown,
+  signal: AbortSignal,
+): Promise<{ hadCrc: boolean }> {
   const bytes = typedBytes(typed, spelling);
   const claim = port.claim(signal, 'guest');
   if (spelling !== 'modbus') await claim.send(bytes, HOLD_MS);

@@ -173,7 +173,10 @@ export class Reader {
     const bare = values[values.length - 1];
     const isHz = (inRange(bare) && Number.isInteger(bare)) || (readings?.marked === ',' && inRange(values[0]));
     if (unit === 'Hz' && whole && !isHz && inRange(bare * 1e6))
-      return fail(inRange(bare) ? 'INVALID' : 'OUT_OF_RANGE', `which is too low in Hz. For megahertz, write ${bare} MHz.`);
+      return fail(
+        inRange(bare) ? 'INVALID' : 'OUT_OF_RANGE',
+        `which is too low in Hz. For megahertz, write ${bare} MHz.`,
+      );
     if (readings?.marked) {
       const [thousands, decimal] = values;
       // Where fractions are rare, a comma is taken to group thousands and a point is in doubt; elsewhere the reverse.

@@ -52,7 +52,10 @@ describe('the dashboard example', function () {
 
   it('calls a refusal one, and keeps the time of the last reading', async () => {
     const { page, red } = use.editor;
-    const refused = (node) => ({ ...node, fields: node.fields.map((one) => ({ ...one, address: one.address + 9000 })) });
+    const refused = (node) => ({
+      ...node,
+      fields: node.fields.map((one) => ({ ...one, address: one.address + 9000 })),
+    });
     await red.deploy(loadExamples().Dashboard.map((node) => (node.type === 'max3109-modbus' ? refused(node) : node)));
     await page.reload();
     const line = page.locator('.nrdb-ui-widget', { hasText: 'Energy used' });

@@ -23,7 +23,7 @@ function measureText(root) {
   }
 
   const found = [];
-  for (const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT); walker.nextNode(); ) {
+  for (const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT); walker.nextNode();) {
     const { parentElement: parent, data } = walker.currentNode;
     const range = document.createRange();
     range.selectNode(walker.currentNode);
@@ -52,6 +52,7 @@ const faintText = async (locator) =>
     .filter(({ contrast }) => contrast < 4.5)
     .map(({ text, contrast }) => `${contrast.toFixed(2)} ${text.slice(0, 40)}`);
 
-const cutText = async (locator) => (await locator.evaluate(measureText)).filter(({ cut }) => cut).map(({ text }) => text);
+const cutText = async (locator) =>
+  (await locator.evaluate(measureText)).filter(({ cut }) => cut).map(({ text }) => text);
 
 module.exports = { faintText, cutText };

@@ -34,12 +34,20 @@ describe('the editor, when things go wrong', function () {
       pin: ['gpio-in', { chip: 'chip', pin: 1 }],
     };
     before(() =>
-      editor.load([...flowOf(nodes, { bus: { wiring: 'devices' } }), { id: 'debug', type: 'debug', z: 'tab', x: 500, y: 50 }]),
+      editor.load([
+        ...flowOf(nodes, { bus: { wiring: 'devices' } }),
+        { id: 'debug', type: 'debug', z: 'tab', x: 500, y: 50 },
+      ]),
     );
 
     it("counts a route as a use of its UART, in an export and in a copy's new ids", async () => {
-      assert.deepEqual([await usersOf('routed'), await page.evaluate('RED.nodes.dirty()')], [['max3109-gateway'], false]);
-      const exported = await page.evaluate("JSON.stringify(RED.nodes.createExportableNodeSet([RED.nodes.node('gateway')]))");
+      assert.deepEqual(
+        [await usersOf('routed'), await page.evaluate('RED.nodes.dirty()')],
+        [['max3109-gateway'], false],
+      );
+      const exported = await page.evaluate(
+        "JSON.stringify(RED.nodes.createExportableNodeSet([RED.nodes.node('gateway')]))",
+      );
       const named = JSON.parse(exported).map((node) => (node.id === 'routed' ? { ...node, name: 'Other' } : node));
       await page.evaluate(`RED.view.importNodes(${JSON.stringify(named)}, { generateIds: true, touchImport: true,
         importMap: { routed: 'copy' } })`);
@@ -108,6 +116,7 @@ describe('the editor, when things go wrong', function () {
       await remove();
       await editor.open('one');
       assert.match(await editor.notes('map'), /map has been deleted/);
+      assert.equal(await editor.notes('pollMs'), '');
       await editor.picture('lost-map');
       await editor.save();
       await editor.open('two');
@@ -247,7 +256,8 @@ describe('the editor, when things go wrong', function () {
     for (const id of ['bus', 'chip', ...Object.keys(EVERY_TYPE)]) {
       await editor.open(id);
       await editor.form.evaluate((form) => {
-        for (const part of form.querySelectorAll('[hidden], details')) Object.assign(part, { hidden: false, open: true });
+        for (const part of form.querySelectorAll('[hidden], details'))
+          Object.assign(part, { hidden: false, open: true });
       });
       faint.push(...(await faintText(editor.form)).map((line) => `${id}: ${line}`));
       await editor.cancel();

@@ -176,7 +176,10 @@ describe('finding the rate', () => {
   it('names the settings that heard as well as the first', async () => {
     const probe = async ({ line }) => ({ bytes: Buffer.from('text '.repeat(line.baud / 100)), errors: 0 });
     const { best, equals } = await findRate(probe, orThrow(parseRates({ baud: '4800,9600', format: '8N1' })));
-    assert.deepEqual([best, ...equals].map(({ baud }) => baud), [9600, 4800]);
+    assert.deepEqual(
+      [best, ...equals].map(({ baud }) => baud),
+      [9600, 4800],
+    );
   });
 
   it('picks none on a silent line, sends nothing, and passes over a rate that is out of reach', async () => {

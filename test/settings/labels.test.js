@@ -4,11 +4,19 @@ const { parseBus, parseChip } = require('../../dist/src/host/settings');
 const { withLabels } = require('../../dist/src/settings/labels');
 
 describe("a message in a form's words", () => {
-  const LABELS = { from: "Master's port", length: 'Length', maxFrame: 'Longest message', trace: 'Log every frame in hex' };
+  const LABELS = {
+    from: "Master's port",
+    length: 'Length',
+    maxFrame: 'Longest message',
+    trace: 'Log every frame in hex',
+  };
   const labelOf = (name, inList) => (inList ? { from: "Client's unit" } : LABELS)[name];
 
   for (const [message, shown] of [
-    ['Route 1: from is missing. Give a number from 0 to 255.', "Route 1: Client's unit is missing. Give a number from 0 to 255."],
+    [
+      'Route 1: from is missing. Give a number from 0 to 255.',
+      "Route 1: Client's unit is missing. Give a number from 0 to 255.",
+    ],
     ['from is not set. length is 3. Raise maxFrame.', "Master's port is not set. Length is 3. Raise Longest message."],
     ['length is "maxFrame. from", not {from, maxFrame}.', 'Length is "maxFrame. from", not {from, maxFrame}.'],
     ['Raise Longest message (maxFrame), or its length.', 'Raise Longest message (maxFrame), or its length.'],
@@ -17,7 +25,12 @@ describe("a message in a form's words", () => {
     it(shown, () => assert.equal(withLabels(message, labelOf), shown));
 
   it('suggests MHz for a crystal that was typed without its unit', () => {
-    for (const [clockHz, meant] of [['3.6864', 3.6864], ['3,6864', 3.6864], [3.6864, 3.6864], ['3.686', 3.686]])
+    for (const [clockHz, meant] of [
+      ['3.6864', 3.6864],
+      ['3,6864', 3.6864],
+      [3.6864, 3.6864],
+      ['3.686', 3.686],
+    ])
       assert.ok(parseChip({ clockHz }).problems[0].message.endsWith(`write ${meant} MHz.`), String(clockHz));
     assert.match(parseBus({ kind: 'spi', speed: '10' }).problems[0].message, /write 10 MHz/);
   });

@@ -34,7 +34,13 @@ describe('a capture of the monitor', () => {
   });
 
   it('has the direction of functions 5, 6, 22, 23 and 43 with the option that the command gives', async () => {
-    const requests = ['05 0000 FF00', '06 0064 0007', '16 0064 00F2 0025', '17 0064 0001 0064 0001 02 0007', '2B 0E 01 00'];
+    const requests = [
+      '05 0000 FF00',
+      '06 0064 0007',
+      '16 0064 00F2 0025',
+      '17 0064 0001 0064 0001 02 0007',
+      '2B 0E 01 00',
+    ];
     const typed = requests.map((pdu) => `01 ${pdu}\n`).join('');
     const packets = await captured('--uart 0 --send modbus --seconds 2', typed, ['_ws.col.Info'], true);
     assert.deepEqual(

@@ -79,7 +79,14 @@ export function makePlan({ type, modbus, needsUart }: Wish, given: Answers): Pla
   const hasDevices = simulated?.kind === 'simulator' && simulated.wiring === 'devices';
   const uart = Number(given.uart ?? (hasDevices ? peer.uart : undefined) ?? freeUart(chip.existing) ?? 0);
   const preset = given.preset ?? (modbus ? 'modbus' : hasDevices && uart === 1 ? 'nmea' : '');
-  const line = { baud: 9600, dataBits: 8, parity: 'none', stopBits: 1, rs485: false, ...(PRESETS[preset as string] ?? LINES) };
+  const line = {
+    baud: 9600,
+    dataBits: 8,
+    parity: 'none',
+    stopBits: 1,
+    rs485: false,
+    ...(PRESETS[preset as string] ?? LINES),
+  };
   const answers = { ...line, ...sofar, uart, preset };
   const raw: RawSettings = { ...pick(answers, ...Object.keys(line)), uart };
   // The preset's silence is for its own rate, with words of 11 bits.

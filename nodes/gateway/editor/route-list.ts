@@ -19,7 +19,8 @@ export function routesOf(value: unknown): Row[] | undefined {
 
 function portList(form: OpenForm, chosen: string): HTMLSelectElement {
   const ports = new Map([['', form.text('routes.own')]]);
-  for (const port of configNodes('max3109-uart').filter(({ z }) => !z || z === form.node.z)) ports.set(port.id, RED.nodes.getType(port.type).label.call(port));
+  for (const port of configNodes('max3109-uart').filter(({ z }) => !z || z === form.node.z))
+    ports.set(port.id, RED.nodes.getType(port.type).label.call(port));
   if (!ports.has(chosen)) ports.set(chosen, variableIn(chosen) ? chosen : form.text('common.deleted'));
   return element('select', {}, ...[...ports].map(([value, label]) => element('option', { value }, label)));
 }

@@ -15,7 +15,12 @@ const MORE = [
 ];
 
 /** A row keeps what it was given, and changes only the cells that are edited. */
-function fieldRow(form: OpenForm, field: Record<string, unknown>, beforeEdit: (column: string, value: unknown) => void, remove: () => void): HTMLElement {
+function fieldRow(
+  form: OpenForm,
+  field: Record<string, unknown>,
+  beforeEdit: (column: string, value: unknown) => void,
+  remove: () => void,
+): HTMLElement {
   const edit = (column: string, value: string | boolean) => {
     beforeEdit(column, value);
     if (value === '') delete field[column];

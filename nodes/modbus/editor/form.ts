@@ -1,7 +1,6 @@
 import { type RawSettings, Reader, variableIn } from '../../../src/settings';
 import { hasFields } from '../../../src/modbus/map/fields';
 import { isPlainRead, readFunctionCode, takesValue } from '../../../src/modbus/master/settings/job';
-import { RegisterMap } from '../../../src/modbus/map/map';
 import { parseModbusNode } from '../../../src/modbus/master/settings/node';
 import { fill } from '../../editor/dom';
 import type { NodeForm } from '../../editor/open-form';
@@ -9,12 +8,12 @@ import { configNode } from '../../editor/places';
 import { showPort } from '../../editor/port-user';
 import { review } from '../../editor/review';
 import { textOf } from '../../editor/values';
-import { chosenMap, rowsOf } from '../../map/editor/check';
+import { checkMap, chosenMap, rowsOf } from '../../map/editor/check';
 import { fieldList } from './field-list';
 
 const fcOf = (raw: RawSettings) => readFunctionCode(new Reader(raw));
-// Stands in for a map that has faults, which its own node shows.
-const ANY_MAP = new RegisterMap([]);
+// Stands in for a map that is lost or has faults, which is shown apart.
+const ANY_MAP = review(checkMap, { fields: [{ name: 'any', address: 0 }] }).value;
 const mapFor = (raw: RawSettings) => (raw.map ? (chosenMap(raw.map) ?? ANY_MAP) : undefined);
 const readsByName = (raw: RawSettings) => isPlainRead(fcOf(raw)) && hasFields(raw.fields);
 

@@ -72,19 +72,27 @@ export class ScanPane {
     this.stop.disabled = !mayWrite();
     this.start.hidden = running.length > 0;
     this.stop.hidden = running.length === 0;
-    fill(this.doing, ...running.flatMap((each) => this.progressOf(each)), !mayWrite() && doingLine(text('scan.readOnly')));
+    fill(
+      this.doing,
+      ...running.flatMap((each) => this.progressOf(each)),
+      !mayWrite() && doingLine(text('scan.readOnly')),
+    );
 
     const sofar = scan?.kind === 'units' ? scan.progress?.found : scan?.progress?.heard;
-    redraw(this.results, [uart?.id ?? this.choice.uarts.map((each) => !each.scan), scan?.running, scan?.error, scan?.result, sofar], () => {
-      if (!uart) return [this.choice.uarts.some((each) => each.scan) && note('info', text('scan.chooseForResults'))];
-      if (!scan) return [];
-      const items = scan.kind === 'units' ? this.unitItems(uart, scan) : this.rateItems(uart, scan);
-      return [
-        !!scan.error && note('problem', scan.error),
-        scan.result?.stopped && note('info', text('scan.stopped')),
-        ...items,
-      ];
-    });
+    redraw(
+      this.results,
+      [uart?.id ?? this.choice.uarts.map((each) => !each.scan), scan?.running, scan?.error, scan?.result, sofar],
+      () => {
+        if (!uart) return [this.choice.uarts.some((each) => each.scan) && note('info', text('scan.chooseForResults'))];
+        if (!scan) return [];
+        const items = scan.kind === 'units' ? this.unitItems(uart, scan) : this.rateItems(uart, scan);
+        return [
+          !!scan.error && note('problem', scan.error),
+          scan.result?.stopped && note('info', text('scan.stopped')),
+          ...items,
+        ];
+      },
+    );
   }
 
   private form(kind: Kind): HTMLFormElement {

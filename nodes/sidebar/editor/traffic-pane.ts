@@ -1,5 +1,14 @@
 import { PcapWriter, WIRESHARK_ADVICE } from '../../../src/monitor/pcap';
-import { dataText, msText, type Row, rowHolds, rowText, skippedRow, timeText, type View } from '../../../src/monitor/row';
+import {
+  dataText,
+  msText,
+  type Row,
+  rowHolds,
+  rowText,
+  skippedRow,
+  timeText,
+  type View,
+} from '../../../src/monitor/row';
 import { element, fill, note } from '../../editor/dom';
 import { bar, type Choice, iconButton, isShown, select } from './parts';
 import { SendBar } from './send-bar';

@@ -54,5 +54,8 @@ export function sameChange(
 /** Whether a word is the field's address, or the number that a manual gives one of its registers, such as 30013. */
 export function isNumberOf(word: string, { table, address, quantity }: Field): boolean {
   const place = word.length >= 5 ? modiconPlace(word) : undefined;
-  return Number(word) === address || (place?.table === table && place.address >= address && place.address < address + quantity);
+  return (
+    Number(word) === address ||
+    (place?.table === table && place.address >= address && place.address < address + quantity)
+  );
 }

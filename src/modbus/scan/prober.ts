@@ -17,7 +17,12 @@ async function keepDevice(port: Port, line?: WordFormat): Promise<void> {
  * Gives `work` a way to probe the port. Once the claim's owner has ended, its probes fail. A simulated device keeps to
  * `own` meanwhile.
  */
-export async function withProber<T>(port: Port, claim: Claim, work: (probe: Prober) => Promise<T>, own: WordFormat = port.config): Promise<T> {
+export async function withProber<T>(
+  port: Port,
+  claim: Claim,
+  work: (probe: Prober) => Promise<T>,
+  own: WordFormat = port.config,
+): Promise<T> {
   const role = claim.openRole<ProbeData>(require.resolve('./service'), null);
   try {
     await keepDevice(port, own);
