@@ -39,6 +39,20 @@ describe('a Modbus line', () => {
     assert.ok(second.start - first.end >= 200 + guardMs);
   });
 
+  it('sends an urgent write with at most one of 30 queued reads before it, at 19200 8E1', async () => {
+    const stop = frame('01 06 00 09 00 00');
+    const rules = [holds(1, 0, 7, { afterMs: 150 }), rule(stop, stop)];
+    await rig.startLine(master, rules, { baud: 19200, parity: 'even' });
+    await ask(...range(30).map(() => ({ address: 0 })));
+    await rig.payloads('master', 2);
+    await ask({ fc: 6, address: 9, value: 0, priority: 'high' });
+    // The write has reached the node by now, so these reads were over before it was asked or soon after.
+    const done = rig.red.messages('master.out').length;
+    await rig.payloads('master', 31);
+    const place = (await rig.wire(0)).filter(({ kind }) => kind === 'T').findIndex(({ value }) => value === 6) - 1;
+    assert.ok(place % 8 === 0 && place / 8 <= done + 1, `${place / 8} reads went first, of which ${done} were over`);
+  });
+
   it('fails only the requests of a dead unit, which is served as soon as it answers', async () => {
     const alive = [rule(READ, '01 03 02 00 0A 38 43'), rule('03 03 00 00 00 01 85 E8', '03 03 02 00 1E 41 8C')];
     await rig.startLine(master, alive);
