@@ -1,4 +1,4 @@
-import { Max3109Error } from '../../common';
+import { Max3109Error, Once } from '../../common';
 import type { RawSettings } from '../../settings';
 import type { UartSettings } from '../../line/settings';
 import type { Calls, Notice, Outgoing, PortConfig, RoleData, Trouble } from '../client';
@@ -17,9 +17,6 @@ import type { Answer, PortEvent, RawLine, RawListening } from './types';
 /** Bytes, and messages, that may wait to be sent. */
 const SEND_LIMIT = 8 * 1024 * 1024;
 const MESSAGE_LIMIT = 65_536;
-
-/** Warnings quote what messages hold, so there may be no end of different ones. */
-const MOST_WARNINGS = 100;
 
 type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setting: []; troubles: [] };
 
@@ -46,7 +43,7 @@ export class Port extends ChipResource<Events> {
   private readonly requests = new Map<number | undefined, RawSettings>();
   private readonly owners = new Owners((calls, { code, message }) => this.tell('withdraw', calls, { code, message }));
   private readonly roles = new Map<number, Role>();
-  private readonly warned = new Set<string>();
+  private readonly warned = new Once();
   private lastRole = 0;
   private held = false;
 
@@ -207,7 +204,7 @@ export class Port extends ChipResource<Events> {
 
   private warnOnce(texts: string[]): void {
     for (const text of texts)
-      if (!this.warned.has(text) && this.warned.size < MOST_WARNINGS && this.warned.add(text)) this.warn(text);
+      if (this.warned.first(text)) this.warn(text);
   }
 
   private async write(message: RawSettings, signal?: AbortSignal): Promise<void> {

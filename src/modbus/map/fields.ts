@@ -1,4 +1,4 @@
-import { describe, type Problem } from '../../common';
+import { describe, type Problem, Once } from '../../common';
 import { type RawSettings, Reader, variableIn } from '../../settings';
 import type { ValueFormat } from '../pdu/format';
 import { type Field, readField, READ_CODE, type Table, TABLES } from './field';
@@ -123,13 +123,12 @@ export function checkTogether(entries: readonly CheckedField[]): CheckedField[] 
 
 /** Hands `reader` the problems of the first bad field, or else one warning for each kind. */
 function reportFields(reader: Reader, entries: readonly CheckedField[]): Field[] {
-  const warned = new Set<string>();
+  const kinds = new Once();
   for (const [index, { problems, warnings }] of entries.entries()) {
     for (const { code, message } of problems) reader.refuse('fields', code, `Field ${index + 1}: ${message}`);
     if (problems.length > 0) return [];
     for (const { code, setting, message } of warnings) {
-      if (!warned.has(setting)) reader.warn('fields', code, `Field ${index + 1}: ${message}`);
-      warned.add(setting);
+      if (kinds.first(setting)) reader.warn('fields', code, `Field ${index + 1}: ${message}`);
     }
   }
   return entries.flatMap(({ field }) => field ?? []);

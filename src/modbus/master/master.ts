@@ -1,4 +1,4 @@
-import { describe, errorOf } from '../../common';
+import { describe, errorOf, logOnce } from '../../common';
 import { Reader, type RawSettings } from '../../settings';
 import {
   decodeIdentification,
@@ -41,12 +41,7 @@ export class ModbusMaster {
     private readonly line: RtuLine,
     warn: (message: string) => void = () => undefined,
   ) {
-    const said = new Set<string>();
-    this.warn = (message) => {
-      if (said.has(message) || said.size >= MAX_WARNINGS) return;
-      said.add(message);
-      warn(message);
-    };
+    this.warn = logOnce(warn, { most: MAX_WARNINGS });
     this.refused = new RefusedReads(warn);
     prepare(line);
   }

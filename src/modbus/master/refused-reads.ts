@@ -1,3 +1,4 @@
+import { Once } from '../../common';
 import type { FieldRead } from '../map/map';
 import type { Field } from '../map';
 
@@ -32,7 +33,7 @@ export function splitRead({ fc, fields }: FieldRead): [FieldRead, FieldRead] | u
 /** The joined reads that devices have refused, and that are asked for in parts from then on. */
 export class RefusedReads {
   private readonly keys = new Set<string>();
-  private readonly toldOf = new Set<number>();
+  private readonly toldOf = new Once({ most: 256 });
 
   constructor(private readonly warn: (message: string) => void) {}
 
@@ -43,8 +44,7 @@ export class RefusedReads {
   add(unitid: number, { fc, address, quantity }: FieldRead, exception: number): void {
     if (this.keys.size >= MAX_REMEMBERED) this.keys.delete(this.keys.values().next().value ?? '');
     this.keys.add([unitid, fc, address, quantity].join());
-    if (this.toldOf.has(unitid)) return;
-    this.toldOf.add(unitid);
+    if (!this.toldOf.first(unitid)) return;
     this.warn(
       `Unit ${unitid} refused a joined read of addresses ${address} to ${address + quantity - 1} with exception ` +
         `${exception}, so such reads are split from now on. To spare it the refused requests after each deploy, ` +

@@ -2,6 +2,8 @@
 const { Timer } = require('../../../dist/src/sim/virtual-clock');
 const { sealed } = require('../../modbus/wire');
 
+const LONGEST_HOLD_MS = 5;
+
 /** One UART's cable, seen from its far end. Nothing here uses the code under test. */
 class Line {
   /** What the far end has said, in order: `{ bytes, from, to }`, and the notes given to `say`. */
@@ -9,6 +11,9 @@ class Line {
   /** What the chip has sent, as Latin-1. */
   sent = '';
   driverOn = false;
+  /** `{ from, to }` of each time that the RS-485 driver stayed on after a last byte. */
+  overhangs = [];
+  #lastSentAt;
   #frame = { bytes: [], to: -Infinity };
   #listeners = { frame: [], text: [] };
 
@@ -50,8 +55,10 @@ class Line {
   }
 
   #hear({ at, kind, value }) {
-    if (kind === 'D') this.driverOn = value === 1;
-    if (kind !== 'T') return;
+    if (kind !== 'D' && kind !== 'T') return;
+    if (this.driverOn && at - this.#lastSentAt > LONGEST_HOLD_MS) this.overhangs.push({ from: this.#lastSentAt, to: at });
+    this.#lastSentAt = kind === 'T' ? at : undefined;
+    if (kind === 'D') return void (this.driverOn = value === 1);
     this.sent += String.fromCharCode(value);
     if (value === 10) for (const listener of this.#listeners.text) listener(this.sent.slice(-24));
     if (at - this.#frame.to > this.#longestStepMs) {

@@ -24,7 +24,14 @@ module.exports = {
     },
 
     driver() {
-      for (const { port, driverOn } of plant.lines) assert(!driverOn, `that of ${port} is on.`);
+      for (const { port, driverOn, overhangs } of plant.lines) {
+        assert(!driverOn, `that of ${port} is on.`);
+        for (const { from, to } of overhangs) {
+          // A reset sets RTS high, and a host that stalls or cannot reach the chip cannot go on loading it.
+          const excused = plant.upsets.some(({ kind, at }) => ['brownout', 'busError', 'stall'].includes(kind) && at > from - 30 && at <= to);
+          assert(excused, `that of ${port} stayed on from ${from.toFixed(0)} to ${to.toFixed(0)} ms.`);
+        }
+      }
       const broken = Object.entries(plant.state.violations).filter(([, times]) => times);
       if (!plant.upsets.length) assert.deepEqual(broken, [], `the chip's rules were broken: ${broken}.`);
     },
