@@ -41,7 +41,7 @@ class SmallRed {
     this.#events.emit('flows:started', { config: this.#config });
   }
 
-  /** `between` is awaited while no node runs that the deploy replaces. */
+  /** `between` is awaited while no node runs that the deploy replaces. The type `start` is Node-RED's own start. */
   async deploy(flows, type, between = ignore) {
     const find = (list, id) => list.find((node) => node.id === id);
     const before = this.#config.flows;
@@ -55,7 +55,7 @@ class SmallRed {
     const anyChanged = before.some(({ id }) => changed(id));
     const stops = ({ id, z }) => type === 'full' || changed(id) || (type === 'flows' && z && anyChanged);
     const config = (this.#config = { flows });
-    this.#events.emit('flows:stopping', { config });
+    if (type !== 'start') this.#events.emit('flows:stopping', { config });
     await Promise.all(
       before
         .filter(stops)

@@ -203,8 +203,7 @@ export class Port extends ChipResource<Events> {
   }
 
   private warnOnce(texts: string[]): void {
-    for (const text of texts)
-      if (this.warned.first(text)) this.warn(text);
+    for (const text of texts) if (this.warned.first(text)) this.warn(text);
   }
 
   private async write(message: RawSettings, signal?: AbortSignal): Promise<void> {

@@ -51,7 +51,7 @@ async function play(plant, actors) {
   const acting = actors.filter(({ act }) => act);
   const weighted = acting.flatMap((actor) => Array(actor.weight ?? 1).fill(actor));
 
-  await plant.deploy('full');
+  await plant.deploy(random.pick('start', 'full'));
   await host.run(random.pick(0, 60, 60));
   for (let deeds = random.between(10, 30); deeds > 0; deeds--) {
     await random.pick(...weighted).act();

@@ -56,7 +56,8 @@ class Line {
 
   #hear({ at, kind, value }) {
     if (kind !== 'D' && kind !== 'T') return;
-    if (this.driverOn && at - this.#lastSentAt > LONGEST_HOLD_MS) this.overhangs.push({ from: this.#lastSentAt, to: at });
+    if (this.driverOn && at - this.#lastSentAt > LONGEST_HOLD_MS)
+      this.overhangs.push({ from: this.#lastSentAt, to: at });
     this.#lastSentAt = kind === 'T' ? at : undefined;
     if (kind === 'D') return void (this.driverOn = value === 1);
     this.sent += String.fromCharCode(value);

@@ -28,7 +28,9 @@ module.exports = {
         assert(!driverOn, `that of ${port} is on.`);
         for (const { from, to } of overhangs) {
           // A reset sets RTS high, and a host that stalls or cannot reach the chip cannot go on loading it.
-          const excused = plant.upsets.some(({ kind, at }) => ['brownout', 'busError', 'stall'].includes(kind) && at > from - 30 && at <= to);
+          const excused = plant.upsets.some(
+            ({ kind, at }) => ['brownout', 'busError', 'stall'].includes(kind) && at > from - 30 && at <= to,
+          );
           assert(excused, `that of ${port} stayed on from ${from.toFixed(0)} to ${to.toFixed(0)} ms.`);
         }
       }
