@@ -144,7 +144,7 @@ describe('a true status, in virtual time', () => {
     assert.equal(shown(), 'yellow: unit 1: a field has no value');
     assert.match(red.did('it', 'warn').join(), /Null was given for "power"/);
     give({ power: 5 });
-    await masterSends(frame('01 03 00 00 00 02'));
+    await host.run(100);
     assert.equal(shown(), 'green: unit 1');
   });
 

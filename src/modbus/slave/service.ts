@@ -50,6 +50,7 @@ class Slave extends Responder implements Role<SlaveRole> {
   call(values: SlaveValues, settle: Settle<void>): void {
     this.store(values);
     this.step();
+    this.checkStarved();
     settle.resolve();
   }
 
