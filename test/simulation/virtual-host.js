@@ -21,6 +21,7 @@ class VirtualHost {
     const { clearTimeout } = globalThis;
     this.replace(ServiceClient, 'launch', (_name, listener) => this.#launch(listener));
     this.replace(performance, 'now', () => clock.now());
+    this.replace(process.hrtime, 'bigint', () => BigInt(Math.round(1e6 * clock.now())));
     this.replace(globalThis, 'clearTimeout', (timer) => this.#timers.delete(timer) || clearTimeout(timer));
     this.replace(globalThis, 'setTimeout', (run, ms) => {
       const timer = { run, at: clock.now() + ms, unref: () => timer };

@@ -1,6 +1,6 @@
 import { asMax3109Error, Max3109Error } from '../../common';
 import { isRead } from '../pdu';
-import type { JobCall, JobOptions, JobResult, Step, UnitReply } from './protocol';
+import { type JobCall, type JobOptions, type JobResult, monotonicMs, type Step, type UnitReply } from './protocol';
 
 /** What a master needs of a port. */
 export interface RtuLine {
@@ -16,6 +16,9 @@ const SERVICE = require.resolve('./service');
 /** More in one call would keep the service from its FIFOs. */
 const STEPS_PER_CALL = 32;
 
+/** A job's end must reach the service also when its owner has gone, or its place would block the unit for good. */
+const UNOWNED = new AbortController().signal;
+
 let lastJob = 0;
 
 /** Has the service load its half now, and not in the middle of a stream. */
@@ -26,6 +29,7 @@ export function prepare(line: RtuLine): void {
 /** Requests to one unit that share one place in the line's queue, which they take with the first `run`. */
 export class Job {
   private readonly id = ++lastJob;
+  private readonly askedAt = monotonicMs();
   private kept = false;
 
   /** `writes`: one of the requests will change the unit, so no later one to it may come first. */
@@ -38,7 +42,7 @@ export class Job {
 
   /** Takes steps as `JobResult` says. Never rejects. With `keep`, `end` must follow. */
   async run(steps: Step[], keep?: JobCall['keep']): Promise<{ replies: UnitReply[]; error?: Max3109Error }> {
-    const { id: job, unit, writes } = this;
+    const { id: job, unit, writes, askedAt } = this;
     const { signal, ...options } = this.options;
     const replies: UnitReply[] = [];
     try {
@@ -46,7 +50,7 @@ export class Job {
         if (signal?.aborted) throw new Max3109Error('ABORTED', 'The request was withdrawn before it was sent.');
         const some = steps.slice(from, from + STEPS_PER_CALL);
         const isLast = from + some.length === steps.length;
-        const call: JobCall = { job, unit, writes, options, steps: some, keep: isLast ? keep : 'always' };
+        const call: JobCall = { job, unit, writes, askedAt, options, steps: some, keep: isLast ? keep : 'always' };
         const result = (await this.line.callModule(SERVICE, call, signal)) as JobResult;
         this.kept = result.kept === true;
         replies.push(...result.replies);
@@ -62,7 +66,7 @@ export class Job {
   /** Gives up its place. */
   end(): void {
     // It can only fail with the port or the service, which has then taken the job along.
-    if (this.kept) this.line.callModule(SERVICE, { end: this.id }).catch(() => undefined);
+    if (this.kept) this.line.callModule(SERVICE, { end: this.id }, UNOWNED).catch(() => undefined);
     this.kept = false;
   }
 }

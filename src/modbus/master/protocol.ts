@@ -3,6 +3,9 @@ import type { Failure } from '../../common';
 import type { LineFormat } from '../../line/config';
 import type { Priority } from '../../line/turn';
 
+/** A clock that both processes share, and that never steps. */
+export const monotonicMs = (): number => Number(process.hrtime.bigint()) / 1e6;
+
 export interface JobOptions {
   /** From the request's last stop bit. */
   timeoutMs: number;
@@ -38,6 +41,8 @@ export interface JobCall {
   unit: number;
   /** Some step of the job, now or later, changes the unit. */
   writes: boolean;
+  /** In `monotonicMs`. A wait for a deploy, a blocked flow or a starting service counts towards its expiry too. */
+  askedAt?: number;
   options: JobOptions;
   steps: Step[];
   /** When the job keeps its place for further steps. */

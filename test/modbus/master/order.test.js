@@ -1,5 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
+const { Job } = require('../../../dist/src/modbus/master/job');
 const { useSite } = require('../../simulation/site');
 
 const FIELDS = [
@@ -115,6 +116,28 @@ describe('the order of Modbus requests', () => {
     const inputs = asked.map(ask);
     assert.deepEqual(await site.finish(...inputs), [[0], 'EXPIRED', [0]]);
     assert.ok(inputs[1].endedAt - inputs[1].at < 65);
+  });
+
+  it('counts the time before a request reaches the service towards its expiry', async () => {
+    site.device(1);
+    await site.start(NODES);
+    const input = ask(write(1, 0, 1, { expiresMs: 50 }));
+    site.host.clock.advanceTo(site.host.clock.now() + 60);
+    assert.deepEqual([await site.finish(input), site.sent()], [['EXPIRED'], []]);
+  });
+
+  it('frees the place of a write whose owner ends between its read and its write', async () => {
+    site.device(1);
+    await site.start(NODES);
+    const owner = new AbortController();
+    const claim = site.red.nodes.get('uart').shared.acquire(owner.signal).claim(owner.signal);
+    const job = new Job(claim, 1, true, { timeoutMs: 100, retries: 0 });
+    const ran = job.run([{ pdu: Buffer.of(3, 0, 0, 0, 1) }], 'always');
+    await site.run(50);
+    await ran;
+    owner.abort();
+    job.end();
+    assert.deepEqual(await site.finish(ask(write(1, 0, 5))), [[5]]);
   });
 
   for (const [unit, pauseMs, least, most] of [

@@ -3,21 +3,22 @@ import type { Sieve } from '../../../line/router';
 import { EVERYONE, type Rest, type Send, type Settle, type Terms, Turn } from '../../../line/turn';
 import { gapMs, MAX_RTU_FRAME } from '../../framing';
 import { isRead } from '../../pdu';
-import type { JobCall, JobOptions, JobResult, Step, UnitReply } from '../protocol';
+import { type JobCall, type JobOptions, type JobResult, monotonicMs, type Step, type UnitReply } from '../protocol';
 import type { MasterLine } from './master-line';
 import { Transaction } from './transaction';
 
-function expiryOf({ expiresMs = Infinity, waitMs = Infinity }: JobOptions, now: number): Terms['expiry'] {
+function expiryOf({ expiresMs = Infinity, waitMs = Infinity }: JobOptions, askedAt: number): Terms['expiry'] {
   const ms = Math.min(expiresMs || Infinity, waitMs || Infinity);
   if (ms === Infinity) return undefined;
   const expired = `The request had not begun within ${ms} ms, so it was not sent. Ask less often, or raise Priority (priority) or Expires after (expiresMs).`;
   const busy =
     'The line was busy for too long, so the request was not sent. Ask less often, or raise Longest wait (waitMs).';
   const error = () => (ms === expiresMs ? new Max3109Error('EXPIRED', expired) : new Max3109Error('BUSY', busy));
-  return { at: now + ms, error };
+  return { at: askedAt + ms, error };
 }
 
-function termsOf({ line, units }: MasterLine, { unit, writes, options }: JobCall): Terms {
+function termsOf({ line, units }: MasterLine, { unit, writes, askedAt, options }: JobCall): Terms {
+  const ageMs = askedAt === undefined ? 0 : monotonicMs() - askedAt;
   const { priority, poll, format } = options;
   const background = poll && units.hasFailed(unit, poll);
   return {
@@ -27,7 +28,7 @@ function termsOf({ line, units }: MasterLine, { unit, writes, options }: JobCall
     reads: !writes,
     background,
     format,
-    expiry: background ? undefined : expiryOf(options, line.now()),
+    expiry: background ? undefined : expiryOf(options, line.now() - ageMs),
   };
 }
 
