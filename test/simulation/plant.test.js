@@ -71,6 +71,9 @@ const FAULTS = {
         const { status } = node;
         node.status = (shown) => status({ ...shown, fill: shown.fill === 'yellow' ? 'green' : shown.fill });
       }),
+    'an output that forgets its safe level': (plant) => {
+      for (const { id, safeLevel } of plant.configs.values()) if (safeLevel === 0) plant.edit(id, { safeLevel: '' });
+    },
     'a listen node that gives nothing': (plant) => tamper(plant, 'listen', (node) => (node.send = () => undefined)),
   },
   driver: {
