@@ -12,6 +12,10 @@ const text = (key: string) =>
     return this._(key);
   };
 
+function outputLabel(this: Pick<EditorNode, '_'>, index: number): string {
+  return this._(`outputs.${index}`);
+}
+
 const validated = (name: string, property: PropertyDefinition): PropertyDefinition => ({
   ...property,
   // Node-RED takes a message for an answer only from a function of two parameters.
@@ -59,6 +63,7 @@ export function definitionOf(
     paletteLabel: text('palette'),
     ...(inputs > 0 && { inputLabels: text('input') }),
     ...(outputs ? { outputLabels: text('output') } : { align: 'right' }),
+    ...(Number(outputs) > 1 && { outputLabels: outputLabel }),
     labelStyle() {
       return this.name ? 'node_label_italic' : '';
     },

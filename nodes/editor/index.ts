@@ -2,6 +2,7 @@
 import type { RawSettings } from '../../src/settings';
 import { busForm } from '../bus/editor/form';
 import { chipForm } from '../chip/editor/form';
+import { deviceForm } from '../device/editor/form';
 import { gatewayForm } from '../gateway/editor/form';
 import { gpioInForm } from '../gpio-in/editor/form';
 import { gpioOutForm } from '../gpio-out/editor/form';
@@ -39,6 +40,7 @@ const FORMS: Record<string, NodeForm> = {
   'max3109-gpio-out': gpioOutForm,
   'max3109-status': statusForm,
   'max3109-modbus': modbusForm,
+  'max3109-device': deviceForm,
   'max3109-slave': slaveForm,
   'max3109-listen': listenForm,
   'max3109-gateway': gatewayForm,

@@ -1,6 +1,7 @@
 /** Each type of node. The build makes its registration from this, and `npm run docs` its tables in the manual. */
 import { BUS, CHIP, INPUT, OUTPUT, STATUS } from '../../src/host/settings';
 import * as uart from '../../src/line/settings';
+import { MQTT, POLLING } from '../../src/modbus/device/settings';
 import { FORWARDING, TRIES } from '../../src/modbus/gateway/forwarding-settings';
 import { MODE, SERIAL } from '../../src/modbus/gateway/settings';
 import { LISTEN } from '../../src/modbus/listener/settings';
@@ -62,6 +63,7 @@ export const NODE_TYPES: Record<string, NodeType> = {
   status: flowNode(1, 1, { chip, ...STATUS }),
   tty: flowNode(0, 1, { port, ...TTY }),
   modbus: flowNode(1, 1, { port, map: map('Values by name: see [Register maps](maps.md)'), ...REQUEST, ...POLL }),
+  device: flowNode(1, 3, { port, map: uses('map', 'The fields of each unit'), ...POLLING }, { mqtt: MQTT }),
   slave: flowNode(1, 1, { port, map: map('Without one, every address exists and starts at 0'), ...SLAVE }),
   listen: flowNode(0, 1, { port, map: map('Gives the values by name'), ...LISTEN }),
   gateway: flowNode(

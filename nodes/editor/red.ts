@@ -36,7 +36,7 @@ export interface NodeDefinition {
   outputs?: number;
   paletteLabel?(this: Pick<EditorNode, '_'>): string;
   inputLabels?(this: EditorNode): string;
-  outputLabels?(this: EditorNode): string;
+  outputLabels?(this: EditorNode, index: number): string;
   label: (this: EditorNode) => string;
   labelStyle?(this: EditorNode): string;
   oneditprepare(this: EditorNode): void;

@@ -11,6 +11,9 @@ export type Trouble =
   | { kind: 'tcpPortInUse'; tcpPort: number }
   | { kind: 'safeLevel'; cause: SafeCause }
   | { kind: 'refusedBaud'; baud: number }
+  | { kind: 'offline' }
+  | { kind: 'overloaded'; percent: number }
+  | { kind: 'unread'; fields: number }
   /** Without `unit`, it is the line's as a whole. `more` other units are in trouble too. */
   | { kind: 'unit'; unit?: number; code: ErrorCode; exception?: number; more: number }
   | { kind: 'starting' | 'stopped' | 'shutdown' | 'timeout' }
@@ -116,6 +119,12 @@ export function statusOf({ text, troubles: [trouble], prefix = '' }: Report): No
       const whose = unit === undefined ? '' : `unit ${unit}: `;
       return yellow(prefix + whose + unitCause(trouble) + (more ? `, and ${more} more` : ''));
     }
+    case 'offline':
+      return yellow(text);
+    case 'overloaded':
+      return yellow(`${text}, overloaded by ${trouble.percent}%`);
+    case 'unread':
+      return yellow(`${text}, ${trouble.fields} ${trouble.fields === 1 ? 'field' : 'fields'} unread`);
     case 'safeLevel':
       return yellow(`${text}, safe level: ${SAFE_CAUSES[trouble.cause]}`);
     case 'masterSilent':

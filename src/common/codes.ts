@@ -65,6 +65,7 @@ export type ErrorCode =
   | 'NO_RESET_LINE'
   | 'QUEUE_FULL'
   | 'RECLOCKED'
+  | 'REPLACED'
   // A Modbus request failed.
   | 'CHANGED'
   | 'CRC'

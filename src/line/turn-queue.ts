@@ -118,15 +118,20 @@ export class TurnQueue {
     if (!this.byRank[rank]) return undefined;
     const taken = new Subjects();
     let isFirst = true;
+    let soonest: { place: Place; dueBy: number } | undefined;
     for (let place = this.first; place && !taken.has(EVERYONE); place = place.after) {
       const { turn, subject } = place;
       const isFree = isBarrier(turn) ? isFirst : !taken.meet(subject);
-      if (place.rank === rank && isFree && this.isDue(turn, now)) return place;
+      const dueBy = turn.dueBy?.();
+      if (place.rank === rank && isFree && this.isDue(turn, now)) {
+        if (dueBy === undefined && !soonest) return place;
+        if (dueBy !== undefined && (!soonest || dueBy < soonest.dueBy)) soonest = { place, dueBy };
+      }
       if (turn.terms.background) continue;
       isFirst = false;
-      if (place.writes || place.rank <= rank) taken.add(subject);
+      if (place.writes || (place.rank <= rank && dueBy === undefined)) taken.add(subject);
     }
-    return undefined;
+    return soonest?.place;
   }
 
   private isDue(turn: Turn, now: number): boolean {

@@ -77,6 +77,8 @@ export abstract class Turn {
 
   /** Its next step does not begin before then. Other subjects are served meanwhile. */
   notBefore?(): number;
+  /** Of a read that repeats: when its next is due. Among such turns of one priority, the soonest goes first. */
+  dueBy?(): number | undefined;
   /** How long the line must have been silent before a step, and how long it waits for that. */
   silence?(): { gapMs: number; patienceMs: number };
   /** No other turn may come before its next step. */

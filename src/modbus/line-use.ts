@@ -26,7 +26,7 @@ export interface Neighbour {
   use: LineUse;
 }
 
-const SENDERS = ['max3109-out', 'max3109-request', 'max3109-modbus', 'max3109-tty'];
+const SENDERS = ['max3109-out', 'max3109-request', 'max3109-modbus', 'max3109-device', 'max3109-tty'];
 const SENDER: LineUse = { kind: 'sender' };
 
 /** A unit id that cannot be read claims no unit. */

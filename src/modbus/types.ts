@@ -43,6 +43,9 @@ export interface ModbusField {
   wide?: boolean;
   /** Fields of one message that have the same `sync` leave in one write. */
   sync?: string;
+  /** For `openDevices`: this field's own period, and the change that it must exceed to be reported. */
+  pollMs?: Numeric;
+  deadband?: Numeric;
   description?: string;
   /** For Home Assistant. */
   deviceClass?: string;
@@ -147,6 +150,25 @@ export interface ReadFailure extends ModbusFailure {
   message: string;
   /** The names that it was for. */
   fields: string[];
+}
+
+export interface DeviceState {
+  name: string;
+  unitid: number;
+  /** Undefined until it has answered, or has failed often enough. */
+  online?: boolean;
+  values: Record<string, FieldValue>;
+}
+
+/** What is new of one of several devices. */
+export interface DeviceValues {
+  /** The unit's name. */
+  topic: string;
+  /** By name. A value that is no longer known is null. */
+  payload: Record<string, FieldValue>;
+  units: Record<string, string>;
+  /** When they were read, in ms since 1970. */
+  timestamp: number;
 }
 
 /** What a master has written to a slave. */

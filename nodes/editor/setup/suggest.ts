@@ -6,7 +6,7 @@ import type { EditorNode } from '../red';
 import { certain, review } from '../review';
 import { textOf } from '../values';
 
-const MODBUS_TYPES = ['max3109-modbus', 'max3109-gateway', 'max3109-slave', 'max3109-listen'];
+const MODBUS_TYPES = ['max3109-modbus', 'max3109-device', 'max3109-gateway', 'max3109-slave', 'max3109-listen'];
 
 export const speaksModbus = (type: string, raw: RawSettings): boolean =>
   MODBUS_TYPES.includes(type) && textOf(raw.mode).trim().toLowerCase() !== 'raw';
@@ -37,6 +37,6 @@ export function likelyChip(): EditorNode | undefined {
 /** The simulator's meter is on UART0 and its receiver on UART1, so these nodes have something to show at once. */
 export function simulatedPeer(type: string, modbus: boolean): { wiring: string; uart?: number } {
   if (type === 'max3109-in') return { wiring: 'devices', uart: 1 };
-  const asks = modbus && ['max3109-modbus', 'max3109-gateway'].includes(type);
+  const asks = modbus && ['max3109-modbus', 'max3109-device', 'max3109-gateway'].includes(type);
   return asks ? { wiring: 'devices', uart: 0 } : { wiring: 'cross' };
 }

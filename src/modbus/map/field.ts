@@ -1,5 +1,5 @@
 import { describe } from '../../common';
-import { type RawSettings, Reader } from '../../settings';
+import { DAY_MS, type RawSettings, Reader } from '../../settings';
 import { registersOf, type ValueFormat } from '../pdu/format';
 import { MAX_READ } from '../pdu/functions';
 import type { Span } from '../pdu/plan';
@@ -34,6 +34,9 @@ export interface Field extends Span, ValueFormat, Flags, Notes {
   max?: number;
   /** The name of a group whose fields must leave in one write. */
   sync?: string;
+  /** For the device node. */
+  pollMs?: number;
+  deadband?: number;
 }
 
 /** The 16-bit words in a field's value. */
@@ -161,6 +164,19 @@ function readLimits(reader: Reader, raw: RawSettings, field: Field): void {
   }
 }
 
+const POLLING = { pollMs: { min: 1, max: DAY_MS, unit: 'ms' }, deadband: { min: 0, max: Number.MAX_VALUE } };
+
+/** One that cannot be used is only warned of, since a saved map may have such a key of its own. */
+function readPolling(reader: Reader, raw: RawSettings, field: Field): void {
+  for (const key of ['pollMs', 'deadband'] as const) {
+    if (!reader.has(key)) continue;
+    const own = new Reader(raw);
+    const checked = own.result(own.number(key, POLLING[key]));
+    if (checked.ok) field[key] = checked.value;
+    else reader.warn(key, 'IGNORED', checked.problems[0].message);
+  }
+}
+
 /** `fallback` gives the field whatever of its format it leaves out. */
 export function readField(reader: Reader, raw: RawSettings, table: Table, fallback: ValueFormat): Field {
   const name = reader.text('name');
@@ -195,5 +211,6 @@ export function readField(reader: Reader, raw: RawSettings, table: Table, fallba
   if (reader.sound('dataType')) readConversions(reader, raw, field);
   if (typeof raw.sync === 'string' && reader.has('sync')) field.sync = reader.text('sync');
   readLimits(reader, raw, field);
+  readPolling(reader, raw, field);
   return field;
 }

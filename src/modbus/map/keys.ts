@@ -157,6 +157,16 @@ const DECLARED = {
     meaning: 'Fields of one message that have the same text here leave in one write',
     sameValue: true,
   },
+  pollMs: {
+    kind: 'number',
+    meaning: "For the device node: this field's own period",
+    sameValue: true,
+  },
+  deadband: {
+    kind: 'number',
+    meaning: 'For the device node: only a greater change from the value last reported is reported',
+    sameValue: true,
+  },
   description: {
     kind: 'note',
     meaning: 'Changes no value',

@@ -1,3 +1,3 @@
 export { prepare, type RtuLine, transact } from './job';
-export { ModbusError, ModbusMaster } from './master';
-export { ModbusPoller, type Polling } from './poller';
+export { ModbusError, ModbusMaster, type ModbusOptions } from './master';
+export { ModbusPoller, newPollId, type Polling } from './poller';

@@ -14,6 +14,7 @@ import { ModbusError } from './error';
 import { Exchange } from './exchange';
 import { Job, prepare, type RtuLine } from './job';
 import type { Polling } from './poller';
+import type { JobOptions } from './protocol';
 import { RefusedReads } from './refused-reads';
 import { writeByName } from './write-by-name';
 import { parseJob, type ModbusJob } from './settings/job';
@@ -24,7 +25,7 @@ export { ModbusError };
 export type { ModbusFailure, ModbusField, ModbusRequest, ModbusResult, ModbusValue } from '../types';
 
 /** `signal` withdraws whatever of the request is still waiting for the line. */
-export type ModbusOptions = Partial<Polling>;
+export type ModbusOptions = Partial<Polling & JobOptions>;
 
 /** Warnings quote what messages hold, so there may be no end of different ones. */
 const MAX_WARNINGS = 100;
@@ -47,8 +48,12 @@ export class ModbusMaster {
   }
 
   /** Takes a request, or its JSON. Rejects with a ModbusError; with code `INVALID`, nothing was sent. */
-  async request(request: ModbusRequest | string, { patience, ...own }: ModbusOptions = {}): Promise<AnyResult> {
-    const asked = check(request, this.warn);
+  async request(request: ModbusRequest | string, options: ModbusOptions = {}): Promise<AnyResult> {
+    return this.run(check(request, this.warn), options);
+  }
+
+  /** Carries out a request that has been checked. */
+  async run(asked: ModbusJob, { patience, ...own }: ModbusOptions): Promise<AnyResult> {
     const { target, work, options } = asked;
     const job = new Job(this.line, target.unitid, writes(work), { ...options, ...own });
     const exchange = new Exchange(job, target);

@@ -34,6 +34,8 @@ const REAL_TIMERS: PollTimers = {
 
 let lastPoll = 0;
 
+export const newPollId = (): number => ++lastPoll;
+
 /**
  * Polls at a steady pace, one poll at a time. Beats missed while the line was busy are skipped, not made up. A poll of
  * a silent unit waits in the service, which knows when that unit answers anybody.
@@ -52,7 +54,7 @@ export class ModbusPoller {
   start(): void {
     if (this.running) return;
     const { signal } = (this.running = new AbortController());
-    const poll = { id: ++lastPoll, intervalMs: this.options.intervalMs };
+    const poll = { id: newPollId(), intervalMs: this.options.intervalMs };
     this.schedule(this.timers.now(), { signal, poll, patience: { timeouts: 1, first: 0 } });
   }
 

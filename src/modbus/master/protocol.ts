@@ -6,6 +6,17 @@ import type { Priority } from '../../line/turn';
 /** A clock that both processes share, and that never steps. */
 export const monotonicMs = (): number => Number(process.hrtime.bigint()) / 1e6;
 
+export interface Poll {
+  /** Tells it from the other polls of its unit. */
+  id: number;
+  intervalMs: number;
+  /** The longest rest after a time-out [30 s, or the interval]. */
+  maxRestMs?: number;
+  /** Of such polls, the one whose next beat comes first goes first. It rests after a time-out only with `rests`. */
+  paced?: boolean;
+  rests?: boolean;
+}
+
 export interface JobOptions {
   /** From the request's last stop bit. */
   timeoutMs: number;
@@ -25,8 +36,9 @@ export interface JobOptions {
   waitMs?: number;
   /** A unit that has stopped answering is asked only once in this time. Other requests fail as `DEAD`. */
   deadMs?: number;
-  /** It is a poll. `id` tells it from the other polls of its unit. */
-  poll?: { id: number; intervalMs: number };
+  poll?: Poll;
+  /** A write takes the place of its unit's last waiting write, if that has the same key. That one fails as `REPLACED`. */
+  replaces?: string;
 }
 
 /** One request. With `merge` it writes only the bits of the masks, and takes the others from a read just before. */

@@ -24,4 +24,5 @@ export const call: ModuleCall<MasterCall, JobResult> = (context, request, settle
   if (job.over) return;
   context.add(job);
   jobs.set(request.job, job);
+  job.replaceOlder();
 };

@@ -20,7 +20,7 @@ function expiryOf({ expiresMs = Infinity, waitMs = Infinity }: JobOptions, asked
 function termsOf({ line, units }: MasterLine, { unit, writes, askedAt, options }: JobCall): Terms {
   const ageMs = askedAt === undefined ? 0 : monotonicMs() - askedAt;
   const { priority, poll, format } = options;
-  const background = poll && units.hasFailed(unit, poll);
+  const background = poll && (!poll.paced || poll.rests) && units.hasFailed(unit, poll);
   return {
     start: 'silence',
     priority: priority !== 'auto' ? priority : writes ? 'high' : poll ? 'low' : 'normal',
@@ -50,6 +50,7 @@ export class Job extends Turn {
   /** The read of a merge is done, and its write must follow at once. */
   private merging = false;
   private answered = false;
+  private readonly askedAt: number;
   private withdrawn?: Max3109Error;
 
   constructor(
@@ -59,6 +60,7 @@ export class Job extends Turn {
   ) {
     super(termsOf(master, call));
     this.unit = call.unit;
+    this.askedAt = master.line.now();
     this.options = call.options;
     if (call.writes) master.cache.writing(call.options.anyUnit ? 0 : call.unit);
   }
@@ -74,6 +76,17 @@ export class Job extends Turn {
     if (!this.work) this.finish();
   }
 
+  /** Ends the write that this one, which has just been queued, makes needless. */
+  replaceOlder(): void {
+    const { replaces } = this.options;
+    if (replaces === undefined) return;
+    const older = this.master.line.arbiter.turns.findLast(
+      (turn) => turn !== this && !turn.terms.reads && [this.unit, EVERYONE].includes(turn.terms.subject ?? EVERYONE),
+    );
+    if (older instanceof Job && older.options.replaces === replaces && !older.begun)
+      older.withdraw(new Max3109Error('REPLACED', 'A newer value has taken the place of this one.'));
+  }
+
   /** Answers its next step from the cache, or for a dead unit, if it can. */
   answerUnsent(): void {
     const { transaction, master, unit } = this;
@@ -86,6 +99,12 @@ export class Job extends Turn {
     if (first === this && !master.units.isDead(unit, deadMs, master.line.now())) return;
     const message = `Unit ${unit} has stopped answering, so it is asked only once in ${deadMs} ms (deadMs). Check its power and wiring.`;
     this.fail(new Max3109Error('DEAD', message));
+  }
+
+  override dueBy(): number | undefined {
+    const { poll } = this.options;
+    if (!poll?.paced) return undefined;
+    return Math.max(this.askedAt, poll.rests ? this.notBefore() : 0) + poll.intervalMs;
   }
 
   override notBefore(): number {

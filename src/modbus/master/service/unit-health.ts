@@ -1,6 +1,4 @@
-import type { JobOptions } from '../protocol';
-
-type Poll = NonNullable<JobOptions['poll']>;
+import type { JobOptions, Poll } from '../protocol';
 
 /** A rest that doubles with each time-out. */
 interface Backoff {
@@ -30,8 +28,8 @@ const MOST_FAILED_POLLS = 256;
 
 const noBackoff = (): Backoff => ({ ms: 0, until: 0 });
 
-function doubled({ ms }: Backoff, { intervalMs }: Poll, tookMs: number, now: number): Backoff {
-  const next = Math.min(2 * (ms || Math.max(intervalMs, tookMs)), Math.max(intervalMs, MAX_BACKOFF_MS));
+function doubled({ ms }: Backoff, { intervalMs, maxRestMs }: Poll, tookMs: number, now: number): Backoff {
+  const next = Math.min(2 * (ms || Math.max(intervalMs, tookMs)), maxRestMs ?? Math.max(intervalMs, MAX_BACKOFF_MS));
   return { ms: next, until: now + next };
 }
 

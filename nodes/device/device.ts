@@ -1,0 +1,48 @@
+import type { NodeAPI } from 'node-red';
+import { logOnce, RECURRING } from '../../src/common';
+import { Devices, parseDevices } from '../../src/modbus/device';
+import { ModbusError } from '../../src/modbus/master';
+import type { DeviceValues } from '../../src/modbus/types';
+import { onInput } from '../runtime/define';
+import { accept, configNode } from '../runtime/settings';
+import { report } from '../runtime/status';
+import { defineUser } from '../runtime/user';
+
+export = (RED: NodeAPI): void =>
+  defineUser(RED, 'max3109-device', 'port', (port, user) => {
+    const { node, config } = user;
+    const setup = accept(node, parseDevices(config, configNode(RED, node, 'map', config.map).settings()));
+    const devices = user.declare({
+      identity: [node.id, port],
+      settings: setup,
+      open: (signal) => new Devices(port, setup, signal),
+    });
+
+    Object.assign(node, { devices });
+
+    const refresh = user.follow(port, () => {
+      const { online, total, unread, overloadPercent } = devices.summary;
+      return report(
+        `${online} of ${total} online`,
+        overloadPercent > 0 && { kind: 'overloaded', percent: overloadPercent },
+        online < total && { kind: 'offline' },
+        unread > 0 && { kind: 'unread', fields: unread },
+      );
+    });
+    user.on(devices, {
+      status: refresh,
+      warning: logOnce((message) => node.warn(message), RECURRING),
+      values: (values: DeviceValues) => user.send([{ ...values }, null, null]),
+      online: (topic: string, online: boolean) =>
+        user.send([null, { topic, payload: online ? 'online' : 'offline', timestamp: Date.now() }, null]),
+    });
+
+    onInput(node, async (msg) => {
+      try {
+        await devices.write(msg.topic, msg.payload);
+      } catch (error) {
+        if (error instanceof ModbusError) msg.modbus = error.modbus;
+        throw error;
+      }
+    });
+  });

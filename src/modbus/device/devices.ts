@@ -1,0 +1,229 @@
+import { EventEmitter } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
+import { type Checked, describe, guarded, listed, Max3109Error } from '../../common';
+import type { Port } from '../../host';
+import { Reader, type RawSettings, shareOf } from '../../settings';
+import { factorsToRead, fieldNamed, type RegisterMap } from '../map';
+import { fromJson, isRecord, PLAIN } from '../map/value';
+import { ModbusError, ModbusMaster } from '../master';
+import type { ModbusJob } from '../master/settings/job';
+import { OWN_FORMAT } from '../master/settings/options';
+import { CodecError } from '../pdu';
+import type { DeviceState, DeviceValues, ModbusResult } from '../types';
+import type { Values } from './readings';
+import { Schedule } from './schedule';
+import { type DeviceSettings, parseDevice } from './settings';
+import { Unit, type UnitHost } from './unit';
+
+export interface DevicesSetup {
+  settings: DeviceSettings;
+  map: RegisterMap;
+}
+
+type Events = {
+  values: [DeviceValues];
+  online: [unit: string, online: boolean];
+  /** A figure of `summary` may have changed. */
+  status: [];
+  warning: [message: string];
+};
+
+/** A write that a newer one may replace. */
+interface Replaceable {
+  key: string;
+  result?: Promise<ModbusResult<Values>>;
+  newer?: Replaceable;
+}
+
+/** The overload is that of the last few slices of time. */
+const SLICE_MS = 2000;
+const SLICES = 5;
+
+const OPEN = new WeakMap<Port, Set<Devices>>();
+let lastDevices = 0;
+
+/** The devices that are polled on a port. */
+export const devicesOn = (port: Port): Devices[] => [...(OPEN.get(port) ?? [])];
+
+export function parseDevices(raw: RawSettings, map: RegisterMap): Checked<DevicesSetup> {
+  const reader = new Reader(raw);
+  if (map.polled.length === 0)
+    reader.refuse('map', 'INVALID', 'There is nothing to poll, since read is off for every field. Turn it on for one.');
+  const [checked, mapped] = [parseDevice(raw), reader.result(map)];
+  if (!checked.ok) return checked;
+  return mapped.ok ? { ...checked, value: { settings: checked.value, map } } : mapped;
+}
+
+/** All the devices of one kind on a line. */
+export class Devices extends EventEmitter<Events> {
+  units: Unit[] = [];
+  /** Polls that the line has had no time for. */
+  skippedPolls = 0;
+  private readonly id = ++lastDevices;
+  private readonly master: ModbusMaster;
+  private polling = new AbortController();
+  private started = false;
+  private slices: { at: number; done: number; skipped: number }[] = [];
+  private overloadPercent = 0;
+  private readonly lastWrites = new Map<number, Replaceable>();
+
+  /** `owner` ends its writes. */
+  constructor(
+    private readonly port: Port,
+    public setup: DevicesSetup,
+    private readonly owner: AbortSignal,
+  ) {
+    super();
+    this.master = new ModbusMaster(port.claim(owner), (message) => this.emit('warning', message));
+    OPEN.set(port, (OPEN.get(port) ?? new Set<Devices>()).add(this));
+    port.on('condition', this.resume);
+    this.open();
+  }
+
+  /** `overloadPercent`: how many more polls are asked for than the line has time for. */
+  get summary(): { online: number; total: number; unread: number; overloadPercent: number } {
+    const { units, overloadPercent } = this;
+    const online = units.filter((unit) => unit.online).length;
+    const unread = units.reduce((sum, unit) => sum + unit.unread.size, 0);
+    return { online, total: units.length, unread, overloadPercent };
+  }
+
+  /** Each unit's state and latest values. `online` is undefined until that is known. */
+  snapshot(): DeviceState[] {
+    return this.units.map(({ name, id, online, values }) => ({ name, unitid: id, online, values }));
+  }
+
+  /** A unit that keeps its name keeps its state. One that is no longer polled is reported offline. */
+  update(setup: DevicesSetup): void {
+    if (isDeepStrictEqual(setup, this.setup)) return;
+    this.stop();
+    for (const unit of this.units)
+      if (unit.online && !setup.settings.units.some(({ name }) => name === unit.name)) unit.goOffline();
+    this.setup = setup;
+    this.open();
+  }
+
+  close(): void {
+    this.stop();
+    this.port.off('condition', this.resume);
+    OPEN.get(this.port)?.delete(this);
+  }
+
+  /** The only unit needs no name. */
+  unit(name: unknown): Unit {
+    const { units } = this;
+    const text = typeof name === 'string' || typeof name === 'number' ? String(name) : undefined;
+    const isOnly = units.length === 1 && (name ?? '') === '';
+    const unit = isOnly ? units[0] : units.find((each) => each.name === text);
+    if (unit) return unit;
+    const names = units.slice(0, 5).map((each) => describe(each.name));
+    const choices = listed(units.length > 5 ? [...names, `one of ${units.length - 5} more`] : names);
+    throw new Max3109Error(
+      'INVALID',
+      `The unit's name (topic) is ${describe(name)}, which is none here. Give ${choices}.`,
+    );
+  }
+
+  /** Writes `{field: value}` and reads it back. Resolves with what was written, by this write or by its replacement. */
+  async write(name: unknown, given: unknown): Promise<ModbusResult<Values>> {
+    const unit = this.unit(name);
+    const { map, settings } = this.setup;
+    const write = fromJson(given);
+    const invalid = (message: string) => new ModbusError(message, { code: 'INVALID', unitid: unit.id });
+    if (!isRecord(write) || Object.keys(write).length === 0)
+      throw invalid(`The values to write are ${describe(given)}, which names no field. Give {field: value}.`);
+    const { round, multipleWrites: multiple, expiresMs } = settings;
+    const work = { map, write: { ...write }, round, multiple, joinWrites: settings.joinWrites || map.joinWrites };
+    try {
+      // A value that is refused must not take the place of one that waits.
+      factorsToRead(map, write, work);
+    } catch (error) {
+      throw error instanceof CodecError ? invalid(error.message) : error;
+    }
+    const fields = Object.keys(write).map((field) => fieldNamed(map, field));
+    const own: Replaceable = { key: JSON.stringify([this.id, Object.keys(write)]) };
+    const last = this.lastWrites.get(unit.id);
+    if (last?.key === own.key) last.newer = own;
+    this.lastWrites.set(unit.id, own);
+    const replaces = fields.every((field) => field.unit) ? own.key : undefined;
+
+    const send = async () => {
+      try {
+        const result = await this.run(unit.id, work, { priority: 'high', expiresMs, replaces, signal: this.owner });
+        await unit.readBack(fields);
+        return result;
+      } catch (error) {
+        if (!(error instanceof ModbusError)) throw error;
+        if (error.code === 'REPLACED' && own.newer?.result) return own.newer.result;
+        if (error.code === 'CHANGED' || error.modbus.written?.length) await unit.readBack(fields);
+        throw error;
+      }
+    };
+    return (own.result = send());
+  }
+
+  private run(unitid: number, work: ModbusJob['work'], own: Parameters<UnitHost['read']>[2]) {
+    const { settings } = this.setup;
+    const { timeoutMs, retries, anyUnit } = settings;
+    const format = shareOf(OWN_FORMAT, settings);
+    const options = {
+      timeoutMs,
+      retries,
+      anyUnit,
+      priority: 'auto' as const,
+      ...(Object.keys(format).length > 0 && { format }),
+    };
+    const job = { target: { unitid, fc: 3 }, format: PLAIN, options, work };
+    return this.master.run(job, own) as Promise<ModbusResult<Values>>;
+  }
+
+  private open(): void {
+    const { settings, map } = this.setup;
+    const host: UnitHost = {
+      settings,
+      schedule: new Schedule(map, settings.pollMs),
+      signal: (this.polling = new AbortController()).signal,
+      read: (unit, fields, options) => this.run(unit, { map, fields, limits: map.limits, partial: true }, options),
+      isStarting: () => this.port.condition.state === 'starting',
+      values: (values) => guarded(() => this.emit('values', values) && this.emit('status')),
+      online: ({ name, online = false }) => guarded(() => this.emit('online', name, online) && this.emit('status')),
+      polled: (done, skipped) => this.count(done, skipped),
+      warn: (message) => guarded(() => this.emit('warning', message)),
+    };
+    const before = new Map(this.units.map(({ name, online }) => [name, online]));
+    this.units = settings.units.map((unit) => new Unit(host, unit, before.get(unit.name)));
+    [this.started, this.slices, this.overloadPercent] = [false, [], 0];
+    this.resume();
+  }
+
+  private stop(): void {
+    this.polling.abort();
+    for (const unit of this.units) unit.stop();
+  }
+
+  private readonly resume = (): void => {
+    if (this.started || this.port.condition.state === 'starting') return;
+    this.started = true;
+    const now = performance.now();
+    this.units.forEach((unit, i) => unit.start(i / this.units.length, now));
+  };
+
+  private count(done: number, skipped: number): void {
+    const now = performance.now();
+    this.skippedPolls += skipped;
+    const latest = this.slices.at(-1);
+    if (latest && now < latest.at + SLICE_MS) {
+      latest.done += done;
+      latest.skipped += skipped;
+      return;
+    }
+    const slices = (this.slices = [...this.slices.slice(-SLICES), { at: now, done, skipped }]);
+    const sum = (key: 'done' | 'skipped') => slices.reduce((total, slice) => total + slice[key], 0);
+    this.overloadPercent = Math.floor((100 * sum('skipped')) / Math.max(1, sum('done')));
+    if (this.overloadPercent > 0) {
+      const remedy = 'Raise pollMs, for the node or for some fields, lower timeoutMs, or raise the baud rate.';
+      guarded(() => this.emit('warning', `The line has no time for all polls, so some are skipped. ${remedy}`));
+    }
+    guarded(() => this.emit('status'));
+  }
+}
