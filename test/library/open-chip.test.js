@@ -12,7 +12,7 @@ describe('the library', () => {
     const imported = await program('module', `import { openChip, Max3109Error, ModbusError } from 'PACKAGE'; ${print}`);
     assert.equal(imported, 'function Max3109Error ModbusError');
     const required = await program('commonjs', `console.log(Object.keys(require('PACKAGE')).sort().join())`);
-    assert.equal(required, 'Max3109Error,ModbusError,exportMap,importMap,openChip');
+    assert.equal(required, 'Max3109Error,ModbusError,exportMap,importMap,openChip,presets');
   });
 
   it('hides the rest', () =>

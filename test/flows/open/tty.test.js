@@ -83,7 +83,8 @@ describe('max3109-tty', () => {
       }
       assert.equal(fs.readdirSync(place.folder).length, 2);
       await rig.red.deploy(rig.flow({ nodes }), 'nodes');
-      assert.deepEqual(fs.readdirSync(place.folder), []);
+      // On a slow host the next service has come by now, and removes the link itself.
+      await until(() => fs.readdirSync(place.folder).length === 0, 'the link to go');
     });
   }
 

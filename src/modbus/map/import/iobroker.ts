@@ -2,7 +2,7 @@
 import { describe } from '../../../common';
 import type { Table } from '../field';
 import { skip } from './drafts';
-import type { Row } from './table-row';
+import type { Row } from './row';
 import type { ColumnRole } from './types';
 
 /** With aliases on, the adapter takes this from `_address`, however large that is: 97667 is holding register 57666. */

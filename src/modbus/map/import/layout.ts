@@ -5,7 +5,7 @@ import { keyOf, roleOfTitle, roleWithin } from './columns';
 import { FileProblem, type Note } from './drafts';
 import { MAP_SETTINGS } from './export';
 import type { Grid } from './grid';
-import { isScaledLimit, rangeIn } from './limits';
+import { isScaledLimit, rangeIn } from './ranges';
 import { type DecimalMark, decimalMarkOf } from './scales';
 import type { ColumnRole, ImportOptions } from './types';
 import { readAccess, readTableName, readType } from './words';

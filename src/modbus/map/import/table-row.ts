@@ -3,13 +3,12 @@ import { describe } from '../../../common';
 import { holdsBits, type Table } from '../field';
 import { type FieldKey, FIELD_KEYS, KEYS } from '../keys';
 import { type Place, readAddress } from './address';
-import { type Draft, FileProblem, type Note, skip } from './drafts';
+import { type Draft, FileProblem, skip } from './drafts';
 import { type Format, formatOf } from './format';
 import { readFormula } from './formula';
-import type { Layout } from './layout';
 import { readValues } from './limits';
+import type { Row } from './row';
 import { numberIn, scaleIn, tidy, unitIn } from './scales';
-import type { Said } from './titles';
 import type { ColumnRole } from './types';
 import {
   bitsIn,
@@ -21,21 +20,6 @@ import {
   readType,
   type TypeName,
 } from './words';
-
-/** The first cell in that role that says something, or an empty text. */
-export type Cell = (role: ColumnRole) => string;
-
-export interface Row {
-  cell: Cell;
-  /** The cells of every column of labels or ranges. */
-  values: string[];
-  /** By the titles above it. */
-  said: Said;
-  layout: Layout;
-  note: Note;
-  /** The address by which the file's formulas know the row, if that is not its cell's. */
-  written?: string;
-}
 
 const RESERVED = /^\(?(reserved?|reserviert|not used|unused)\)?$/i;
 
