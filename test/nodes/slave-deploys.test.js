@@ -163,6 +163,36 @@ describe('a slave through deploys, in virtual time', () => {
     });
   }
 
+  const HISTORIES = {
+    'two quick deploys gave it while the slave answered': [1000, 1000],
+    'staleMs is set only after the readings have stopped': [0],
+  };
+  for (const [name, deploys] of Object.entries(HISTORIES)) {
+    it(`takes no constant for a reading where ${name}`, async () => {
+      for (const staleMs of deploys) {
+        await deploy({ staleMs });
+        await give({ model: 7 });
+      }
+      for (const volts of [229, 230]) await give({ volts }, 300);
+      await host.run(1000);
+      await deploy({ staleMs: 1000 });
+      await give({ model: 7 });
+      assert.equal(await read(0), undefined);
+      await give({ volts: 231 });
+      assert.equal(await read(0), 231);
+    });
+  }
+
+  it('waits for a field that came on both sides of a deploy, if no other came twice', async () => {
+    for (const volts of [229, 230]) {
+      await deploy({ staleMs: 1000 });
+      await give({ volts });
+    }
+    await host.run(1000);
+    await give({ model: 7 });
+    assert.equal(await read(0), undefined);
+  });
+
   it('ends its silence at any field, if none had been given twice within staleMs', async () => {
     await deploy({ staleMs: 500 });
     for (const volts of [229, 230]) await give({ volts }, 600);

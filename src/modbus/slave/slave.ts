@@ -87,6 +87,10 @@ export class ModbusSlave extends EventEmitter<Events> {
     this.map = map;
   }
 
+  hold(held: boolean): void {
+    if (held) this.freshness.deployed();
+  }
+
   /** Begins to answer, unless it does. */
   start(): void {
     this.started = true;
@@ -144,7 +148,7 @@ export class ModbusSlave extends EventEmitter<Events> {
     const serial = ++this.serial;
     this.bank.write(runs);
     this.warnOfLost(runs);
-    const fresh = this.freshness.given(() => keysOf(values, this.map, runs), this.settings.staleMs);
+    const fresh = this.freshness.given(keysOf(values, this.map, runs), this.settings.staleMs);
     const first = !this.given;
     this.given = true;
     if (first) this.emit('status');
