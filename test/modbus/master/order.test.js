@@ -2,6 +2,7 @@
 const assert = require('node:assert/strict');
 const { Job } = require('../../../dist/src/modbus/master/job');
 const { useSite } = require('../../simulation/site');
+const { hex, show } = require('../wire');
 
 const FIELDS = [
   { name: 'speed', address: 1, writable: true },
@@ -61,6 +62,51 @@ describe('the order of Modbus requests', () => {
     await site.finish(reset, ask(write(2, 0, 5, HIGH)), ask(write(1, 0, 0)));
     assert.deepEqual(site.sent(), ['01 03 00 00 00 01', '01 06 00 00 00 81', '02 06 00 00 00 05', '01 06 00 00 00 00']);
     assert.equal(registers[0], 0);
+  });
+
+  describe('with a gateway', () => {
+    const start = (priority) => site.start({ ...NODES, gateway: ['gateway', { tcpPort: 1502, priority }] });
+    /** A new client sends these in one go. Gives the list that its answers go to. */
+    function client(...requests) {
+      const answers = [];
+      const socket = site.network.connect(1502, (bytes) => answers.push(show(bytes.subarray(6))));
+      socket.write(hex(requests.map((request) => `00 01 00 00 00 06 ${request}`).join(' ')));
+      return answers;
+    }
+    const [READ, START] = ['02 03 00 00 00 01', '01 06 00 00 00 01'];
+
+    it("lets no client's write come between the read and the write of a bit", async () => {
+      const { registers } = site.device(1, { registers: [1], afterMs: () => 100 });
+      await start('high');
+      const reset = byName({ reset: true });
+      await site.run(60);
+      const answers = client('01 06 00 00 00 00');
+      await site.run(1000, () => answers.length);
+      assert.deepEqual([reset.ends, answers, registers[0]], [[undefined], ['01 06 00 00 00 00'], 0]);
+    });
+
+    it("lets no stop overtake a start that waits behind its client's reads", async () => {
+      const { registers } = site.device(1);
+      site.device(2, { afterMs: () => 50 });
+      await start('normal');
+      const answers = client(READ, READ, START, READ);
+      await site.run(20);
+      await site.finish(ask(write(1, 0, 0, HIGH)));
+      await site.run(1000, () => answers.length === 4);
+      assert.deepEqual(answers, ['02 03 02 00 00', '02 03 02 00 00', START, '02 03 02 00 00']);
+      assert.equal(registers[0], 0);
+    });
+
+    it("sends a client's write next with auto, before its own reads and the flow's", async () => {
+      site.device(1);
+      site.device(2, { afterMs: () => 50 });
+      await start('auto');
+      const inputs = times(5, () => ask(read(2, 0)));
+      await site.run(20);
+      client(READ, START);
+      await site.finish(...inputs);
+      assert.equal(site.sent()[1], START);
+    });
   });
 
   it('sends an urgent write next, also between the reads of a map and when the queue is full', async () => {
