@@ -79,11 +79,15 @@ describe("the sidebar's routes", () => {
     });
   }
 
-  it("keep a scan off another master's line, and do not let one silence a slave", async () => {
+  it("keep a scan and Send off another master's line, and let no scan silence a slave", async () => {
     await rig.start({ uarts: [{}, {}], nodes: { slave: ['slave'], listen: ['listen', { port: 'uart1' }] } });
     const refusal = async (uart, kind) => (await post('scan', { uart, kind })).message ?? 'none';
     assert.match(await refusal('uart0', 'units'), /max3109-slave node "slave" follows another master/);
     assert.match(await refusal('uart1', 'units'), /max3109-listen node "listen" follows another master/);
+    for (const uart of ['uart0', 'uart1']) {
+      assert.match((await post('send', { uart, text: '41', spelling: 'hex' })).message, /follows another master/);
+      assert.deepEqual(await rig.wire(Number(uart.at(-1)), 'T'), []);
+    }
     assert.match(await refusal('uart0', 'rate'), /max3109-slave node "slave" could not answer/);
     assert.equal(await refusal('uart1', 'rate'), 'none');
     await post('stop-scan', { uart: 'uart1' });
