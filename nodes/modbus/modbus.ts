@@ -40,7 +40,7 @@ export = (RED: NodeAPI): void =>
         if (isPoll) unsendable.clear();
         // An earlier read's units must not pass for this one's.
         if (result.modbus.reads && msg.modbus) delete msg.units;
-        outputs.add(result.payload);
+        outputs.add(result);
         Object.assign(msg, result, { port: port.name });
         const { unitid, errors } = result.modbus;
         if (errors?.length) units.failed(unitid, errors[0]);
@@ -89,9 +89,9 @@ export = (RED: NodeAPI): void =>
     onInput(node, async (msg) => {
       if (map && asksForFields(msg.payload))
         return Object.assign(msg, { payload: structuredClone(map.fields.map(plainField)) });
-      const isOutput = outputs.has(msg);
-      const request = requestFor(settings, msg.payload, isOutput);
-      if (typeof request !== 'string') for (const warning of unheeded(msg, { ...request }, isOutput)) warnOnce(warning);
+      const output = outputs.find(msg);
+      const request = requestFor(settings, msg.payload, !!output);
+      if (typeof request !== 'string') for (const warning of unheeded(msg, { ...request }, output)) warnOnce(warning);
       await ask(msg, request);
       return msg;
     });

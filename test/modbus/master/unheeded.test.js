@@ -12,7 +12,7 @@ const FIELDS = [
 ];
 const mapOf = (more) => orThrow(parseMap({ fields: FIELDS, ...more }));
 const MAPPED = orThrow(parseModbusNode({}, mapOf()));
-const warnings = (msg, settings = MAPPED) => unheeded(msg, requestFor(settings, msg.payload), false).join();
+const warnings = (msg, settings = MAPPED) => unheeded(msg, requestFor(settings, msg.payload)).join();
 
 describe('what a message says in vain', () => {
   for (const msg of [
@@ -40,6 +40,25 @@ describe('what a message says in vain', () => {
     assert.equal(warnings({ unitid: 1 }) + warnings({ unitid: '7', payload: { unitid: 7 } }), '');
   });
 
+  it('msg.priority and msg.expiresMs are warned of unless the request has them anyway', () => {
+    const payload = { write: { Limit: 1 } };
+    assert.match(warnings({ payload, priority: 'high', expiresMs: 50 }), /msg.priority has no.*msg.expiresMs has no/);
+    const heeded = { payload: { ...payload, priority: 'auto', expiresMs: 50 }, priority: 'high', expiresMs: 50 };
+    assert.equal(warnings(heeded) + warnings({ payload, priority: 3 }), '');
+  });
+
+  it('an output in which the flow has changed a writable field is an attempt to write', () => {
+    const outputs = new Outputs();
+    const result = (Limit) => ({ payload: { Limit, Volts: 230.4 }, modbus: { raw: Buffer.of(0, Limit, 9, 0) } });
+    const said = (msg) => unheeded(msg, requestFor(MAPPED, msg.payload, true), outputs.find(msg)).join();
+    const [earlier, last] = [result(9), result(10)];
+    for (const output of [earlier, last]) outputs.add(output);
+    last.payload.Volts = 230;
+    assert.equal(said(earlier) + said(last), '');
+    last.payload.Limit = 33;
+    assert.match(said(last), /only read.*\{"write": \{"Limit": value\}\}/);
+  });
+
   it('a trigger and a real write get no warning', () => {
     for (const payload of [1, { Volts: 1 }, { write: { Limit: 1 } }, { fc: 6, address: 0, value: 1 }]) {
       assert.equal(warnings({ payload, topic: 'Volts' }), '');
@@ -48,8 +67,8 @@ describe('what a message says in vain', () => {
 
   it("a node's output is a trigger, but a request that follows it in the same message is still judged", () => {
     const outputs = new Outputs();
-    outputs.add({ 'Baud rate': 19200, 'Slave ID': 7 });
-    const check = (msg) => parseJob(requestFor(MAPPED, msg.payload, outputs.has(msg))).ok;
+    outputs.add({ payload: { 'Baud rate': 19200, 'Slave ID': 7 }, modbus: { raw: Buffer.alloc(4) } });
+    const check = (msg) => parseJob(requestFor(MAPPED, msg.payload, !!outputs.find(msg))).ok;
     assert.equal(check({ payload: { 'Baud rate': 9600, 'Slave ID': 3 }, modbus: {} }), true);
     assert.equal(check({ payload: { 'Slave ID': 3 }, modbus: {} }), false);
   });

@@ -12,21 +12,34 @@ const WRITE_ALIASES = { write: ['writes', 'set'] };
 /** Above this the oldest is forgotten. Each node that reads a map has one. */
 const MOST_SHAPES = 2000;
 
+/** The flow may have edited the values of an output. `edited` has those that are known to be so. */
+export interface Output {
+  edited: RawSettings;
+}
+
+const shapeOf = (values: RawSettings) => Object.keys(values).join('\n');
+
 /** Tells a Modbus node's output from a request, although both are objects and a field may be named like a setting. */
 export class Outputs {
-  private readonly shapes = new Set<string>();
+  /** A copy of the last output of each shape. */
+  private readonly last = new Map<string, { values: RawSettings; raw: Buffer }>();
 
-  add(payload: unknown): void {
+  add({ payload, modbus }: { payload: unknown; modbus: { raw: Buffer } }): void {
     if (!isRecord(payload)) return;
-    const shape = Object.keys(payload).join('\n');
-    this.shapes.delete(shape);
-    this.shapes.add(shape);
-    if (this.shapes.size > MOST_SHAPES) this.shapes.delete(this.shapes.values().next().value ?? '');
+    const shape = shapeOf(payload);
+    this.last.delete(shape);
+    this.last.set(shape, { values: { ...payload }, raw: Buffer.from(modbus.raw) });
+    if (this.last.size > MOST_SHAPES) this.last.delete(this.last.keys().next().value ?? '');
   }
 
-  has({ payload, modbus }: RawSettings): boolean {
+  find({ payload, modbus }: RawSettings): Output | undefined {
     const values = fromJson(payload);
-    return isRecord(modbus) && isRecord(values) && this.shapes.has(Object.keys(values).join('\n'));
+    const last = isRecord(values) && this.last.get(shapeOf(values));
+    if (!last || !isRecord(modbus)) return undefined;
+    // Other bytes are those of an earlier output, whose values are no longer known.
+    const isLast = Buffer.isBuffer(modbus.raw) && last.raw.equals(modbus.raw);
+    const edited = Object.entries(values).filter(([key, value]) => isLast && !Object.is(value, last.values[key]));
+    return { edited: Object.fromEntries(edited) };
   }
 }
 
@@ -62,11 +75,11 @@ function attemptToWrite(msg: RawSettings, request: RawSettings): string | undefi
   return 'The payload has a value, but the node only read. To write, give a function code, as in {fc: 6, address, value}.';
 }
 
-/** Warnings for a message from which `request` was made. `isOutput`: its payload is a Modbus node's result. */
-export function unheeded(msg: RawSettings, request: RawSettings, isOutput: boolean): string[] {
+/** Warnings for a message from which `request` was made. `output`: its payload is a Modbus node's result. */
+export function unheeded(msg: RawSettings, request: RawSettings, output?: Output): string[] {
   const reader = new Reader(request);
   const reads = !reader.has('write') && request.data === undefined && isPlainRead(readFunctionCode(reader));
-  const warnings = [reads && !isOutput ? attemptToWrite(msg, request) : undefined];
+  const warnings = [reads ? attemptToWrite(output ? { payload: output.edited } : msg, request) : undefined];
   for (const key of ['unitid', 'unitId']) {
     const own = new Reader(msg);
     const unitOf = (from: Reader, name: string) => from.number(name, { min: 0, max: 255, fallback: 1 });
@@ -74,5 +87,9 @@ export function unheeded(msg: RawSettings, request: RawSettings, isOutput: boole
       warnings.push(`msg.${key} has no effect. To choose the unit, put it in the payload, as in {"unitid": 7}.`);
     }
   }
+  const wantsHigh = msg.priority === 'high' && request.priority !== 'high' && (reads || request.priority !== 'auto');
+  if (wantsHigh) warnings.push('msg.priority has no effect. Put it in the payload, as in {"priority": "high"}.');
+  if (typeof msg.expiresMs === 'number' && msg.expiresMs !== Number(request.expiresMs))
+    warnings.push('msg.expiresMs has no effect. Put it in the payload, as in {"expiresMs": 500}.');
   return warnings.filter((warning) => warning !== undefined);
 }
