@@ -5,6 +5,7 @@ import type { Claim, Port } from '../../src/host';
 import { type GatewaySettings, parseGateway } from '../../src/modbus/gateway/settings';
 import { usesOf } from '../../src/modbus/line-use';
 import { LineUser } from '../runtime/line-users';
+import { RoutedSlaves } from '../runtime/routed-slaves';
 import { accept, configNode } from '../runtime/settings';
 import { faultOf, report } from '../runtime/status';
 import { defineUser, type User } from '../runtime/user';
@@ -34,10 +35,13 @@ interface Setup {
   claim: (signal: AbortSignal) => Lines<Claim>;
   /** All of its UARTs, its own first. */
   ports: Port[];
+  /** Keeps the status on the routes to slave nodes. Gives a way to ask for their fault. */
+  watchSlaves: (refresh: () => void) => () => Max3109Error | undefined;
 }
 
-function serveTcp({ user, settings, claim, ports }: Setup): void {
+function serveTcp({ user, settings, claim, ports, watchSlaves }: Setup): void {
   const { node } = user;
+  const slaveFault = watchSlaves(() => refresh());
   const gateway = user.declare({
     identity: [settings, ...ports],
     open: (signal) => new Gateway(claim(signal), settings),
@@ -46,7 +50,7 @@ function serveTcp({ user, settings, claim, ports }: Setup): void {
     const { state, error, tcpPort } = gateway.state;
     return report(
       `:${tcpPort}, ${count(gateway.counters.clients, 'client')}`,
-      error?.code === 'EADDRINUSE' ? { kind: 'tcpPortInUse', tcpPort } : faultOf(error),
+      error?.code === 'EADDRINUSE' ? { kind: 'tcpPortInUse', tcpPort } : faultOf(error ?? slaveFault()),
       state !== 'listening' && { kind: 'starting' },
     );
   });
@@ -68,14 +72,15 @@ function serveTcp({ user, settings, claim, ports }: Setup): void {
   user.whenStarted(() => gateway.start());
 }
 
-function serveSerial({ user, settings, claim, ports }: Setup, from: OtherLine, withinMs: number): void {
+function serveSerial({ user, settings, claim, ports, watchSlaves }: Setup, from: OtherLine, withinMs: number): void {
+  const slaveFault = watchSlaves(() => refresh());
   const open = (signal: AbortSignal) => new SerialGateway(claim(signal), from.port, settings, withinMs);
   const gateway = user.declare({ identity: [settings, ...ports], open });
   let refusal: Max3109Error | undefined;
   const refresh = showHealth(user, ports, gateway.tally, () =>
     report(
       gateway.tally.counters.requests ? 'serving' : 'not asked yet',
-      faultOf(refusal),
+      faultOf(refusal ?? slaveFault()),
       gateway.master === 'silent' && { kind: 'masterSilent' },
     ),
   );
@@ -94,13 +99,24 @@ export = (RED: NodeAPI): void =>
     const { routes, serial } = settings;
     const others = otherLines(RED, user);
     const routed = routes.flatMap(({ port: id = '' }) => (others.has(id) ? id : []));
+    const slaves = RoutedSlaves.of(RED);
     const setup: Setup = {
       user,
       settings,
       claim: (signal) => ({
         own: own.claim(signal),
         routed: new Map(routed.map((id) => [id, (others.get(id)?.port ?? own).claim(signal)])),
+        askSlave: (id, pdu) => slaves.ask(user.node, id, pdu),
       }),
+      watchSlaves(refresh) {
+        let fault: Max3109Error | undefined;
+        slaves.route(user, routes.flatMap(({ slave }) => slave ?? []), (found) => {
+          if (found?.message === fault?.message) return;
+          fault = found;
+          refresh();
+        });
+        return () => fault;
+      },
       ports: [own, ...[...others.values()].map(({ port }) => port)],
     };
     const from = serial && others.get(serial.from);

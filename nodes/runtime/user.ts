@@ -45,7 +45,7 @@ export interface User {
   node: Node;
   config: Config;
   /** Keeps the status on `source`'s condition, and on `ready` while that works. Returns a way to refresh it. */
-  follow(source: Watchable, ready?: () => Report): () => void;
+  follow(source: Watchable | undefined, ready?: () => Report): () => void;
   /** Runs once all nodes have started, so that a message reaches them. */
   whenStarted(run: () => void): void;
   /** Is called just before the chip or port is let go. */
@@ -58,6 +58,7 @@ function bind<Key extends keyof Resources>(
   { node, config }: Pick<User, 'node' | 'config'>,
   key: Key,
   create: (resource: Resources[Key], user: User) => void,
+  createWithout?: (user: User) => void,
 ): () => Promise<unknown> {
   const show = statusSetter(RED, node);
   const owner = new AbortController();
@@ -68,17 +69,22 @@ function bind<Key extends keyof Resources>(
 
   const whenStarted: User['whenStarted'] = (run) => deploys.afterwards(() => signal.aborted || run());
   try {
-    const resource = configNode(RED, node, key, config[key]).shared.acquire(signal) as Resources[Key];
+    const needed = Boolean(config[key]) || !createWithout;
+    const resource = needed
+      ? (configNode(RED, node, key, config[key]).shared.acquire(signal) as Resources[Key])
+      : undefined;
     const follow: User['follow'] = (source, ready = () => report(CONNECTED)) => {
       const refresh = () => {
         if (signal.aborted) return;
-        const down = troubleOf(source.condition);
+        const down = source && troubleOf(source.condition);
         if (down) return show(report('', down));
         const own = ready();
+        if (!resource) return show(own);
         show({ ...own, troubles: [...own.troubles, ...lineTroubles(node, resource)] }, resource.simulated);
       };
-      source.on('condition', refresh);
-      closers.push(() => void source.off('condition', refresh), watchLine(node, resource, refresh));
+      source?.on('condition', refresh);
+      closers.push(() => void source?.off('condition', refresh));
+      if (resource) closers.push(watchLine(node, resource, refresh));
       // A Status node that starts after this one must see it too.
       whenStarted(refresh);
       return refresh;
@@ -92,8 +98,10 @@ function bind<Key extends keyof Resources>(
     const line = () => (place ??= new LineUser(RED, node, resource as Port, usesOf(node.type, config)[0]));
     closers.push(() => place?.leave());
     const user = { node, config, signal, declare, on, send, follow, line, whenStarted };
-    create(resource, { ...user, onClose: (close) => closers.push(close) });
-    if (key === 'port') line();
+    const onClose: User['onClose'] = (close) => closers.push(close);
+    if (resource) create(resource, { ...user, onClose });
+    else createWithout?.({ ...user, onClose });
+    if (resource && key === 'port') line();
   } catch (error) {
     if (!(error instanceof Max3109Error)) {
       void unbind();
@@ -105,21 +113,25 @@ function bind<Key extends keyof Resources>(
   return unbind;
 }
 
-/** Registers a flow node that uses a chip or a port. With wrong settings it is red, and fails every input. */
+/**
+ * Registers a flow node that uses a chip or a port. With wrong settings it is red, and fails every input.
+ * `createWithout` is for a node that can do without, and has none chosen.
+ */
 export function defineUser<Key extends keyof Resources>(
   RED: NodeAPI,
   type: string,
   key: Key,
   create: (resource: Resources[Key], user: User) => void,
+  createWithout?: (user: User) => void,
 ): void {
   const deploys = Deploys.of(RED);
   defineNode(RED, type, (node, config) => {
-    let unbind = bind(RED, { node, config }, key, create);
+    let unbind = bind(RED, { node, config }, key, create, createWithout);
     // Node-RED does not restart a subflow when a config node that it has from a variable changes.
     const rebind = () => {
       if (!takeOutdated(node)) return;
       unbind().catch((error: unknown) => node.error(error));
-      unbind = bind(RED, { node, config }, key, create);
+      unbind = bind(RED, { node, config }, key, create, createWithout);
     };
     deploys.rebinders.add(rebind);
     onClose(node, () => {

@@ -20,6 +20,8 @@ const UNIT_ZERO =
 export interface Lines<Own = RtuLine> {
   own: Own;
   routed: ReadonlyMap<string, RtuLine>;
+  /** The reply of the slave node with this id. Throws if it gives none. */
+  askSlave?(id: string, pdu: Uint8Array): Promise<Uint8Array>;
 }
 
 /** Takes each request to its device, or answers in its place. */
@@ -87,8 +89,9 @@ export class Forwarder {
     return Promise.all([...lines].map((line) => transact(line, 0, pdu, { ...this.options, signal })));
   }
 
-  private forward(asked: number, pdu: Uint8Array, signal: AbortSignal) {
-    const { to: unit = asked, port } = this.routeOf(asked) ?? {};
+  private async forward(asked: number, pdu: Uint8Array, signal: AbortSignal): Promise<{ pdu: Uint8Array; cached?: true }> {
+    const { to: unit = asked, port, slave } = this.routeOf(asked) ?? {};
+    if (slave && this.lines.askSlave) return { pdu: await this.lines.askSlave(slave, pdu) };
     const line = port === undefined ? this.lines.own : this.lines.routed.get(port);
     if (!line) throw new Error(`The route from unit ${asked} has no line.`);
     return transact(line, unit, pdu, { ...this.options, signal });

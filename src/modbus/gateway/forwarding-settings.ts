@@ -12,6 +12,8 @@ export interface Route {
   to: number;
   /** The id of its UART, unless that is the gateway's own. */
   port?: string;
+  /** The id of the slave node that answers, in place of a device. */
+  slave?: string;
 }
 
 /** What clients may write. Without `table` and `addresses`, it is all of those units, by any function code. */
@@ -38,11 +40,11 @@ export const FORWARDING = {
     { shown: 'all' },
   ),
   routes: custom(
-    "A list of `{from, to, port}`: a client's unit id, the device's [the same], and the id of its UART [`port`]",
+    "A list of `{from, to, port}`: a client's unit id, the device's [the same], and the id of its UART [`port`]. With `{from, slave}`, the slave node of that id answers",
     readRoutes,
     { default: [] },
   ),
-  cacheMs: time('A read is answered from a reply that is younger than this', OFF),
+  cacheMs: time('A read is answered from any reply that covers it and is younger than this', OFF),
   waitMs: time('A request that has waited so long for the line gets exception 6, and is never sent', {
     ...OFF,
     shown: '0 (no limit)',
@@ -62,7 +64,7 @@ export const FORWARDING = {
 
 export interface ForwardingSettings extends Values<typeof TRIES>, Values<typeof FORWARDING> {}
 
-const ROUTE_KEYS = ['from', 'to', 'port'];
+const ROUTE_KEYS = ['from', 'to', 'port', 'slave'];
 
 function readRoutes(reader: Reader): Route[] {
   const { raw } = reader;
@@ -76,15 +78,17 @@ function readRoutes(reader: Reader): Route[] {
     const own = new Reader(entry);
     const from = own.integer('from', { min: 0, max: 255 });
     // Unit 0 on the line is a broadcast, which would leave the client without an answer.
-    const to = own.integer('to', { min: 1, max: 255, fallback: own.sound('from') ? from || undefined : 1 });
-    const port = own.text('port', '');
+    const [port, slave] = [own.text('port', ''), own.text('slave', '')];
+    const to = own.integer('to', { min: 1, max: 255, fallback: own.sound('from') && !slave ? from || undefined : 1 });
+    if (slave && (port || own.has('to')))
+      own.refuse('slave', 'CONFLICT', 'it leads to a slave node and to a device. Give either slave, or to and port.');
     const stranger = Object.keys(entry).find((key) => !ROUTE_KEYS.includes(key));
-    if (stranger) own.refuse(stranger, 'INVALID', `it has the key ${describe(stranger)}. Give only from, to and port.`);
+    if (stranger) own.refuse(stranger, 'INVALID', `it has the key ${describe(stranger)}. Give only from, to, port and slave.`);
     if (own.sound('from') && routes.some((route) => route.from === from)) {
       own.reject('from', 'INVALID', 'which an earlier route has too. Give each its own.');
     }
     const checked = own.result(undefined);
-    if (checked.ok) routes.push({ from, to, ...(port && port !== raw.port && { port }) });
+    if (checked.ok) routes.push({ from, to, ...(port && port !== raw.port && { port }), ...(slave && { slave }) });
     else
       for (const { code, message } of checked.problems) reader.refuse('routes', code, `Route ${index + 1}: ${message}`);
   });

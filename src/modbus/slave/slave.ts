@@ -3,8 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { describe, listed, Max3109Error, Once, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
 import type { SlaveSettings } from './settings';
-import { ALL_BITS, bytesOf, Layout, placesOf, RegisterBank, type Run, spanIn, wordsIn, type Write } from './bank';
-import { decodeRequest, explainException } from '../pdu';
+import { ALL_BITS, bytesOf, identify, Layout, placesOf, RegisterBank, type Run, serve, spanIn, wordsIn, type Write } from './bank';
+import { decodeRequest, Exception, exceptionOf, explainException } from '../pdu';
 import { decodeFields, type Field, holdsBits, type RegisterMap, unitsOf, wordsEach } from '../map';
 import { MASTER_SILENT } from '../master-watch';
 import type { SlaveWrite } from '../types';
@@ -14,10 +14,13 @@ import { keptFields, keysOf, runsOf, valuesIn } from './places';
 import type { SlaveRole } from './protocol';
 
 type Data = SlaveRole;
-type Events = { write: [SlaveWrite, port: string]; warning: [message: string]; refusal: [message: string]; status: [] };
+type Events = { write: [SlaveWrite, port: string | undefined]; warning: [message: string]; refusal: [message: string]; status: [] };
 
 /** Messages whose values the service has yet to confirm. */
 const MOST_PENDING = 65_536;
+
+/** Different refused requests of a gateway's clients that are reported. */
+const MOST_REFUSALS = 16;
 
 const WRITES_LOST =
   "The service ended without warning, so a master's last writes may have been confirmed and yet be missing, both in the flow and in the slave's values. Have the master write its settings again.";
@@ -31,7 +34,10 @@ function layoutOf(map: RegisterMap): Layout {
   return layout;
 }
 
-/** A unit that the service answers for. This end keeps a copy of its registers, from which a new service starts. */
+/**
+ * A unit that the service answers for. This end keeps a copy of its registers, from which a new service starts, and
+ * from which it answers a gateway's route.
+ */
 export class ModbusSlave extends EventEmitter<Events> {
   private bank = new RegisterBank();
   private role?: Role<Data>;
@@ -44,13 +50,16 @@ export class ModbusSlave extends EventEmitter<Events> {
   private readonly lacking = new Once({ most: Infinity });
   private readonly lost = new Once({ most: Infinity });
   private readonly silences = new Once(RECURRING);
+  private readonly refusals = new Once({ most: MOST_REFUSALS });
+  /** A gateway's client has asked it. */
+  routedTo = false;
   private masterHasWritten = false;
   private serial = 0;
   private given = false;
   private readonly freshness = new Freshness();
 
   constructor(
-    private port: Port,
+    private port: Port | undefined,
     private settings: SlaveSettings,
     private map?: RegisterMap,
   ) {
@@ -67,8 +76,13 @@ export class ModbusSlave extends EventEmitter<Events> {
     return !this.masterHasWritten || !!this.status?.starved || !this.map.fields.every(({ writable }) => writable);
   }
 
+  /** In how long it falls silent for want of values. */
+  get freshForMs(): number {
+    return (this.settings.staleMs || Infinity) - this.freshness.ageMs;
+  }
+
   /** With other settings it stops, until the next `start`. Fields that a new map leaves alone keep their values. */
-  update({ port, settings, map }: { port: Port; settings: SlaveSettings; map?: RegisterMap }): void {
+  update({ port, settings, map }: { port?: Port; settings: SlaveSettings; map?: RegisterMap }): void {
     const sameMap = isDeepStrictEqual(map?.fields, this.map?.fields);
     if (port === this.port && sameMap && isDeepStrictEqual(settings, this.settings)) return;
     void this.close();
@@ -95,8 +109,8 @@ export class ModbusSlave extends EventEmitter<Events> {
   start(): void {
     this.started = true;
     // The last writes to the role before must first have reached the copy.
-    if (this.role || this.closed) return;
     const { port, bank, map } = this;
+    if (!port || this.role || this.closed) return;
     const { unitid, staleMs, withinMs, identity } = this.settings;
     const settings = { unit: unitid, map: map && PackedMap.pack(map), identity, staleMs, withinMs };
     const state = () => ({
@@ -137,7 +151,7 @@ export class ModbusSlave extends EventEmitter<Events> {
 
   /** Changes all the values together, or none. Once it has resolved, no master reads the old ones. */
   async set(values: unknown): Promise<void> {
-    const { role, pending } = this;
+    const { pending } = this;
     const runs = runsOf(values, this.map, this.bank);
     if (pending.size >= MOST_PENDING) {
       throw new Max3109Error(
@@ -145,13 +159,50 @@ export class ModbusSlave extends EventEmitter<Events> {
         `${MOST_PENDING} messages are waiting for the slave. Send values less often.`,
       );
     }
-    const serial = ++this.serial;
     this.bank.write(runs);
     this.warnOfLost(runs);
+    const wasStale = this.freshForMs <= 0;
     const fresh = this.freshness.given(keysOf(values, this.map, runs), this.settings.staleMs);
-    const first = !this.given;
+    const first = !this.given || wasStale;
     this.given = true;
     if (first) this.emit('status');
+    await this.pass(runs, fresh);
+  }
+
+  /** The reply to a request that a gateway's route has brought. */
+  async answer(pdu: Uint8Array): Promise<Uint8Array> {
+    const { bank, map } = this;
+    const { unitid, identity, staleMs } = this.settings;
+    if (this.freshForMs <= 0) {
+      const message = `The slave node has had no values for ${staleMs} ms (staleMs), so it does not answer. Check what feeds it.`;
+      throw new Max3109Error('TIMEOUT', message);
+    }
+    const layout = map && layoutOf(map);
+    const request = Buffer.from(pdu);
+    const identified = identity && identify(request, identity, unitid);
+    if (identified) return identified;
+    const writes: Write[] = [];
+    const { reply, lacking = [], limited } = serve(request, bank, layout, (write) => writes.push(write) > 0);
+    const exception = exceptionOf(reply);
+    if (exception === undefined) this.tell({ lacking });
+    else if (exception <= Exception.ILLEGAL_DATA_VALUE && this.refusals.first(request.toString('hex', 0, 3)))
+      this.tell({ refused: request, exception, limited });
+    const [write] = writes;
+    const changes = !this.routedTo || (write && !this.masterHasWritten);
+    this.routedTo = true;
+    this.masterHasWritten ||= writes.length > 0;
+    if (changes) this.emit('status');
+    if (!write) return reply;
+    const fields = layout?.fieldsIn(write.taken) ?? [];
+    this.emit('write', describeWrite(write, unitid, pdu[0], bank, map, fields), undefined);
+    await this.pass(write.taken, false);
+    return reply;
+  }
+
+  /** Gives the service what the copy has just been given. */
+  private async pass(runs: Run[], fresh: boolean): Promise<void> {
+    const { role, pending } = this;
+    const serial = ++this.serial;
     if (!role?.opened) return;
     pending.set(serial, runs);
     // It fails only where the service does not have the slave, and the next one starts from the copy.
@@ -183,9 +234,9 @@ export class ModbusSlave extends EventEmitter<Events> {
     this.emit('status');
   }
 
-  private tell(event: Data['event'], port: Port): void {
+  private tell(event: Data['event'], port?: Port): void {
     const write = this.written.get(event);
-    if (write) this.emit('write', write, port.name);
+    if (write) this.emit('write', write, port?.name);
     else if ('refused' in event) this.emit('refusal', explainRefusal(event));
     else if ('lacking' in event) {
       const names = event.lacking.filter((name) => this.lacking.first(name));

@@ -52,6 +52,7 @@ export class Job extends Turn {
   private answered = false;
   private readonly askedAt: number;
   private withdrawn?: Max3109Error;
+  private readonly cacheReply?: ReturnType<MasterLine['cache']['keeper']>;
 
   constructor(
     private readonly master: MasterLine,
@@ -62,7 +63,10 @@ export class Job extends Turn {
     this.unit = call.unit;
     this.askedAt = master.line.now();
     this.options = call.options;
-    if (call.writes) master.cache.writing(call.options.anyUnit ? 0 : call.unit);
+    const { anyUnit, format } = call.options;
+    if (call.writes) master.cache.writing(anyUnit ? 0 : call.unit);
+    // With those, the reply may be another device's.
+    else if (!anyUnit && !format) this.cacheReply = master.cache.keeper(call.unit);
   }
 
   take({ steps, keep }: JobCall, call: number, settle: Settle<JobResult>): void {
@@ -196,6 +200,8 @@ export class Job extends Turn {
     // A read may be answered with registers of any width, but only bytes that fit the masks can be merged.
     const fitsMasks = ({ pdu }: UnitReply) => !wasRead || pdu.length - 2 === step.merge?.masks.length;
     const isSound = !isError && transaction.isAnsweredBy(outcome) && fitsMasks(outcome);
+    const { repliedAt } = transaction;
+    if (isSound && repliedAt !== undefined) this.cacheReply?.(transaction.pdu, outcome.pdu, repliedAt);
     this.transaction = undefined;
     this.merging = wasRead && isSound;
     if (isError || !outcome.cached) this.noteHealth(isError && outcome.code === 'TIMEOUT', transaction);

@@ -29,9 +29,10 @@ export class Transaction {
   lastFailure?: Max3109Error;
   /** For how long its tries and their rests have held the line. */
   lineMs = 0;
+  /** When the last byte of its reply came. */
+  repliedAt?: number;
   private readonly frame: Buffer;
   private attempt?: Attempt;
-  private readonly keep?: (reply: UnitReply, at: number) => void;
   private retries: number;
   private repeats = 0;
   private urgent = false;
@@ -47,7 +48,6 @@ export class Transaction {
   ) {
     this.retries = options.retries;
     this.frame = rtuFrame(unit, pdu);
-    if (options.cacheMs && isRead(pdu)) this.keep = master.cache.keeper(this.frame);
   }
 
   get expected(): number {
@@ -73,11 +73,12 @@ export class Transaction {
     checkSendable(this.master.line, this.frame);
   }
 
-  /** A reply to the same read that is young enough. */
+  /** From a reply that covers this read and is young enough. */
   cached(): UnitReply | undefined {
     const { cache, line } = this.master;
-    const reply = this.keep && cache.find(this.frame, line.now() - (this.options.cacheMs ?? 0));
-    return reply && { ...reply, cached: true };
+    const { cacheMs } = this.options;
+    const pdu = cacheMs ? cache.find(this.unit, this.pdu, line.now() - cacheMs) : undefined;
+    return pdu && { unit: this.unit, pdu, cached: true };
   }
 
   /** Whether the unit has done as it was asked. */
@@ -158,7 +159,7 @@ export class Transaction {
       if (!readBackOf(this.frame)?.shows(pdu)) return this.retry(0, this.lastFailure as Max3109Error);
     }
     const reply = unconfirmed?.reply ?? { unit: outcome.reply.unit, pdu: Buffer.from(pdu) };
-    this.keep?.(reply, lastAt);
+    if (!unconfirmed) this.repliedAt = lastAt;
     const cannotBeEcho =
       outcome.reply.unit !== unit || !pdu.equals(request.pdu) || (receiver.echoes === false && !master.echoes);
     if (cannotBeEcho) master.echoes = false;
