@@ -4,6 +4,7 @@ export { openChip } from './library/open-chip';
 export { presets } from './library/options';
 export type {
   ChipOptions,
+  CounterOptions,
   InputOptions,
   LineOptions,
   ListenerOptions,

@@ -5,7 +5,7 @@ import { configNode, configNodes, isDeleted } from './places';
 import type { EditorNode } from './red';
 
 /** The keys of a route that name a node. */
-const ROUTE_REFERENCES = ['port'];
+const ROUTE_REFERENCES = ['port', 'slave'];
 const WAS = 'was ';
 
 /** A config node that belongs to another flow is as good as deleted. */

@@ -4,10 +4,10 @@ import { defineUser } from '../runtime/user';
 
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-in', 'port', (port, user) => {
-    const listening = port.onMessage((message, request) => {
+    const listening = port.onMessage((message, request, timestamp) => {
       if (request)
-        user.node.send(intoReply(RED.util.cloneMessage({ ...request }), { ...message, status: 'OK' }, port.name));
-      else user.node.send({ ...message, port: port.name });
+        user.node.send(intoReply(RED.util.cloneMessage({ timestamp, ...request }), { ...message, status: 'OK' }, port.name));
+      else user.node.send({ ...message, port: port.name, timestamp });
     });
     user.follow(port);
     user.onClose(() => listening.close());

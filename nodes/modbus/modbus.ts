@@ -41,7 +41,7 @@ export = (RED: NodeAPI): void =>
         // An earlier read's units must not pass for this one's.
         if (result.modbus.reads && msg.modbus) delete msg.units;
         outputs.add(result);
-        Object.assign(msg, result, { port: port.name });
+        Object.assign(msg, result, { port: port.name, timestamp: msg.timestamp ?? result.timestamp });
         const { unitid, errors } = result.modbus;
         if (errors?.length) units.failed(unitid, errors[0]);
         else units.answered(unitid);
@@ -70,6 +70,7 @@ export = (RED: NodeAPI): void =>
             await ask(msg, settings.request, polling);
             if (!polling.signal.aborted) node.send(msg);
           },
+          onSkipped: (polls) => (port.skippedPolls += polls),
           onError: (error) => node.error(error, { modbus: (error as ModbusError).modbus, port: port.name }),
         })
       : undefined;

@@ -17,7 +17,7 @@ export type Trouble =
   /** Without `unit`, it is the line's as a whole. `more` other units are in trouble too. */
   | { kind: 'unit'; unit?: number; code: ErrorCode; exception?: number; more: number }
   | { kind: 'starting' | 'stopped' | 'shutdown' | 'timeout' }
-  | { kind: 'garbled' | 'masterSilent' | 'stale' | 'noValues' | 'lacksValue' | 'notReading' | 'groupCannotFollow' };
+  | { kind: 'garbled' | 'masterSilent' | 'stale' | 'swallowing' | 'noValues' | 'lacksValue' | 'notReading' | 'groupCannotFollow' };
 
 /** What a node knows of itself. */
 export interface Report {
@@ -129,6 +129,8 @@ export function statusOf({ text, troubles: [trouble], prefix = '' }: Report): No
       return yellow(`${text}, safe level: ${SAFE_CAUSES[trouble.cause]}`);
     case 'masterSilent':
       return yellow(`${prefix}master is silent`);
+    case 'swallowing':
+      return yellow(`${text}, some too short`);
     case 'stale':
       return yellow(`${prefix}silent, values stale`);
     case 'noValues':

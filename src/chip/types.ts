@@ -64,6 +64,8 @@ export interface InputSettings {
   mode: 'input';
   debounceMs: number;
   readInitial: boolean;
+  /** Its edges are counted, in place of its levels being reported. */
+  count?: { edge: 'rising' | 'falling' | 'both'; reportMs: number };
 }
 
 export interface OutputSettings {

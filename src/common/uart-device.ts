@@ -121,3 +121,6 @@ export interface UartDevice<Settings> {
   forgetRestart(): boolean;
   close(reason: Max3109Error): void;
 }
+
+/** A time on the service's clock, which reads `now`, in milliseconds since 1970. */
+export const timestampOf = (at: number, now: number): number => Math.round(Date.now() - (now - at));

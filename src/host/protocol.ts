@@ -7,7 +7,9 @@ import type { Change, Outgoing, PortConfig } from '../line/config';
 import type { Trouble } from '../line/diagnosis/trouble';
 import type { Frame, LineError } from '../line/framing';
 import type { Delivery, LineNotice, PortState, PortStatus, Reply, ReplyOptions } from '../line/notices';
+import type { UnitFigures } from '../line/protocol';
 
+export type { UnitFigures };
 export { failureOf } from '../common';
 export { costOf } from '../line/notices';
 export type { Change, ChipState, Delivery, Failure, Frame, HostReport, Level, LineError, LineEvent, Outgoing };
@@ -29,6 +31,16 @@ export interface PinStatus {
   safe?: SafeCause;
 }
 
+/** What a counting input has seen since it last said. */
+export interface Pulses {
+  count: number;
+  /** Times that the pin had changed, and was back at its level when it was read. */
+  swallowed: number;
+  /** The time that this covers, and its end in ms since 1970. */
+  ms: number;
+  timestamp: number;
+}
+
 export interface PortCounts extends Counts {
   /** Those of `overruns` that came of a flow that was behind, not of a full FIFO. */
   overflows: number;
@@ -42,6 +54,9 @@ export interface PortReport {
   target: number;
   counts: PortCounts;
   queuedRequests: number;
+  busyPercent: number;
+  /** Only in a report that was asked for: with many units, they are too much for every beat. */
+  units?: Record<number, UnitFigures>;
   cts: boolean;
 }
 
@@ -124,7 +139,8 @@ export type Notice =
   | { type: 'chip'; report: ChipReport }
   | { type: 'role-status'; role: number; status: unknown }
   | { type: 'pin'; status: PinStatus }
-  | { type: 'input'; level: Level };
+  | { type: 'input'; level: Level; timestamp: number }
+  | ({ type: 'pulses' } & Pulses);
 
 /** An empty batch is a sign of life. */
 export type Addressed = [target: number, notice: Notice];

@@ -5,9 +5,11 @@ import { parseUart, type UartSettings } from '../line/settings';
 import { Reader } from '../settings';
 import { parseTty } from '../tty/settings';
 import type { Chip as Device, Pin, Port, SafeCause } from '../host';
+import { PulseCounter } from '../host/handles/counter';
 import { ModbusMaster as Master } from '../modbus/master';
 import { known } from './known-options';
 import type {
+  CounterOptions,
   InputOptions,
   ListenerOptions,
   ModbusOptions,
@@ -18,7 +20,7 @@ import type {
   TtyOptions,
   UartOptions,
 } from './options';
-import type { Chip, ChipStatus, Input, Listener, ModbusMaster, Output, Slave, Tty, Uart } from './types';
+import type { Chip, ChipStatus, Counter, Input, Listener, ModbusMaster, Output, PulseCount, Slave, Tty, Uart } from './types';
 import { ServedLines } from './served-lines';
 import { openTty } from './tty';
 import { scanRates, scanUnits } from './scan';
@@ -93,6 +95,16 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     return Object.assign(input, { read: () => pin.read(), close: () => pin.close() });
   }
 
+  async openCounter(options: CounterOptions): Promise<Counter> {
+    const settings = this.#accept(parseInput({ ...known('openCounter', options), mode: 'count' }));
+    const pin = await this.#ready(this.#usable().openPin(settings));
+    const counter = new PulseCounter(pin);
+    const events = new EventEmitter<{ count: [PulseCount] }>();
+    counter.on('count', (count) => events.emit('count', count));
+    counter.on('warning', (message) => this.#warn(`${pin.name}: ${message}`));
+    return Object.assign(events, { read: () => counter.read(), close: () => pin.close() });
+  }
+
   async openOutput(options: OutputOptions): Promise<Output> {
     const raw = known('openOutput', options);
     const read = new Reader(raw);
@@ -118,7 +130,7 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     const { error, revision, interrupts, realTime, resets, uarts } = await this.#usable().report();
     const counts = uarts.map((uart) => {
       const { rxBytes, txBytes, overruns, parityErrors, framingErrors, noiseErrors, lineErrors, breaks } = uart;
-      const { discardedBytes } = uart;
+      const { discardedBytes, busyPercent, units } = uart;
       return {
         rxBytes,
         txBytes,
@@ -129,6 +141,8 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
         lineErrors,
         breaks,
         discardedBytes,
+        busyPercent,
+        units,
       };
     });
     return { error, revision, interrupts, realTime, resets, uarts: counts };

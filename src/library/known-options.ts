@@ -19,6 +19,7 @@ const KNOWN = {
   openSlave: [...namesOf(DECLARED.openSlave), 'map'],
   openListener: [...namesOf(DECLARED.openListener), 'map'],
   openTty: namesOf(DECLARED.openTty),
+  openCounter: namesOf(DECLARED.openCounter),
   openInput: namesOf(DECLARED.openInput),
   openOutput: namesOf(DECLARED.openOutput),
   importMap: allOf<ImportOptions>()(

@@ -19,7 +19,8 @@ export const DECLARED = {
   openSlave: { ...LINE, ...SLAVE },
   openListener: { ...LINE, ...LISTEN },
   openTty: { ...STREAM, ...omit(TTY, 'timeoutMs') },
-  openInput: omit(INPUT, 'readInitial'),
+  openInput: omit(INPUT, 'readInitial', 'mode', 'edge', 'reportMs'),
+  openCounter: omit(INPUT, 'readInitial', 'mode'),
   openOutput: omit(OUTPUT, 'frequency'),
 };
 
@@ -81,6 +82,10 @@ export interface SlaveOptions extends OptionsOf<typeof DECLARED.openSlave> {
 
 export interface ListenerOptions extends OptionsOf<typeof DECLARED.openListener> {
   map?: ModbusMap;
+}
+
+export interface CounterOptions extends OptionsOf<typeof DECLARED.openCounter> {
+  pin: number;
 }
 
 export interface InputOptions extends OptionsOf<typeof DECLARED.openInput> {

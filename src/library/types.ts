@@ -13,6 +13,7 @@ import type {
 } from '../modbus/types';
 import type { RateResult, ScanResult } from '../modbus/scan/types';
 import type {
+  CounterOptions,
   InputOptions,
   ListenerOptions,
   SlaveOptions,
@@ -53,6 +54,7 @@ export interface Chip extends EventEmitter<{ fault: [error: Max3109Error]; ready
   /** Decodes a line that has a master of its own, and never sends. */
   openListener(options?: ListenerOptions): Promise<Listener>;
   openInput(options: InputOptions): Promise<Input>;
+  openCounter(options: CounterOptions): Promise<Counter>;
   openOutput(options: OutputOptions): Promise<Output>;
   /** Finds the Modbus units on a UART that is not open. It listens first, and only reads. */
   scan(options?: ScanOptions): Promise<ScanResult>;
@@ -78,6 +80,10 @@ export interface ChipStatus {
 }
 
 export interface UartCounts {
+  /** Of the last 10 s: words in either direction, and the wait for replies. */
+  busyPercent: number;
+  /** The Modbus units that have been asked, by id. Each try counts as a request. */
+  units: Record<number, { online: boolean; requests: number; timeouts: number; damaged: number; exceptions: number; replyMs: number | null }>;
   rxBytes: number;
   txBytes: number;
   overruns: number;
@@ -192,6 +198,22 @@ export interface Listener extends EventEmitter<{ transaction: [heard: HeardResul
 
 export interface Input extends EventEmitter<{ change: [level: 0 | 1] }> {
   read(): Promise<0 | 1>;
+  close(): Promise<void>;
+}
+
+export interface PulseCount {
+  count: number;
+  /** Since the last `count` event. */
+  perSecond: number;
+  /** Edges may have been missed in that time. */
+  gap: boolean;
+  /** In ms since 1970. */
+  timestamp: number;
+}
+
+/** It emits `count` every `reportMs`. */
+export interface Counter extends EventEmitter<{ count: [PulseCount] }> {
+  read(): Promise<PulseCount>;
   close(): Promise<void>;
 }
 

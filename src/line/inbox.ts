@@ -40,6 +40,8 @@ export class Inbox {
     framing: FramerOptions,
     private readonly post: (delivery: Delivery) => void,
     private readonly observer: FramingObserver,
+    /** When the last byte came, in ms since 1970. */
+    private readonly timestamp: () => number,
   ) {
     this.stream = new ByteStream(
       framing,
@@ -118,7 +120,7 @@ export class Inbox {
     if (this.framesWanted) this.observer.frame(frame);
     if (!this.listening.frame || !this.admits('frame')) return frame;
     const gap = this.lost.frame ? 'overflow' : this.gap;
-    this.deliver({ type: 'frame', frame: gap ? { ...frame, errors: withError(frame.errors, gap) } : frame, call });
+    this.deliver({ type: 'frame', frame: gap ? { ...frame, errors: withError(frame.errors, gap) } : frame, call, timestamp: this.timestamp() });
     this.lost.frame = false;
     this.gap = undefined;
     return frame;

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { failureOf, type LineEvent, Max3109Error, type Received, type UartDevice, type UartListener } from '../common';
+import { failureOf, type LineEvent, Max3109Error, type Received, timestampOf, type UartDevice, type UartListener } from '../common';
 import { Arbiter, type ArbitratedLine } from './arbiter';
+import { BusyMeter } from './busy-meter';
 import {
   type Change,
   changed,
@@ -32,9 +33,11 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
   readonly router: Router;
   readonly arbiter = new Arbiter(this);
   readonly diagnosis: Diagnosis;
+  readonly busy: BusyMeter;
   /** Set by a feature whose requests share the line with plain bytes. */
   protocol?: Protocol;
   activeAt = -Infinity;
+  private receivedAt = 0;
   private mendedAt?: number;
   /** A turn's own format, while the UART has it. The client is not told, so no deploy or restart can keep it. */
   private format?: LineFormat;
@@ -55,7 +58,8 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
     private readonly post: (notice: LineNotice) => void,
   ) {
     this.diagnosis = new Diagnosis(this, post);
-    this.inbox = new Inbox(framingOf(config, 1), post, this.diagnosis);
+    this.inbox = new Inbox(framingOf(config, 1), post, this.diagnosis, () => this.timestampOf(this.receivedAt));
+    this.busy = new BusyMeter(now());
     this.router = new Router(this.inbox);
     this.device = open(deviceSettings(config), this);
   }
@@ -111,8 +115,15 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
     return undefined;
   }
 
+  timestampOf(at: number): number {
+    return timestampOf(at, this.now());
+  }
+
   grant(turn: Turn): Send {
-    if (turn.terms.start === 'silence') this.router.release();
+    if (turn.terms.start === 'silence') {
+      this.router.release();
+      this.busy.hold(this.now() - (turn.silence?.().gapMs ?? 0));
+    }
     return (message, done) => {
       if (this.config.trace) this.inbox.trace('sending', message.bytes);
       this.device.send({
@@ -121,6 +132,7 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
         done: (outcome) => {
           if (typeof outcome === 'number') {
             this.activeAt = Math.max(this.activeAt, outcome);
+            this.busy.add(outcome - message.bytes.length * this.wordMs, outcome);
             if (!turn.terms.secret) for (const each of this.router.subscribers) each.sent?.(message, outcome);
           }
           done(outcome);
@@ -130,6 +142,7 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
   }
 
   released(): void {
+    this.busy.release(this.now());
     this.router.release();
   }
 
@@ -221,6 +234,8 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
     const { arbiter, protocol } = this;
     const { running } = arbiter;
     this.activeAt = Math.max(this.activeAt, chunk.lastAt);
+    this.receivedAt = chunk.lastAt;
+    this.busy.add(chunk.lastAt - chunk.bytes.length * this.wordMs, chunk.lastAt);
     if (this.config.trace) {
       const errors = [...new Set(chunk.marks.map(({ error }) => error))].join(', ');
       this.inbox.trace(errors ? `received (${errors})` : 'received', chunk.bytes);

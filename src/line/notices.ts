@@ -35,7 +35,7 @@ export interface PortStatus {
 
 /** What a port hands on in order. The client acknowledges each by its `costOf` once it has been delivered. */
 export type Delivery =
-  | { type: 'frame'; frame: Frame; /** The request that it answers. */ call?: number }
+  | { type: 'frame'; frame: Frame; timestamp: number; /** The request that it answers. */ call?: number }
   | { type: 'bytes'; bytes: Buffer; errors?: LineError[]; /** A turn has taken them. */ reply?: boolean }
   | { type: 'event'; event: LineEvent }
   | { type: 'role'; role: number; event: unknown; size: number }

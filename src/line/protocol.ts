@@ -14,6 +14,18 @@ export interface AwaitedReply {
   missed(): void;
 }
 
+/** What the requests to one unit have shown. Each try counts. */
+export interface UnitFigures {
+  /** It has answered, and has not missed its last two requests. */
+  online: boolean;
+  requests: number;
+  timeouts: number;
+  damaged: number;
+  exceptions: number;
+  /** From the end of the last answered request to the start of its reply. */
+  replyMs: number | null;
+}
+
 /** What a line asks of a protocol that shares it with plain bytes, which may be that protocol's requests too. */
 export interface Protocol {
   /** These bytes are to be sent as they are. Says whether they write to a device. */
@@ -27,6 +39,8 @@ export interface Protocol {
   heard(time: number): void;
   /** While replies are owed to turns that have ended: how to find them. */
   lateReplies(): Sieve | undefined;
+  /** By unit id. */
+  figures(): Record<number, UnitFigures>;
   /** The line's settings have changed. */
   reconfigured(): void;
 }

@@ -119,6 +119,8 @@ export type AnyResult = ModbusResult<ModbusResult['payload'] | Record<string, Fi
 export interface ModbusResult<Payload = ModbusValue[] | Record<string, ModbusValue>> {
   /** The values read or written; by name for `fields` and for function code 43. */
   payload: Payload;
+  /** When the last reply had come, in ms since 1970. */
+  timestamp?: number;
   /** By name, where any field has a unit. */
   units?: Record<string, string>;
   modbus: ModbusTarget & {
@@ -182,6 +184,8 @@ export interface SlaveWrite {
 
 /** A transaction that a listener has heard. */
 export interface HeardResult {
+  /** When its last frame ended, in ms since 1970. */
+  timestamp?: number;
   /** What was read or written, as in `SlaveWrite`. The data bytes for any other function code, and null if it failed. */
   payload: SlaveWrite['payload'] | Buffer | null;
   units?: Record<string, string>;

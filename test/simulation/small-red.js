@@ -14,6 +14,8 @@ class SmallRed {
   /** All that nodes did, in order: `{ at, id, kind, value }`. The kind is `start`, `stop` or the node's method. */
   history = [];
   nodes = new Map();
+  /** What nodes keep in their context, by `ID KEY`. */
+  contexts = new Map();
   #types = new Map();
   #events = new EventEmitter();
   #config = { flows: [] };
@@ -22,6 +24,7 @@ class SmallRed {
     const RED = {
       events: this.#events,
       log: {},
+      settings: {},
       auth: { needsPermission: ignore },
       httpAdmin: { get: ignore, post: ignore },
       util: { cloneMessage: (msg) => ({ ...msg }) },
@@ -96,6 +99,10 @@ class SmallRed {
   #start(settings) {
     const { id, type, name } = settings;
     const node = Object.assign(new EventEmitter(), { id, type, name });
+    node.context = () => ({
+      get: (key, _store, done) => done(null, this.contexts.get(`${id} ${key}`)),
+      set: (key, value) => this.contexts.set(`${id} ${key}`, value),
+    });
     const effects = {
       error: (text) => this.logged.push(String(text)),
       status: (status) => (node.shows = status),

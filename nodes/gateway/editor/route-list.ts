@@ -10,6 +10,8 @@ import { textOf } from '../../editor/values';
 type Row = Record<string, unknown>;
 
 const COLUMNS = ['from', 'to', 'port'];
+/** Before a slave node's id, in the list that also has the UARTs. */
+const SLAVE = 'slave ';
 
 /** Undefined for what only a text field can show, such as a variable. */
 export function routesOf(value: unknown): Row[] | undefined {
@@ -21,20 +23,38 @@ function portList(form: OpenForm, chosen: string): HTMLSelectElement {
   const ports = new Map([['', form.text('routes.own')]]);
   for (const port of configNodes('max3109-uart').filter(({ z }) => !z || z === form.node.z))
     ports.set(port.id, RED.nodes.getType(port.type).label.call(port));
+  RED.nodes.eachNode((node) => {
+    const isInReach = node.z === form.node.z || !RED.nodes.subflow(node.z ?? '');
+    if (node.type !== 'max3109-slave' || !isInReach) return;
+    ports.set(SLAVE + node.id, form.text('routes.slave', { name: RED.nodes.getType(node.type).label.call(node) }));
+  });
   if (!ports.has(chosen)) ports.set(chosen, variableIn(chosen) ? chosen : form.text('common.deleted'));
   return element('select', {}, ...[...ports].map(([value, label]) => element('option', { value }, label)));
 }
 
+/** A route to a slave node has neither a UART nor a device's unit id. */
+function chooseSlave(route: Row, chosen: string, to: HTMLInputElement | HTMLSelectElement): void {
+  to.disabled = chosen.startsWith(SLAVE);
+  if (!to.disabled) return void delete route.slave;
+  route.slave = chosen.slice(SLAVE.length);
+  delete route.port;
+  delete route.to;
+  to.value = '';
+}
+
 function routeRow(form: OpenForm, route: Row, number: number, remove: () => void): HTMLElement {
-  const cells = COLUMNS.map((column) => {
+  const target = route.slave ? SLAVE + textOf(route.slave) : textOf(route.port);
+  const cells: (HTMLInputElement | HTMLSelectElement)[] = COLUMNS.map((column) => {
     const placeholder = form.text(column === 'to' ? 'routes.same' : 'routes.from');
     const cell =
-      column === 'port' ? portList(form, textOf(route.port)) : element('input', { type: 'text', placeholder });
+      column === 'port' ? portList(form, target) : element('input', { type: 'text', placeholder });
     cell.setAttribute('aria-label', form.text('routes.cell', { column: form.text(`routes.${column}`), row: number }));
-    cell.value = textOf(route[column]);
+    cell.value = column === 'port' ? target : textOf(route[column]);
+    cell.disabled = column === 'to' && Boolean(route.slave) && !cell.value;
     cell.addEventListener('input', () => {
       if (cell.value === '') delete route[column];
       else route[column] = cell.value;
+      if (column === 'port') chooseSlave(route, cell.value, cells[1]);
       form.refresh();
     });
     return cell;

@@ -30,7 +30,9 @@ const bitOf = ({ pin }: PinSettings) => 1 << (pin & 3);
 
 export interface PinListener {
   /** An input's level has changed, after debouncing. */
-  input(level: Level): void;
+  input(level: Level, edgeAt: number): void;
+  /** An input has had an edge, but was back at its level when it was read. */
+  swallowed?(): void;
   /** The pin has been set up or refused, or has taken its safe level. */
   changed(): void;
 }
@@ -43,6 +45,8 @@ export class Pin {
   running = false;
   refusal?: Max3109Error;
   sampleAt = Infinity;
+  /** When the first edge since the last sample was seen. */
+  edgeAt?: number;
   /** Set from taking the safe level until the next input. */
   safe?: SafeCause;
   inputAt: number;
@@ -193,11 +197,14 @@ export class PinBank {
   observe(link: Link, edges: number, now: number): void {
     for (const pin of this.pins) {
       if (pin.settings.mode !== 'input' || !pin.running) continue;
-      if (edges & pin.bit) pin.sampleAt = Math.min(pin.sampleAt, now + pin.settings.debounceMs);
+      if (edges & pin.bit) pin.sampleAt = Math.min(pin.sampleAt, (pin.edgeAt ??= now) + pin.settings.debounceMs);
       if (pin.sampleAt > now) continue;
+      const { edgeAt } = pin;
       pin.sampleAt = Infinity;
+      pin.edgeAt = undefined;
       const level = this.sample(link, pin);
-      if (level !== pin.level) pin.listener.input((pin.level = level));
+      if (level !== pin.level) pin.listener.input((pin.level = level), edgeAt ?? now);
+      else if (edgeAt !== undefined) pin.listener.swallowed?.();
     }
   }
 

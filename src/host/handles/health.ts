@@ -1,6 +1,8 @@
-import type { ChipReport, PortCounts, PortState } from '../client';
+import type { ChipReport, PortCounts, PortState, UnitFigures } from '../client';
 import type { Condition } from './condition';
 import type { Port } from './port';
+
+type Units = Record<number, UnitFigures>;
 
 export interface UartHealth extends PortCounts {
   uart: number;
@@ -11,6 +13,11 @@ export interface UartHealth extends PortCounts {
   actualBaud: number | null;
   queuedBytes: number;
   queuedRequests: number;
+  /** Of the last 10 s: words in either direction, and the wait for replies. */
+  busyPercent: number;
+  skippedPolls: number;
+  /** The Modbus units that have been asked, by id. */
+  units: Units;
   cts: boolean;
 }
 
@@ -53,14 +60,24 @@ function sum(a = NO_COUNTS, b = NO_COUNTS): PortCounts {
   return total;
 }
 
+function sumUnits(earlier: Units = {}, later: Units = {}): Units {
+  const total = structuredClone({ ...earlier, ...later });
+  for (const id of Object.keys(later).map(Number).filter((each) => each in earlier))
+    for (const key of ['requests', 'timeouts', 'damaged', 'exceptions'] as const) total[id][key] += earlier[id][key];
+  return total;
+}
+
 /** A chip's counters, which go on counting when its service is replaced. */
 export class Health {
   private latest?: ChipReport;
   private earlierResets = 0;
   private earlierCounts = new Map<number | undefined, PortCounts>();
+  private units = new Map<number | undefined, Units | undefined>();
+  private earlierUnits = new Map<number | undefined, Units>();
 
   update(report: ChipReport): void {
     this.latest = report;
+    this.units = new Map(report.ports.map(({ target, units }) => [target, units ?? this.units.get(target)]));
   }
 
   carryOver(): void {
@@ -68,6 +85,8 @@ export class Health {
     const { ports, resets } = this.latest;
     this.earlierResets += resets;
     for (const { target, counts } of ports) this.earlierCounts.set(target, sum(counts, this.earlierCounts.get(target)));
+    for (const [target, units] of this.units) this.earlierUnits.set(target, sumUnits(this.earlierUnits.get(target), units));
+    this.units.clear();
     this.latest = { ...this.latest, resets: 0, ports: [] };
   }
 
@@ -85,6 +104,9 @@ export class Health {
         ...sum(report?.counts, this.earlierCounts.get(port?.id)),
         queuedBytes: port?.queuedBytes ?? 0,
         queuedRequests: report?.queuedRequests ?? 0,
+        busyPercent: report?.busyPercent ?? 0,
+        skippedPolls: port?.skippedPolls ?? 0,
+        units: sumUnits(this.earlierUnits.get(port?.id), this.units.get(port?.id)),
         cts: report?.cts ?? false,
       };
     });

@@ -3,7 +3,7 @@ import { Max3109Error, orThrow } from '../../common';
 import { parseLevel, parseOutput } from '../settings';
 import { Reader } from '../../settings';
 import type { OutputSettings, PinSettings } from '../../chip';
-import { BEAT_MS, type Level, type Notice, type PinHistory, type SafeCause } from '../client';
+import { BEAT_MS, type Level, type Notice, type PinHistory, type Pulses, type SafeCause } from '../client';
 import { errorFrom } from './condition';
 import { ChipResource, type ParentChip } from './resource';
 
@@ -19,7 +19,7 @@ export type DeployedPin = PinSettings & { node?: string };
  * One GPIO. `change` is an input's new level, after debouncing; `setting` follows whatever it shows; `safe` says that
  * an output has taken its safe level.
  */
-export class Pin extends ChipResource<{ change: [Level]; setting: []; safe: [SafeCause] }> {
+export class Pin extends ChipResource<{ change: [Level, timestamp: number]; pulses: [Pulses]; setting: []; safe: [SafeCause] }> {
   /** Undefined until the chip has been read. */
   level?: Level;
   /** Of a timer or clock output. */
@@ -132,7 +132,8 @@ export class Pin extends ChipResource<{ change: [Level]; setting: []; safe: [Saf
   }
 
   notice(notice: Notice): void {
-    if (notice.type === 'input') this.see(notice.level);
+    if (notice.type === 'input') this.see(notice.level, notice.timestamp);
+    if (notice.type === 'pulses') this.emit('pulses', notice);
     if (notice.type !== 'pin') return;
     const { state, error, level, frequency, actualHz, safe } = notice.status;
     // In a fault the chip does not have the level yet.
@@ -176,9 +177,9 @@ export class Pin extends ChipResource<{ change: [Level]; setting: []; safe: [Saf
   }
 
   /** An input may also have changed while the service was away. */
-  private see(level: Level): void {
+  private see(level: Level, timestamp = Date.now()): void {
     const changed = this.settings.mode === 'input' && this.level !== undefined && level !== this.level;
     this.level = level;
-    if (changed) this.emit('change', level);
+    if (changed) this.emit('change', level, timestamp);
   }
 }

@@ -24,6 +24,8 @@ type Events = { event: [PortEvent]; trace: [note: string, bytes?: Buffer]; setti
 export class Port extends ChipResource<Events> {
   actualBaud?: number;
   queuedBytes = 0;
+  /** Polls that the line had no time for. Those who poll count them. */
+  skippedPolls = 0;
   /** Why it does not do its job although it runs, the gravest first. */
   troubles: Trouble[] = [];
   /** Slaves and listeners, for whose sake some claims are refused. */

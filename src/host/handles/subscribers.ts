@@ -6,7 +6,7 @@ import type { Message, RawListening } from './types';
 
 type BytesListener = (bytes: Buffer, errors?: LineError[], isReply?: boolean) => void;
 /** `request` is the message that the frame answers. */
-export type MessageListener = (message: Message, request?: RawSettings) => void;
+export type MessageListener = (message: Message, request: RawSettings | undefined, timestamp: number) => void;
 
 interface Owner {
   decode(frame: Frame): Message | undefined;
@@ -123,7 +123,7 @@ export class Subscribers {
       const copies = [...this.messageListeners].map(
         (listener, i) => [listener, i ? copyOf(message) : message] as const,
       );
-      for (const [listener, copy] of copies) guarded(() => listener(copy, request));
+      for (const [listener, copy] of copies) guarded(() => listener(copy, request, delivery.timestamp));
     }
   }
 }

@@ -29,7 +29,7 @@ export class ChipSession {
     private readonly bus: BusSettings,
     readonly settings: ChipSettings,
     hardware: Hardware,
-    private readonly clock: Clock,
+    readonly clock: Clock,
     post: (notice: Notice) => void,
   ) {
     this.driver = new ChipDriver(settings, hardware, clock, {
@@ -57,10 +57,10 @@ export class ChipSession {
     this.run(this.lookers);
   }
 
-  report(): ChipReport {
+  report(withUnits = false): ChipReport {
     const { state, error, revision, referenceHz, resets, byteMs, interruptsWork } = this.driver;
     const busHz = byteMs && Math.round((this.bus.kind === 'i2c' ? 9000 : 8000) / byteMs);
-    const ports = [...this.ports].map(([target, { device, inbox, arbiter }]) => ({
+    const ports = [...this.ports].map(([target, { device, inbox, arbiter, busy, protocol }]) => ({
       target,
       counts: {
         ...device.counts,
@@ -70,6 +70,8 @@ export class ChipSession {
         discardedBytes: inbox.discardedBytes,
       },
       queuedRequests: arbiter.waiting,
+      busyPercent: busy.percent(this.clock.now()),
+      units: withUnits ? protocol?.figures() : undefined,
       cts: device.cts,
     }));
     const host = { busHz, interrupts: interruptsWork, realTime: runsInRealTime() };

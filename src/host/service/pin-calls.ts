@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { OutputSettings, PinSettings } from '../../chip';
+import { timestampOf } from '../../common';
 import type { Level, Pin, PinHistory } from '../../driver';
 import type { ChipSession } from './chip-session';
 import type { Settle } from '../../line/turn';
@@ -9,6 +10,8 @@ import { failureOf, type Notice, type PinStatus } from '../protocol';
 export class PinCalls {
   private readonly pin: Pin;
   private announced?: PinStatus;
+  /** Of a counting input: what the client has not been told. */
+  private pulses?: { count: number; swallowed: number; since: number };
 
   constructor(
     private readonly session: ChipSession,
@@ -16,8 +19,25 @@ export class PinCalls {
     private readonly post: (notice: Notice) => void,
     history?: PinHistory,
   ) {
-    const listener = { input: (level: Level) => post({ type: 'input', level }), changed: () => this.announce() };
-    this.pin = session.driver.claimPin(settings, listener, history);
+    const { clock, driver } = session;
+    const edge = settings.mode === 'input' ? settings.count?.edge : undefined;
+    if (edge) this.pulses = { count: 0, swallowed: 0, since: clock.now() };
+    const input = (level: Level, edgeAt: number) => {
+      if (!this.pulses) post({ type: 'input', level, timestamp: timestampOf(edgeAt, clock.now()) });
+      else if (edge !== (level ? 'falling' : 'rising')) this.pulses.count++;
+    };
+    const swallowed = () => void (this.pulses && this.pulses.swallowed++);
+    this.pin = driver.claimPin(settings, { input, swallowed, changed: () => this.announce() }, history);
+  }
+
+  /** With `always`, also if there were none. */
+  postPulses(always = false): void {
+    if (!this.pulses) return;
+    const { count, swallowed, since } = this.pulses;
+    if (!count && !swallowed && !always) return;
+    const now = this.session.clock.now();
+    this.pulses = { count: 0, swallowed: 0, since: now };
+    this.post({ type: 'pulses', count, swallowed, ms: now - since, timestamp: Date.now() });
   }
 
   update(output: OutputSettings): void {
@@ -29,7 +49,10 @@ export class PinCalls {
   }
 
   read(settle: Settle<Level>): void {
-    this.session.whenSteady(() => this.session.driver.readPin(this.pin), settle);
+    this.session.whenSteady(() => {
+      this.postPulses(true);
+      return this.session.driver.readPin(this.pin);
+    }, settle);
   }
 
   set(wanted: Level | 'toggle', settle: Settle<Level>): void {
@@ -52,6 +75,7 @@ export class PinCalls {
   /** Behind what was asked of it before. */
   close(forGood: boolean, closed: () => void): void {
     const release = () => {
+      this.postPulses();
       this.session.driver.releasePin(this.pin, forGood);
       closed();
     };

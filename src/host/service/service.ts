@@ -61,6 +61,7 @@ export class Service {
       this.post(target, { type: 'chip', report: chip.report() });
       chip.diagnose();
     }
+    for (const pin of this.pins.values()) pin.postPulses();
   }
 
   /** The client has gone. Leaves no break or RS-485 driver on. */
@@ -114,7 +115,7 @@ export class Service {
       }
       case 'report': {
         const chip = find(chips, target);
-        return chip.driver.steady ? chip.afterLook(() => settle.resolve(chip.report())) : settle.resolve(chip.report());
+        return chip.driver.steady ? chip.afterLook(() => settle.resolve(chip.report(true))) : settle.resolve(chip.report(true));
       }
       case 'survey':
         return find(chips, target).survey(...command.args, settle);

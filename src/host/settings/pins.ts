@@ -18,10 +18,14 @@ export const SIGNAL_PINS: Readonly<Record<'timer' | 'clock', readonly number[]>>
 
 const pin = integer('A pin belongs to one node', { min: 0, max: 7 });
 const isSignal = (mode: unknown) => mode === 'timer' || mode === 'clock';
+const isCounting = ({ mode }: RawSettings) => mode === 'count';
 const LEVEL_NAMES = { low: 0, off: 0, high: 1, on: 1 } as const;
 
 export const INPUT = {
   pin,
+  mode: choice('Sends each new level, or [counts pulses](#counting-pulses)', ['level', 'count']),
+  edge: choice('The edges that count', ['rising', 'falling', 'both'], { when: isCounting }),
+  reportMs: number('How often the count is sent', { min: 50, max: DAY_MS, unit: 'ms', default: 1000, when: isCounting }),
   debounceMs: number('After an edge it waits so long, reads the pin, and sends if the level is new', {
     min: 0,
     max: 3_600_000,
@@ -74,7 +78,8 @@ export const OUTPUT = {
 
 export function parseInput(raw: RawSettings): Checked<InputSettings> {
   const read = new Reader(raw);
-  return read.result({ ...readSettings(read, INPUT), mode: 'input' });
+  const { mode, edge, reportMs, ...input } = readSettings(read, INPUT);
+  return read.result({ ...input, mode: 'input', ...(mode === 'count' && { count: { edge, reportMs } }) });
 }
 
 export const parseOutput: (raw: RawSettings) => Checked<OutputSettings> = parserOf(OUTPUT, (output, read) => {

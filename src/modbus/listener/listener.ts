@@ -53,7 +53,7 @@ export class ModbusListener extends EventEmitter<Events> {
           `${count(heard.dropped, 'transaction')} went unreported, since the flow was 4 MiB behind the line.`,
         );
       }
-      this.emit('transaction', interpreter.read(heard));
+      this.emit('transaction', { ...interpreter.read(heard), timestamp: heard.timestamp });
     });
     this.role.on('status', (status) => {
       if (status !== 'heard') this.warn(status === 'garbled' ? GARBLED : MASTER_SILENT);

@@ -10,6 +10,8 @@ export interface Heard {
   replyUnit?: number;
   outcome: HeardTransaction['outcome'];
   replyMs?: number;
+  /** Of its last frame, in ms since 1970. */
+  timestamp: number;
   /** Transactions before this one that the flow was too far behind to take. */
   dropped: number;
 }

@@ -72,10 +72,12 @@ class Listen implements Role<ListenRole>, Sink {
     }
   }
 
-  transaction({ request: { unit, pdu }, reply, outcome, replyMs }: HeardTransaction): void {
+  transaction({ request: { unit, pdu, lastAt }, reply, outcome, replyMs }: HeardTransaction): void {
     if (this.settings.units?.includes(unit) === false) return;
     const replyUnit = reply?.unit === unit ? undefined : reply?.unit;
-    const heard = { unit, request: pdu, reply: reply?.pdu, replyUnit, outcome, replyMs, dropped: this.dropped };
+    const { port } = this.context;
+    const timestamp = port.timestampOf(lastAt + (reply ? (replyMs ?? 0) + (reply.pdu.length + 3) * port.wordMs : 0));
+    const heard = { timestamp, unit, request: pdu, reply: reply?.pdu, replyUnit, outcome, replyMs, dropped: this.dropped };
     const taken = this.context.emit(heard, pdu.length + (reply?.pdu.length ?? 0));
     this.dropped = taken ? 0 : this.dropped + 1;
   }

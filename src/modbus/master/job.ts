@@ -28,6 +28,8 @@ export function prepare(line: RtuLine): void {
 
 /** Requests to one unit that share one place in the line's queue, which they take with the first `run`. */
 export class Job {
+  /** When its last reply had come, in ms since 1970. */
+  timestamp?: number;
   private readonly id = ++lastJob;
   private readonly askedAt = monotonicMs();
   private kept = false;
@@ -53,6 +55,7 @@ export class Job {
         const call: JobCall = { job, unit, writes, askedAt, options, steps: some, keep: isLast ? keep : 'always' };
         const result = (await this.line.callModule(SERVICE, call, signal)) as JobResult;
         this.kept = result.kept === true;
+        this.timestamp = result.timestamp;
         replies.push(...result.replies);
         if (result.error) throw new Max3109Error(result.error.code, result.error.message);
         if (!result.complete) break;

@@ -59,6 +59,7 @@ export class ModbusMaster {
     const exchange = new Exchange(job, target);
     try {
       const result = await this.perform(asked, exchange, patience);
+      if (job.timestamp !== undefined) result.timestamp = job.timestamp;
       const { replyUnit } = exchange;
       return options.anyUnit ? { ...result, modbus: { ...result.modbus, replyUnit } } : result;
     } finally {

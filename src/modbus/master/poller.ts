@@ -21,6 +21,8 @@ export interface PollOptions {
   poll: (polling: Polling) => Promise<unknown>;
   /** Gets each poll's failure, but none after `stop`. Must not throw. */
   onError: (error: unknown) => void;
+  /** Gets the beats that the line had no time for. Those that a failing unit costs are not among them. */
+  onSkipped?: (polls: number) => void;
   timers?: PollTimers;
 }
 
@@ -44,6 +46,7 @@ export class ModbusPoller {
   private readonly timers: PollTimers;
   private running?: AbortController;
   private cancel?: () => void;
+  private failing = false;
 
   constructor(private readonly options: PollOptions) {
     if (!(options.intervalMs > 0)) throw new RangeError(`intervalMs is ${options.intervalMs}. Give more than 0.`);
@@ -69,14 +72,19 @@ export class ModbusPoller {
   }
 
   private async run(dueAt: number, polling: Polling): Promise<void> {
-    const { intervalMs, poll, onError } = this.options;
+    const { intervalMs, poll, onError, onSkipped } = this.options;
+    const wasFailing = this.failing;
     const { signal } = polling;
     try {
       await poll(polling);
+      this.failing = false;
     } catch (error) {
+      this.failing = true;
       if (!signal.aborted) onError(error);
     }
     if (signal.aborted) return;
-    this.schedule(dueAt + Math.max(1, Math.ceil((this.timers.now() - dueAt) / intervalMs)) * intervalMs, polling);
+    const beats = Math.max(1, Math.ceil((this.timers.now() - dueAt) / intervalMs));
+    if (beats > 1 && !wasFailing && !this.failing) onSkipped?.(beats - 1);
+    this.schedule(dueAt + beats * intervalMs, polling);
   }
 }

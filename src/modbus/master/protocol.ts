@@ -77,6 +77,8 @@ export interface UnitReply {
 /** The steps are taken in order, up to the first that fails, is refused, or gets a reply that does not fit. */
 export interface JobResult {
   replies: UnitReply[];
+  /** When the last reply had come, in ms since 1970. */
+  timestamp?: number;
   /** Every step has done as it was asked. */
   complete?: boolean;
   /** Why the step after the last reply has none. */

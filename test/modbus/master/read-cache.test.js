@@ -58,9 +58,10 @@ describe('the cache of Modbus reads', () => {
 
   it('holds 1024 replies, and drops the oldest', () => {
     const cache = new ReadCache();
-    for (let at = 0; at <= CACHE_SIZE; at++) cache.keeper(hex(readOf(1, at)))({ unit: 1, pdu: hex(OLD) }, 1);
+    const pduOf = (address) => Buffer.of(3, address >> 8, address & 0xff, 0, 1);
+    for (let at = 0; at <= CACHE_SIZE; at++) cache.keeper(1)(pduOf(at), hex(OLD), 1);
     assert.deepEqual(
-      [0, 1, 1024].map((at) => cache.find(hex(readOf(1, at)), 0) !== undefined),
+      [0, 1, 1024].map((at) => cache.find(1, pduOf(at), 0) !== undefined),
       [false, true, true],
     );
   });

@@ -51,6 +51,7 @@ export class Job extends Turn {
   private merging = false;
   private answered = false;
   private readonly askedAt: number;
+  private repliedAt?: number;
   private withdrawn?: Max3109Error;
   private readonly cacheReply?: ReturnType<MasterLine['cache']['keeper']>;
 
@@ -201,6 +202,7 @@ export class Job extends Turn {
     const fitsMasks = ({ pdu }: UnitReply) => !wasRead || pdu.length - 2 === step.merge?.masks.length;
     const isSound = !isError && transaction.isAnsweredBy(outcome) && fitsMasks(outcome);
     const { repliedAt } = transaction;
+    this.repliedAt = repliedAt ?? this.repliedAt;
     if (isSound && repliedAt !== undefined) this.cacheReply?.(transaction.pdu, outcome.pdu, repliedAt);
     this.transaction = undefined;
     this.merging = wasRead && isSound;
@@ -235,6 +237,7 @@ export class Job extends Turn {
   private report(error: Max3109Error | undefined, complete = false): void {
     const { work } = this;
     this.work = this.transaction = undefined;
-    work?.settle.resolve({ replies: work.replies, complete, error: failureOf(error), kept: !this.over });
+    const timestamp = this.master.line.timestampOf(this.repliedAt ?? this.master.line.now());
+    work?.settle.resolve({ replies: work.replies, timestamp, complete, error: failureOf(error), kept: !this.over });
   }
 }

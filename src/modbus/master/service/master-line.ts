@@ -1,6 +1,6 @@
 import type { Received } from '../../../common';
 import type { Line } from '../../../line/line';
-import type { AwaitedReply, Protocol } from '../../../line/protocol';
+import type { AwaitedReply, Protocol, UnitFigures } from '../../../line/protocol';
 import type { Sieve } from '../../../line/router';
 import { isRtuFrame, PendingReply, replySpans, type ReplyResult, silenceMs } from '../../framing';
 import { isRead } from '../../pdu';
@@ -52,7 +52,7 @@ export class MasterLine implements Protocol {
     const pending = new PendingReply(line, request, -Infinity, {
       isLate: (reply) => late.isLate(reply, request, line.now()),
     });
-    const ends = (result?: ReplyResult) => result !== undefined && (units.answered(unit), true);
+    const ends = (result?: ReplyResult) => result !== undefined && (units.answered(unit), units.tried(unit, result), true);
     this.leaving(request);
     return {
       restMs: unit ? undefined : line.config.broadcastMs,
@@ -65,7 +65,11 @@ export class MasterLine implements Protocol {
         return ends(pending.push(chunk));
       },
       heard: (time: number) => ends(pending.heard(time)),
-      missed: () => void (unit && late.missed(request, line.now(), this.lateMs(timeoutMs), true)),
+      missed: () => {
+        if (!unit) return;
+        units.tried(unit);
+        late.missed(request, line.now(), this.lateMs(timeoutMs), true);
+      },
     };
   }
 
@@ -81,6 +85,10 @@ export class MasterLine implements Protocol {
   lateReplies(): Sieve | undefined {
     const owed = this.late.owedToNodes(this.line.now());
     return owed.length ? { spans: (bytes) => replySpans(bytes, owed), silenceMs: silenceMs(this.line) } : undefined;
+  }
+
+  figures(): Record<number, UnitFigures> {
+    return this.units.figures();
   }
 
   reconfigured(): void {

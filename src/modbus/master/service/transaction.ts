@@ -149,6 +149,8 @@ export class Transaction {
     const { master, unconfirmed, unit } = this;
     const { request, receiver, echoed } = attempt.reply;
     if (echoed) master.echoes = true;
+    const startedAt = outcome.ok ? outcome.reply.lastAt - (outcome.reply.pdu.length + 3) * master.line.wordMs : 0;
+    master.units.tried(unit, outcome, startedAt - attempt.sentAt);
     if (!outcome.ok) return this.failed(attempt, outcome);
     const { pdu, lastAt, mended } = outcome.reply;
     if (mended) master.line.trace('mended the reply: took out what the chip had doubled');

@@ -1,4 +1,8 @@
 import type { JobOptions, Poll } from '../protocol';
+import type { UnitFigures } from '../../../line/protocol';
+import type { ReplyResult } from '../../framing';
+import { exceptionOf } from '../../pdu';
+
 
 /** A rest that doubles with each time-out. */
 interface Backoff {
@@ -7,6 +11,7 @@ interface Backoff {
 }
 
 interface Unit {
+  figures: Omit<UnitFigures, 'online'>;
   /** Tries in a row that nothing was heard of, not even late. */
   misses: number;
   /** Requests in a row that have timed out, and when one last did that is only sent to a live unit. */
@@ -38,6 +43,25 @@ export class UnitHealth {
   private readonly units = new Map<number, Unit>();
   /** The last time-out of a poll that had timed out before. */
   private wasted = { ms: 0, at: -Infinity };
+
+  /** Counts one try. Without a result, it has timed out. */
+  tried(id: number, result?: ReplyResult, replyMs?: number): void {
+    const { figures } = this.of(id);
+    figures.requests++;
+    if (!result?.ok) return void figures[!result || result.code === 'TIMEOUT' ? 'timeouts' : 'damaged']++;
+    if (exceptionOf(result.reply.pdu) !== undefined) figures.exceptions++;
+    if (replyMs !== undefined) figures.replyMs = Math.max(0, Math.round(10 * replyMs) / 10);
+  }
+
+  figures(): Record<number, UnitFigures> {
+    const asked = [...this.units].filter(([, { figures }]) => figures.requests > 0);
+    return Object.fromEntries(
+      asked.map(([id, { figures }]) => {
+        const online = figures.requests > figures.timeouts && !this.hasStopped(id) && !this.isSilent(id);
+        return [id, { online, ...figures }];
+      }),
+    );
+  }
 
   missed(id: number): void {
     this.of(id).misses++;
@@ -101,7 +125,8 @@ export class UnitHealth {
   private of(id: number): Unit {
     let unit = this.units.get(id);
     if (!unit) {
-      unit = { misses: 0, timeouts: 0, triedAt: -Infinity, backoff: noBackoff(), failedPolls: new Map() };
+      const figures = { requests: 0, timeouts: 0, damaged: 0, exceptions: 0, replyMs: null };
+      unit = { figures, misses: 0, timeouts: 0, triedAt: -Infinity, backoff: noBackoff(), failedPolls: new Map() };
       this.units.set(id, unit);
     }
     return unit;
