@@ -51,6 +51,12 @@ function listRoutedNodes(gateway: RawSettings): RawSettings {
   return listed.length + routeNodes.length > 0 ? { routes, routeNodes } : {};
 }
 
+export function isRoutedTo({ id }: EditorNode): boolean {
+  let found = false;
+  RED.nodes.eachNode((node) => void (found ||= node.type === 'max3109-gateway' && routedIds(node).includes(id)));
+  return found;
+}
+
 /** Makes each route count as a use of the node that it names. None of this is an edit, for Undo or for Deploy. */
 export function countRoutes(): void {
   const gateways: EditorNode[] = [];

@@ -1,6 +1,7 @@
 import type { RawSettings } from '../../../src/settings';
 import { parseGateway } from '../../../src/modbus/gateway/settings';
 import type { NodeForm } from '../../editor/open-form';
+import { isDeleted } from '../../editor/places';
 import { showPort } from '../../editor/port-user';
 import { isOutOfReach } from '../../editor/references';
 import { merged, review } from '../../editor/review';
@@ -19,11 +20,10 @@ export const gatewayForm: NodeForm = {
   },
 
   review(raw, node) {
-    const problems = ((raw.mode !== 'raw' && routesOf(raw.routes)) || []).flatMap(({ port }, index) =>
-      isOutOfReach(port, node)
-        ? { code: 'MISSING' as const, setting: 'routes', message: node._('routes.gone', { row: index + 1 }) }
-        : [],
-    );
+    const problems = ((raw.mode !== 'raw' && routesOf(raw.routes)) || []).flatMap(({ port, slave }, index) => {
+      const why = isOutOfReach(port, node) ? 'routes.gone' : isDeleted(slave) && 'routes.slaveGone';
+      return why ? { code: 'MISSING' as const, setting: 'routes', message: node._(why, { row: index + 1 }) } : [];
+    });
     return merged(review(parseGateway, raw), { problems });
   },
 

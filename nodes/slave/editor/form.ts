@@ -3,7 +3,8 @@ import { parseSlave } from '../../../src/modbus/slave/settings';
 import type { Control } from '../../editor/controls';
 import type { NodeForm, OpenForm } from '../../editor/open-form';
 import { showPort } from '../../editor/port-user';
-import { review } from '../../editor/review';
+import { isRoutedTo } from '../../editor/references';
+import { merged, review } from '../../editor/review';
 import { textOf } from '../../editor/values';
 
 /** Three texts that are saved as one object. Anything else that a flow holds there stays until one is typed. */
@@ -26,7 +27,10 @@ function identityControl(form: OpenForm): Control {
 
 export const slaveForm: NodeForm = {
   label: (node) => (node.port ? node._('label', { unit: textOf(node.unitid) || 1 }) : node._('palette')),
-  review: (raw) => review(parseSlave, raw),
+  review(raw, node) {
+    const unreachable = { code: 'MISSING' as const, setting: 'port', message: node._('unreachable') };
+    return merged(review(parseSlave, raw), { problems: raw.port || isRoutedTo(node) ? [] : [unreachable] });
+  },
   open(form) {
     form.bind('identity', identityControl(form));
     return (raw) => showPort(form, raw, false);
