@@ -27,9 +27,10 @@ describe("the nodes in Node-RED's test helper", () => {
     const loaded = [...CONFIG.slice(1).map(({ id }) => id), ...users].map((id) => helper.getNode(id).type);
     assert.deepEqual([...new Set(loaded)], types);
     const errors = helper.log().args.filter(([{ level }]) => level === helper.log().ERROR);
+    // A slave says so last, once no gateway has turned out to lead to it.
     assert.deepEqual(
-      errors.map(([{ type, msg }]) => [type, /^(port|chip) is not set/.test(msg)]),
-      users.map((type) => [type, true]),
+      errors.map(([{ type, msg }]) => [type, /^(port|chip) is not set/.test(msg)]).sort(),
+      users.map((type) => [type, true]).sort(),
     );
   });
 

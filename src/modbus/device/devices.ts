@@ -211,6 +211,7 @@ export class Devices extends EventEmitter<Events> {
   private count(done: number, skipped: number): void {
     const now = performance.now();
     this.skippedPolls += skipped;
+    this.port.skippedPolls += skipped;
     const latest = this.slices.at(-1);
     if (latest && now < latest.at + SLICE_MS) {
       latest.done += done;

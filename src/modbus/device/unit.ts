@@ -229,7 +229,7 @@ export class Unit {
     if (names.length > 0) this.host.warn(`${this.label} gives no value for ${listed(names, 'and')}. ${why}`);
   }
 
-  private take(fields: Field[], { payload, modbus }: ModbusResult<Values>, serial: number, exact: boolean): void {
+  private take(fields: Field[], { payload, modbus, timestamp }: ModbusResult<Values>, serial: number, exact: boolean): void {
     const failures = new Map(modbus.errors?.flatMap((error) => error.fields.map((name) => [name, error] as const)));
     const failureOf = ({ name, scaleBy = '' }: Field) => failures.get(name) ?? failures.get(scaleBy);
     const given = fields.filter((field) => !failureOf(field));
@@ -244,7 +244,7 @@ export class Unit {
       if (isRefusal(error)) this.lose(own, why);
       else this.missed(own, why);
     }
-    this.timestamp = Date.now();
+    this.timestamp = timestamp ?? Date.now();
     const known = fields.filter((field) => !failureOf(field) || this.unread.has(field));
     this.report(this.host.settings.heartbeatMs ? this.readings.changed(known, exact) : known);
   }
