@@ -19,13 +19,15 @@ describe('the status node', () => {
       [topic, job, state, error, revision, referenceHz, resets, interrupts],
       ['status', 7, 'ready', null, 0xc2, 3_686_400, 0, rig.target.hasIrqLine],
     );
-    assert.deepEqual(uarts[0], {
+    const { busyPercent, ...counts } = uarts[0];
+    assert(busyPercent >= 0 && busyPercent < 100);
+    assert.deepEqual(counts, {
       ...{ uart: 0, state: 'ready', port, baud: 19200, actualBaud: 19200, rxBytes: 2, txBytes: 3 },
       ...{ overruns: 0, overflows: 0, parityErrors: 0, framingErrors: 0, noiseErrors: 0, lineErrors: 0, breaks: 0 },
       doubled: 0,
       mends: 0,
       discardedBytes: 0,
-      ...{ queuedBytes: 0, queuedRequests: 0, cts: true },
+      ...{ queuedBytes: 0, queuedRequests: 0, cts: true, skippedPolls: 0, units: {} },
     });
     assert.deepEqual([uarts[1].state, uarts[1].baud], ['closed', null]);
   });
