@@ -38,6 +38,7 @@ export = (RED: NodeAPI): void =>
     });
 
     onInput(node, async (msg) => {
+      if (msg.simulate !== undefined) return devices.simulate(msg.topic, msg.simulate);
       try {
         await devices.write(msg.topic, msg.payload);
       } catch (error) {

@@ -64,7 +64,11 @@ export const NODE_TYPES: Record<string, NodeType> = {
   tty: flowNode(0, 1, { port, ...TTY }),
   modbus: flowNode(1, 1, { port, map: map('Values by name: see [Register maps](maps.md)'), ...REQUEST, ...POLL }),
   device: flowNode(1, 3, { port, map: uses('map', 'The fields of each unit'), ...POLLING }, { mqtt: MQTT }),
-  slave: flowNode(1, 1, { port: uses('uart', "The UART. A slave that only a gateway's route asks needs none", false), map: map('Without one, every address exists and starts at 0'), ...SLAVE }),
+  slave: flowNode(1, 1, {
+    port: uses('uart', "The UART. A slave that only a gateway's route asks needs none", false),
+    map: map('Without one, every address exists and starts at 0'),
+    ...SLAVE,
+  }),
   listen: flowNode(0, 1, { port, map: map('Gives the values by name'), ...LISTEN }),
   gateway: flowNode(
     0,

@@ -110,11 +110,15 @@ export = (RED: NodeAPI): void =>
       }),
       watchSlaves(refresh) {
         let fault: Max3109Error | undefined;
-        slaves.route(user, routes.flatMap(({ slave }) => slave ?? []), (found) => {
-          if (found?.message === fault?.message) return;
-          fault = found;
-          refresh();
-        });
+        slaves.route(
+          user,
+          routes.flatMap(({ slave }) => slave ?? []),
+          (found) => {
+            if (found?.message === fault?.message) return;
+            fault = found;
+            refresh();
+          },
+        );
         return () => fault;
       },
       ports: [own, ...[...others.values()].map(({ port }) => port)],

@@ -10,7 +10,8 @@ const KEY = 'count';
 /** The name of a context store that outlasts Node-RED, or undefined for the default one. */
 function lastingStore(RED: NodeAPI): string | undefined {
   const stores = (RED.settings as { contextStorage?: Record<string, string | { module?: unknown }> }).contextStorage;
-  const lasts = ([, store]: [string, string | { module?: unknown }]) => typeof store === 'object' && store.module !== 'memory';
+  const lasts = ([, store]: [string, string | { module?: unknown }]) =>
+    typeof store === 'object' && store.module !== 'memory';
   return Object.entries(stores ?? {}).find(lasts)?.[0];
 }
 
@@ -27,12 +28,24 @@ function savedTotal(node: Node, store: string | undefined): Promise<number | und
 export function count(RED: NodeAPI, pin: Pin, user: User, topic: string): void {
   const { node } = user;
   const store = lastingStore(RED);
-  const counter = user.declare({ identity: [node.id, pin], open: () => new PulseCounter(pin, savedTotal(node, store)) });
-  const refresh = user.follow(pin, () => report(`${counter.total} pulses`, counter.swallowing && { kind: 'swallowing' }));
+  const counter = user.declare({
+    identity: [node.id, pin],
+    open: () => new PulseCounter(pin, savedTotal(node, store)),
+  });
+  const refresh = user.follow(pin, () =>
+    report(`${counter.total} pulses`, counter.swallowing && { kind: 'swallowing' }),
+  );
   let saved = 0;
   const save = () => {
     if (counter.total === saved || !counter.resumed) return;
-    node.context().set(KEY, (saved = counter.total), store, (error) => error && node.warn(`The count could not be saved. ${error.message}`));
+    node
+      .context()
+      .set(
+        KEY,
+        (saved = counter.total),
+        store,
+        (error) => error && node.warn(`The count could not be saved. ${error.message}`),
+      );
   };
   const messageOf = ({ count, perSecond, gap }: Count) => ({ payload: { count, perSecond }, topic, gap });
   const condition = () => pin.ownFault && node.error(pin.ownFault.message);

@@ -19,7 +19,12 @@ export = (RED: NodeAPI): void =>
       initialDue = false;
       user.node.send({ payload: pin.level, topic, timestamp: Date.now() });
     };
-    user.on(pin, { change: (payload: number, timestamp: number) => user.send({ payload, topic, timestamp }), condition: sendInitial });
+    user.on(pin, {
+      change: (payload: number, timestamp: number) => user.send({ payload, topic, timestamp }),
+      condition: sendInitial,
+    });
     user.whenStarted(sendInitial);
-    onInput(user.node, async (msg) => Object.assign(msg, { payload: await pin.read(), topic, timestamp: msg.timestamp ?? Date.now() }));
+    onInput(user.node, async (msg) =>
+      Object.assign(msg, { payload: await pin.read(), topic, timestamp: msg.timestamp ?? Date.now() }),
+    );
   });

@@ -1,5 +1,6 @@
 import type { NodeAPI } from 'node-red';
 import { logOnce } from '../../src/common';
+import { provideUnit } from '../../src/modbus/desk';
 import { plainField } from '../../src/modbus/map/plain';
 import { ModbusError, ModbusMaster, ModbusPoller, type Polling } from '../../src/modbus/master';
 import { asksForFields, parseModbusNode, requestFor } from '../../src/modbus/master/settings/node';
@@ -35,6 +36,7 @@ export = (RED: NodeAPI): void =>
 
     async function ask(msg: Partial<Msg>, request: Parameters<ModbusMaster['request']>[0], polling?: Polling) {
       const isPoll = polling !== undefined;
+      if (map && typeof request === 'object' && 'map' in request) provideUnit(port, Number(request.unitid ?? 1), map);
       try {
         const result = await master.request(request, polling ?? { signal: user.signal });
         if (isPoll) unsendable.clear();

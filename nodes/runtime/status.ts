@@ -17,7 +17,17 @@ export type Trouble =
   /** Without `unit`, it is the line's as a whole. `more` other units are in trouble too. */
   | { kind: 'unit'; unit?: number; code: ErrorCode; exception?: number; more: number }
   | { kind: 'starting' | 'stopped' | 'shutdown' | 'timeout' }
-  | { kind: 'garbled' | 'masterSilent' | 'stale' | 'swallowing' | 'noValues' | 'lacksValue' | 'notReading' | 'groupCannotFollow' };
+  | {
+      kind:
+        | 'garbled'
+        | 'masterSilent'
+        | 'stale'
+        | 'swallowing'
+        | 'noValues'
+        | 'lacksValue'
+        | 'notReading'
+        | 'groupCannotFollow';
+    };
 
 /** What a node knows of itself. */
 export interface Report {

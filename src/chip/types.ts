@@ -11,7 +11,7 @@ export interface BusSettings {
   /** SPI clock in Hz. */
   speed: number;
   /** Of the simulator; `open` leaves the cables unconnected, and `rs485` ends each in a transceiver. */
-  wiring: 'cross' | 'loopback' | 'devices' | 'open' | 'rs485';
+  wiring: 'cross' | 'loopback' | 'devices' | 'maps' | 'open' | 'rs485';
 }
 
 export interface ChipSettings {

@@ -20,7 +20,19 @@ import type {
   TtyOptions,
   UartOptions,
 } from './options';
-import type { Chip, ChipStatus, Counter, Input, Listener, ModbusMaster, Output, PulseCount, Slave, Tty, Uart } from './types';
+import type {
+  Chip,
+  ChipStatus,
+  Counter,
+  Input,
+  Listener,
+  ModbusMaster,
+  Output,
+  PulseCount,
+  Slave,
+  Tty,
+  Uart,
+} from './types';
 import { ServedLines } from './served-lines';
 import { openTty } from './tty';
 import { scanRates, scanUnits } from './scan';

@@ -83,7 +83,10 @@ export interface UartCounts {
   /** Of the last 10 s: words in either direction, and the wait for replies. */
   busyPercent: number;
   /** The Modbus units that have been asked, by id. Each try counts as a request. */
-  units: Record<number, { online: boolean; requests: number; timeouts: number; damaged: number; exceptions: number; replyMs: number | null }>;
+  units: Record<
+    number,
+    { online: boolean; requests: number; timeouts: number; damaged: number; exceptions: number; replyMs: number | null }
+  >;
   rxBytes: number;
   txBytes: number;
   overruns: number;

@@ -120,7 +120,12 @@ export class Inbox {
     if (this.framesWanted) this.observer.frame(frame);
     if (!this.listening.frame || !this.admits('frame')) return frame;
     const gap = this.lost.frame ? 'overflow' : this.gap;
-    this.deliver({ type: 'frame', frame: gap ? { ...frame, errors: withError(frame.errors, gap) } : frame, call, timestamp: this.timestamp() });
+    this.deliver({
+      type: 'frame',
+      frame: gap ? { ...frame, errors: withError(frame.errors, gap) } : frame,
+      call,
+      timestamp: this.timestamp(),
+    });
     this.lost.frame = false;
     this.gap = undefined;
     return frame;

@@ -1,5 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { failureOf, type LineEvent, Max3109Error, type Received, timestampOf, type UartDevice, type UartListener } from '../common';
+import {
+  failureOf,
+  type LineEvent,
+  Max3109Error,
+  type Received,
+  timestampOf,
+  type UartDevice,
+  type UartListener,
+} from '../common';
 import { Arbiter, type ArbitratedLine } from './arbiter';
 import { BusyMeter } from './busy-meter';
 import {

@@ -1,3 +1,3 @@
-export { SimulatedChip } from './simulated-chip';
+export { type SimulatedCable, SimulatedChip } from './simulated-chip';
 export type { AnswerRule, PortState, SimOptions, SimState, WireEvent, Wiring } from './types';
 export { VirtualClock } from './virtual-clock';

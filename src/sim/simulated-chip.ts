@@ -5,7 +5,7 @@ import { Core } from './chip/core';
 import type { Drive } from './chip/gpio';
 import { REGISTER_COUNT } from './chip/register-map';
 import type { Uart } from './chip/uart';
-import { attachMeter } from './devices/meter';
+import { attachMeter, attachUnits, type ServeUnits } from './devices/meter';
 import { attachNmeaReceiver } from './devices/nmea-receiver';
 import { HostBus } from './host/host-bus';
 import { SimulatedI2c } from './host/i2c';
@@ -24,8 +24,15 @@ const PINS = [0, 1, 2, 3, 4, 5, 6, 7];
 const lineOf = (baud: number, format = '8N1') =>
   atLeast('baud rate', baud, 0) > 0 ? new Line(1000 / baud, parseFormat(format)) : null;
 
+/** A UART's cable, for Modbus units that are modelled elsewhere. */
+export interface SimulatedCable {
+  now(): number;
+  attach(serve: ServeUnits): void;
+}
+
 /** A MAX3109 with its cables, the host's ends of its bus and lines, and controls for tests. */
 export class SimulatedChip {
+  readonly sockets: SimulatedCable[];
   private readonly world: World;
   private readonly core: Core;
   private readonly bus: HostBus;
@@ -42,6 +49,10 @@ export class SimulatedChip {
     this.bus = new HostBus(world, core);
     this.irqWire = new IrqWire(core);
     this.cables = core.uarts.map((uart) => (uart.pins = new Cable(world, uart, core.uarts[1 - uart.index], wiring)));
+    this.sockets = this.cables.map(({ far }) => ({
+      now: () => clock.now(),
+      attach: (serve) => attachUnits(clock, far, serve),
+    }));
     core.reset();
     if (wiring === 'devices') {
       attachMeter(clock, this.cables[0].far);

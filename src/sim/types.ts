@@ -1,4 +1,4 @@
-export const WIRINGS = ['cross', 'loopback', 'devices', 'open', 'rs485'] as const;
+export const WIRINGS = ['cross', 'loopback', 'devices', 'maps', 'open', 'rs485'] as const;
 export type Wiring = (typeof WIRINGS)[number];
 
 /** Further readings of the datasheet, as `board/README.md` describes them. */

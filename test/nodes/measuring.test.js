@@ -18,7 +18,11 @@ describe('counting and measuring', () => {
     }
   }
 
-  for (const [edge, count] of [['rising', 30], ['falling', 30], ['both', 60]]) {
+  for (const [edge, count] of [
+    ['rising', 30],
+    ['falling', 30],
+    ['both', 60],
+  ]) {
     it(`counts ${edge} edges, through a deploy`, async () => {
       await site.start(counter({ edge }));
       pulses(30, 30, 70);
@@ -37,7 +41,13 @@ describe('counting and measuring', () => {
     await site.start(counter());
     pulses(2, 40);
     await site.run(2000);
-    assert.deepEqual(site.red.did('s0', 'send').map(({ payload, gap }) => [payload.count, gap]), [[502, true], [502, false]]);
+    assert.deepEqual(
+      site.red.did('s0', 'send').map(({ payload, gap }) => [payload.count, gap]),
+      [
+        [502, true],
+        [502, false],
+      ],
+    );
     site.host.kill();
     await site.run(6000, () => site.red.did('s0', 'send').length > 2);
     assert.deepEqual([last('s0').payload.count, last('s0').gap], [502, true]);
@@ -53,7 +63,10 @@ describe('counting and measuring', () => {
     assert.match(site.red.did('s0', 'warn').join(), /Lower Debounce \(debounceMs\) from 25/);
   });
 
-  for (const [irq, ms] of [[true, 0.2], [false, 5.5]]) {
+  for (const [irq, ms] of [
+    [true, 0.2],
+    [false, 5.5],
+  ]) {
     it(`counts pulses of ${ms} ms ${irq ? 'with' : 'without'} an IRQ line`, async () => {
       site.host.platform.options.irq = irq;
       await site.start(counter({ debounceMs: 0 }));

@@ -27,9 +27,9 @@ function serve(device, request) {
 function useSite() {
   const site = {
     /** `nodes` are `{ id: [type, settings] }`. */
-    async start(nodes, uart = {}) {
+    async start(nodes, uart = {}, wiring = 'open') {
       const flows = [
-        { id: 'bus', type: 'max3109-bus', kind: 'simulator', wiring: 'open' },
+        { id: 'bus', type: 'max3109-bus', kind: 'simulator', wiring },
         { id: 'chip', type: 'max3109-chip', bus: 'bus' },
         { id: 'uart', type: 'max3109-uart', chip: 'chip', uart: 0, baud: BAUD, ...uart },
         ...Object.entries(nodes)

@@ -94,7 +94,10 @@ export class SetupCard {
 
   private plan(raw: RawSettings): Plan {
     const { type } = this.form.node;
-    return makePlan({ type, modbus: speaksModbus(type, raw), needsUart: this.property === 'port' }, this.given);
+    return makePlan(
+      { type, modbus: speaksModbus(type, raw), hasMap: Boolean(raw.map), needsUart: this.property === 'port' },
+      this.given,
+    );
   }
 
   private field = (name: string): Field => this.form.find<Field>(`[data-answer="${name}"]`);

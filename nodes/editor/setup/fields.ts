@@ -43,7 +43,7 @@ export function chipRows(text: (key: string) => string, check: HTMLElement): HTM
   const where = text('common.field.chip.label');
   return [
     row('always', where, element('select', attributes('where', where))),
-    row('simulator', labelOf('bus', 'wiring'), list('bus', 'wiring', 'cross loopback devices open')),
+    row('simulator', labelOf('bus', 'wiring'), list('bus', 'wiring', 'cross loopback devices maps open')),
     textRow('hardware', 'bus', 'busNumber'),
     textRow('spi', 'chip', 'chipSelect'),
     textRow('i2c', 'chip', 'address'),

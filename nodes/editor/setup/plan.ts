@@ -40,6 +40,7 @@ export interface Plan {
 export interface Wish {
   type: string;
   modbus: boolean;
+  hasMap: boolean;
   needsUart: boolean;
 }
 
@@ -70,8 +71,8 @@ function planChip(given: Answers, wiring: string): Omit<Plan, 'uart'> {
   return { answers, bus: part(bus, chip ? {} : busRaw), chip: part(chip, chipRaw) };
 }
 
-export function makePlan({ type, modbus, needsUart }: Wish, given: Answers): Plan {
-  const peer = simulatedPeer(type, modbus);
+export function makePlan({ type, modbus, hasMap, needsUart }: Wish, given: Answers): Plan {
+  const peer = simulatedPeer(type, modbus, hasMap);
   const { answers: sofar, bus, chip } = planChip(given, peer.wiring);
   if (!needsUart) return { answers: sofar, bus, chip };
 

@@ -35,8 +35,9 @@ export function likelyChip(): EditorNode | undefined {
 }
 
 /** The simulator's meter is on UART0 and its receiver on UART1, so these nodes have something to show at once. */
-export function simulatedPeer(type: string, modbus: boolean): { wiring: string; uart?: number } {
+export function simulatedPeer(type: string, modbus: boolean, hasMap: boolean): { wiring: string; uart?: number } {
   if (type === 'max3109-in') return { wiring: 'devices', uart: 1 };
-  const asks = modbus && ['max3109-modbus', 'max3109-device', 'max3109-gateway'].includes(type);
+  if (type === 'max3109-device' || (type === 'max3109-modbus' && hasMap)) return { wiring: 'maps' };
+  const asks = modbus && ['max3109-modbus', 'max3109-gateway'].includes(type);
   return asks ? { wiring: 'devices', uart: 0 } : { wiring: 'cross' };
 }

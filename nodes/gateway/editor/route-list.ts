@@ -46,8 +46,7 @@ function routeRow(form: OpenForm, route: Row, number: number, remove: () => void
   const target = route.slave ? SLAVE + textOf(route.slave) : textOf(route.port);
   const cells: (HTMLInputElement | HTMLSelectElement)[] = COLUMNS.map((column) => {
     const placeholder = form.text(column === 'to' ? 'routes.same' : 'routes.from');
-    const cell =
-      column === 'port' ? portList(form, target) : element('input', { type: 'text', placeholder });
+    const cell = column === 'port' ? portList(form, target) : element('input', { type: 'text', placeholder });
     cell.setAttribute('aria-label', form.text('routes.cell', { column: form.text(`routes.${column}`), row: number }));
     cell.value = column === 'port' ? target : textOf(route[column]);
     cell.disabled = column === 'to' && Boolean(route.slave) && !cell.value;

@@ -58,6 +58,10 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
     return this.bus.kind === 'simulator';
   }
 
+  get wiring(): string | undefined {
+    return this.simulated ? this.bus.wiring : undefined;
+  }
+
   openPort(settings: UartSettings): Port {
     const port = new Port(this, settings);
     port.on('event', (event) => this.emit('event', event));

@@ -82,8 +82,13 @@ export class PulseCounter extends EventEmitter<{ count: [Count]; warning: [messa
     this.swallowing = this.period.swallowed > 0;
     this.period = { count: 0, swallowed: 0, ms: 0, gap: false };
     const { debounceMs } = this.settings;
-    const remedy = debounceMs ? `Lower Debounce (debounceMs) from ${debounceMs}.` : 'Wire the IRQ line, or make them longer.';
-    if (this.swallowing) this.warn(`Some pulses were over before the pin was read, and were not counted. Unless they are noise: ${remedy}`);
+    const remedy = debounceMs
+      ? `Lower Debounce (debounceMs) from ${debounceMs}.`
+      : 'Wire the IRQ line, or make them longer.';
+    if (this.swallowing)
+      this.warn(
+        `Some pulses were over before the pin was read, and were not counted. Unless they are noise: ${remedy}`,
+      );
     this.emit('count', count);
   }
 

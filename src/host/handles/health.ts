@@ -62,7 +62,9 @@ function sum(a = NO_COUNTS, b = NO_COUNTS): PortCounts {
 
 function sumUnits(earlier: Units = {}, later: Units = {}): Units {
   const total = structuredClone({ ...earlier, ...later });
-  for (const id of Object.keys(later).map(Number).filter((each) => each in earlier))
+  for (const id of Object.keys(later)
+    .map(Number)
+    .filter((each) => each in earlier))
     for (const key of ['requests', 'timeouts', 'damaged', 'exceptions'] as const) total[id][key] += earlier[id][key];
   return total;
 }
@@ -85,7 +87,8 @@ export class Health {
     const { ports, resets } = this.latest;
     this.earlierResets += resets;
     for (const { target, counts } of ports) this.earlierCounts.set(target, sum(counts, this.earlierCounts.get(target)));
-    for (const [target, units] of this.units) this.earlierUnits.set(target, sumUnits(this.earlierUnits.get(target), units));
+    for (const [target, units] of this.units)
+      this.earlierUnits.set(target, sumUnits(this.earlierUnits.get(target), units));
     this.units.clear();
     this.latest = { ...this.latest, resets: 0, ports: [] };
   }

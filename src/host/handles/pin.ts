@@ -19,7 +19,12 @@ export type DeployedPin = PinSettings & { node?: string };
  * One GPIO. `change` is an input's new level, after debouncing; `setting` follows whatever it shows; `safe` says that
  * an output has taken its safe level.
  */
-export class Pin extends ChipResource<{ change: [Level, timestamp: number]; pulses: [Pulses]; setting: []; safe: [SafeCause] }> {
+export class Pin extends ChipResource<{
+  change: [Level, timestamp: number];
+  pulses: [Pulses];
+  setting: [];
+  safe: [SafeCause];
+}> {
   /** Undefined until the chip has been read. */
   level?: Level;
   /** Of a timer or clock output. */

@@ -16,6 +16,7 @@ export interface ParentChip {
   readonly name: string;
   readonly settings: ChipSettings;
   readonly simulated: boolean;
+  readonly wiring?: string;
   readonly service: ServiceClient;
   readonly target: number;
   readonly condition: Condition;
@@ -83,9 +84,14 @@ export abstract class ChipResource<More extends Record<keyof More, unknown[]>>
     return this.chip.simulated;
   }
 
-  /** Works a simulated chip's controls. */
+  /** Of a simulated chip. */
+  get wiring(): string | undefined {
+    return this.chip.wiring;
+  }
+
+  /** Works a simulated chip's controls, in order with the other calls. */
   simulate(verb: string, ...values: unknown[]): Promise<unknown> {
-    return this.chip.simulate(verb, ...values);
+    return this.inTurn(() => this.chip.simulate(verb, ...values));
   }
 
   get closing(): boolean {

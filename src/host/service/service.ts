@@ -115,7 +115,9 @@ export class Service {
       }
       case 'report': {
         const chip = find(chips, target);
-        return chip.driver.steady ? chip.afterLook(() => settle.resolve(chip.report(true))) : settle.resolve(chip.report(true));
+        return chip.driver.steady
+          ? chip.afterLook(() => settle.resolve(chip.report(true)))
+          : settle.resolve(chip.report(true));
       }
       case 'survey':
         return find(chips, target).survey(...command.args, settle);

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { explainOpenFailure } from '../../bus/device-errors';
 import type { Hardware } from '../../bus/hardware';
 import { I2cBus } from '../../bus/i2c-bus';
@@ -6,7 +7,7 @@ import { spiPath } from '../../bus/linux/spi';
 import { SpiBus } from '../../bus/spi-bus';
 import type { BusSettings, ChipSettings } from '../../chip';
 import { describe, Max3109Error } from '../../common';
-import { type SimOptions, SimulatedChip, VirtualClock } from '../../sim';
+import { type SimOptions, type SimulatedCable, SimulatedChip, VirtualClock } from '../../sim';
 import type { Platform } from './platform';
 import type { Service } from './service';
 
@@ -29,6 +30,13 @@ const CONTROLS = [
   'answer',
   'state',
 ] as const;
+
+export type { SimulatedCable };
+
+/** The `call` of a feature's module that models devices on a simulated cable. */
+export type PlugCall<Request> = (cable: SimulatedCable, request: Request) => void;
+
+const load = createRequire(__filename);
 
 export interface SimulationOptions extends SimOptions {
   i2cHz?: number;
@@ -79,9 +87,13 @@ export class Simulation implements Platform {
     };
   }
 
-  /** The chip's own controls, and `stall`: so many milliseconds pass with the service away. */
+  /** The chip's own controls; `stall`: so many milliseconds pass with the service away; and `plug`, for a `PlugCall`. */
   simulate(settings: ChipSettings, verb: string, values: unknown[]): unknown {
     if (verb === 'stall') return this.clock.advanceTo(this.clock.now() + Number(values[0]));
+    if (verb === 'plug') {
+      const [uart, file, request] = values as [number, string, unknown];
+      return (load(file) as { call: PlugCall<unknown> }).call(this.chip(settings).sockets[uart], request);
+    }
     const control = CONTROLS.find((name) => name === verb);
     if (!control) throw new Max3109Error('INVALID', `${describe(verb)} is not one of ${CONTROLS.join(', ')} or stall.`);
     return (this.chip(settings)[control] as (...values: unknown[]) => unknown).apply(this.chip(settings), values);

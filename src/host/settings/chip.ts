@@ -35,7 +35,7 @@ export const BUS = {
   }),
   wiring: choice(
     'What is on the pins of [the simulator](simulator.md#wirings)',
-    ['cross', 'loopback', 'devices', 'open', 'rs485'],
+    ['cross', 'loopback', 'devices', 'maps', 'open', 'rs485'],
     { when: ({ kind }) => kind === 'simulator' },
   ),
 };

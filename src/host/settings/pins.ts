@@ -25,7 +25,13 @@ export const INPUT = {
   pin,
   mode: choice('Sends each new level, or [counts pulses](#counting-pulses)', ['level', 'count']),
   edge: choice('The edges that count', ['rising', 'falling', 'both'], { when: isCounting }),
-  reportMs: number('How often the count is sent', { min: 50, max: DAY_MS, unit: 'ms', default: 1000, when: isCounting }),
+  reportMs: number('How often the count is sent', {
+    min: 50,
+    max: DAY_MS,
+    unit: 'ms',
+    default: 1000,
+    when: isCounting,
+  }),
   debounceMs: number('After an edge it waits so long, reads the pin, and sends if the level is new', {
     min: 0,
     max: 3_600_000,

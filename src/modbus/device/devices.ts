@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Checked, describe, guarded, listed, Max3109Error } from '../../common';
 import type { Port } from '../../host';
 import { Reader, type RawSettings, shareOf } from '../../settings';
+import { provideUnit, steerUnit } from '../desk';
 import { factorsToRead, fieldNamed, type RegisterMap } from '../map';
 import { fromJson, isRecord, PLAIN } from '../map/value';
 import { ModbusError, ModbusMaster } from '../master';
@@ -162,6 +163,11 @@ export class Devices extends EventEmitter<Events> {
     return (own.result = send());
   }
 
+  /** Steers a unit on the simulator's wiring `maps`. */
+  async simulate(name: unknown, steering: unknown): Promise<void> {
+    await steerUnit(this.port, this.unit(name).id, this.setup.map, steering);
+  }
+
   private run(unitid: number, work: ModbusJob['work'], own: Parameters<UnitHost['read']>[2]) {
     const { settings } = this.setup;
     const { timeoutMs, retries, anyUnit } = settings;
@@ -173,6 +179,7 @@ export class Devices extends EventEmitter<Events> {
       priority: 'auto' as const,
       ...(Object.keys(format).length > 0 && { format }),
     };
+    provideUnit(this.port, unitid, this.setup.map);
     const job = { target: { unitid, fc: 3 }, format: PLAIN, options, work };
     return this.master.run(job, own) as Promise<ModbusResult<Values>>;
   }

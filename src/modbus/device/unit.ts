@@ -229,7 +229,12 @@ export class Unit {
     if (names.length > 0) this.host.warn(`${this.label} gives no value for ${listed(names, 'and')}. ${why}`);
   }
 
-  private take(fields: Field[], { payload, modbus, timestamp }: ModbusResult<Values>, serial: number, exact: boolean): void {
+  private take(
+    fields: Field[],
+    { payload, modbus, timestamp }: ModbusResult<Values>,
+    serial: number,
+    exact: boolean,
+  ): void {
     const failures = new Map(modbus.errors?.flatMap((error) => error.fields.map((name) => [name, error] as const)));
     const failureOf = ({ name, scaleBy = '' }: Field) => failures.get(name) ?? failures.get(scaleBy);
     const given = fields.filter((field) => !failureOf(field));

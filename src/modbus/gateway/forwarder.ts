@@ -89,7 +89,11 @@ export class Forwarder {
     return Promise.all([...lines].map((line) => transact(line, 0, pdu, { ...this.options, signal })));
   }
 
-  private async forward(asked: number, pdu: Uint8Array, signal: AbortSignal): Promise<{ pdu: Uint8Array; cached?: true }> {
+  private async forward(
+    asked: number,
+    pdu: Uint8Array,
+    signal: AbortSignal,
+  ): Promise<{ pdu: Uint8Array; cached?: true }> {
     const { to: unit = asked, port, slave } = this.routeOf(asked) ?? {};
     if (slave && this.lines.askSlave) return { pdu: await this.lines.askSlave(slave, pdu) };
     const line = port === undefined ? this.lines.own : this.lines.routed.get(port);

@@ -83,7 +83,8 @@ function readRoutes(reader: Reader): Route[] {
     if (slave && (port || own.has('to')))
       own.refuse('slave', 'CONFLICT', 'it leads to a slave node and to a device. Give either slave, or to and port.');
     const stranger = Object.keys(entry).find((key) => !ROUTE_KEYS.includes(key));
-    if (stranger) own.refuse(stranger, 'INVALID', `it has the key ${describe(stranger)}. Give only from, to, port and slave.`);
+    if (stranger)
+      own.refuse(stranger, 'INVALID', `it has the key ${describe(stranger)}. Give only from, to, port and slave.`);
     if (own.sound('from') && routes.some((route) => route.from === from)) {
       own.reject('from', 'INVALID', 'which an earlier route has too. Give each its own.');
     }

@@ -77,7 +77,16 @@ class Listen implements Role<ListenRole>, Sink {
     const replyUnit = reply?.unit === unit ? undefined : reply?.unit;
     const { port } = this.context;
     const timestamp = port.timestampOf(lastAt + (reply ? (replyMs ?? 0) + (reply.pdu.length + 3) * port.wordMs : 0));
-    const heard = { timestamp, unit, request: pdu, reply: reply?.pdu, replyUnit, outcome, replyMs, dropped: this.dropped };
+    const heard = {
+      timestamp,
+      unit,
+      request: pdu,
+      reply: reply?.pdu,
+      replyUnit,
+      outcome,
+      replyMs,
+      dropped: this.dropped,
+    };
     const taken = this.context.emit(heard, pdu.length + (reply?.pdu.length ?? 0));
     this.dropped = taken ? 0 : this.dropped + 1;
   }

@@ -3,7 +3,19 @@ import { isDeepStrictEqual } from 'node:util';
 import { describe, listed, Max3109Error, Once, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
 import type { SlaveSettings } from './settings';
-import { ALL_BITS, bytesOf, identify, Layout, placesOf, RegisterBank, type Run, serve, spanIn, wordsIn, type Write } from './bank';
+import {
+  ALL_BITS,
+  bytesOf,
+  identify,
+  Layout,
+  placesOf,
+  RegisterBank,
+  type Run,
+  serve,
+  spanIn,
+  wordsIn,
+  type Write,
+} from './bank';
 import { decodeRequest, Exception, exceptionOf, explainException } from '../pdu';
 import { decodeFields, type Field, holdsBits, type RegisterMap, unitsOf, wordsEach } from '../map';
 import { MASTER_SILENT } from '../master-watch';
@@ -14,7 +26,12 @@ import { keptFields, keysOf, runsOf, valuesIn } from './places';
 import type { SlaveRole } from './protocol';
 
 type Data = SlaveRole;
-type Events = { write: [SlaveWrite, port: string | undefined]; warning: [message: string]; refusal: [message: string]; status: [] };
+type Events = {
+  write: [SlaveWrite, port: string | undefined];
+  warning: [message: string];
+  refusal: [message: string];
+  status: [];
+};
 
 /** Messages whose values the service has yet to confirm. */
 const MOST_PENDING = 65_536;

@@ -13,12 +13,21 @@ const MIN_SILENCE_MS = 1.75;
 
 /** Puts a Modbus RTU energy meter at the far end of a cable. */
 export function attachMeter(clock: VirtualClock, far: FarEnd): void {
-  const meter = new Meter(clock, far);
+  const startedAt = clock.now();
+  const functions = new MeterFunctions(() => (clock.now() - startedAt) / 1000);
+  attachUnits(clock, far, (unit, pdu) => (unit === UNIT || unit === BROADCAST ? functions.serve(pdu) : undefined));
+}
+
+/** Carries out a request, and gives its reply if that unit is there. */
+export type ServeUnits = (unit: number, pdu: Buffer) => Uint8Array | undefined;
+
+/** Puts any Modbus units there. */
+export function attachUnits(clock: VirtualClock, far: FarEnd, serve: ServeUnits): void {
+  const meter = new Meter(clock, far, serve);
   far.listeners.push((byte, damaged) => meter.hear(byte, damaged));
 }
 
 class Meter {
-  private readonly functions: MeterFunctions;
   private readonly silence: Timer;
   private readonly frame = Buffer.alloc(MAX_FRAME);
   private length = 0;
@@ -27,9 +36,8 @@ class Meter {
   constructor(
     clock: VirtualClock,
     private readonly far: FarEnd,
+    private readonly serve: ServeUnits,
   ) {
-    const startedAt = clock.now();
-    this.functions = new MeterFunctions(() => (clock.now() - startedAt) / 1000);
     this.silence = new Timer(clock, () => this.endFrame());
   }
 
@@ -51,9 +59,9 @@ class Meter {
     this.length = 0;
     this.spoiled = false;
     // It is half duplex: deaf while it answers, so replies cannot pile up.
-    if (!intact || this.far.queued > 0 || (frame[0] !== UNIT && frame[0] !== BROADCAST)) return;
-    const reply = this.functions.serve(frame.subarray(1, -2));
-    if (frame[0] === UNIT) this.far.send(byteSteps(sealed(Buffer.concat([Buffer.of(UNIT), reply]))));
+    if (!intact || this.far.queued > 0) return;
+    const reply = this.serve(frame[0], frame.subarray(1, -2));
+    if (reply && frame[0] !== BROADCAST) this.far.send(byteSteps(sealed(Buffer.of(frame[0], ...reply))));
   }
 }
 

@@ -35,7 +35,10 @@ describe('a gateway for SCADA', () => {
     assert.equal(await ask(100, '06 0001 0064'), '0600010064');
     assert.equal(await ask(100, '06 0001 0065'), '8603');
     assert.equal(await ask(100, '06 0000 0001'), '8602');
-    assert.deepEqual(site.red.did('totals', 'send').map(({ payload }) => payload), [{ limit: 100 }]);
+    assert.deepEqual(
+      site.red.did('totals', 'send').map(({ payload }) => payload),
+      [{ limit: 100 }],
+    );
     assert.equal(site.sent().length, 1);
     assert.equal(site.status('totals'), 'green: by route');
   });

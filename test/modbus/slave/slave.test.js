@@ -245,7 +245,11 @@ describe('the Modbus listener in the service', () => {
 
   it('pairs nothing across an overrun in the middle of a chunk', () => {
     const outcomes = [];
-    const context = { port: { wordMs: 1, now: () => 0, timestampOf: () => 0 }, announce() {}, emit: ({ outcome }) => outcomes.push(outcome) };
+    const context = {
+      port: { wordMs: 1, now: () => 0, timestampOf: () => 0 },
+      announce() {},
+      emit: ({ outcome }) => outcomes.push(outcome),
+    };
     const bytes = hex(`${readOf(1, 100)} ${frame('01 03 02 00 C8')} ${readOf(1, 0)} ${ZERO}`);
     const marks = [{ from: 8, to: 9, error: 'overrun' }];
     openListener(context, { timeoutMs: 1000 }).received({ bytes, marks, firstAt: 0, lastAt: 29 });

@@ -52,7 +52,8 @@ export class MasterLine implements Protocol {
     const pending = new PendingReply(line, request, -Infinity, {
       isLate: (reply) => late.isLate(reply, request, line.now()),
     });
-    const ends = (result?: ReplyResult) => result !== undefined && (units.answered(unit), units.tried(unit, result), true);
+    const ends = (result?: ReplyResult) =>
+      result !== undefined && (units.answered(unit), units.tried(unit, result), true);
     this.leaving(request);
     return {
       restMs: unit ? undefined : line.config.broadcastMs,

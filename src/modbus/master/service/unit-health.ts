@@ -3,7 +3,6 @@ import type { UnitFigures } from '../../../line/protocol';
 import type { ReplyResult } from '../../framing';
 import { exceptionOf } from '../../pdu';
 
-
 /** A rest that doubles with each time-out. */
 interface Backoff {
   ms: number;
