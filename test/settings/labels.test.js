@@ -8,6 +8,7 @@ describe("a message in a form's words", () => {
     from: "Master's port",
     length: 'Length',
     maxFrame: 'Longest message',
+    special: 'Special characters',
     trace: 'Log every frame in hex',
   };
   const labelOf = (name, inList) => (inList ? { from: "Client's unit" } : LABELS)[name];
@@ -20,6 +21,8 @@ describe("a message in a form's words", () => {
     ['from is not set. length is 3. Raise maxFrame.', "Master's port is not set. Length is 3. Raise Longest message."],
     ['length is "maxFrame. from", not {from, maxFrame}.', 'Length is "maxFrame. from", not {from, maxFrame}.'],
     ['Raise Longest message (maxFrame), or its length.', 'Raise Longest message (maxFrame), or its length.'],
+    ['Clear special, or raise length. Lower it.', 'Clear Special characters, or raise Length. Lower it.'],
+    ['special characters cannot go with that.', 'Special characters cannot go with that.'],
     ['trace is 2. other is 3.', '“Log every frame in hex” is 2. other is 3.'],
   ])
     it(shown, () => assert.equal(withLabels(message, labelOf), shown));

@@ -24,6 +24,9 @@ const TYPING_MS = 200;
 /** A shorter text is imported at each key stroke. */
 const SLOW_FROM = 20_000;
 
+/** How a note names the one option that no question asks for. */
+const RANGES = 'option ranges';
+
 const TYPED = ['base', 'count', 'unitid', 'hub'] as const;
 const WORDED = ['numbering', 'radix', 'scaling', 'ranges', 'entities'];
 const OPTIONS = [
@@ -44,7 +47,7 @@ function optionsFor(result: Import): Option[] {
   options.push('numbering', 'table');
   if (format === 'table') options.push('dataType', 'byteOrder');
   if (format === 'table' && roles.includes('scale')) options.push('scaling');
-  if (result.ok && result.map.notes.some(({ message }) => message.includes('option ranges'))) options.push('ranges');
+  if (result.ok && result.map.notes.some(({ message }) => message.includes(RANGES))) options.push('ranges');
   if (roles.includes('unitid')) options.push('unitid');
   return options;
 }
@@ -260,10 +263,11 @@ export class ImportPanel {
             lines: lines.slice(0, 6).join(', ') + (lines.length > 6 ? '…' : ''),
           });
     const hasSettings = MAP_SETTINGS.some((key) => key in map) && this.entries.all.length > 0;
+    const rangesLabel = `choice “${form.text('import.options.ranges')}”`;
     const remarks = [
       ...(hasSettings ? [form.text('import.settings')] : []),
       ...skipped.map(({ line, reason }) => `${form.text('import.skippedLine', { line })} ${reason}`),
-      ...notes.map(({ message, lines }) => `${at(lines)} ${message}`.trim()),
+      ...notes.map(({ message, lines }) => `${at(lines)} ${message.replace(RANGES, rangesLabel)}`.trim()),
     ];
     const row = (tag: 'th' | 'td', cells: string[]) =>
       element('tr', {}, ...cells.map((cell) => element(tag, {}, cell)));

@@ -160,7 +160,11 @@ export function checkFraming(framing: FramingSettings, read: Reader): void {
     );
   }
   if (framing.resync && !start.length && split !== 'break') {
-    read.warn('resync', 'NO_EFFECT', 'resync has no effect without a start marker. Give one (start), or turn it off.');
+    read.warn(
+      'resync',
+      'NO_EFFECT',
+      'resync has no effect without a start marker. Give one as Start marker (start), or turn it off.',
+    );
   }
   const [least, setting, cause] = shortestFrame(framing);
   if (least > maxFrame && read.sound('maxFrame', setting)) {
@@ -174,7 +178,7 @@ export function checkFraming(framing: FramingSettings, read: Reader): void {
     read.refuse(
       'length',
       'CONFLICT',
-      `length is ${length}, but it counts the ${start.length} bytes of start. Raise length.`,
+      `length is ${length}, but it counts the ${start.length} bytes of the start marker. Raise length.`,
     );
   }
 }

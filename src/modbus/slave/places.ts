@@ -81,10 +81,10 @@ export function runsOf(payload: unknown, map: RegisterMap | undefined, bank: Reg
     const isLost = ([name, value]: [string, unknown]) => value === null && !holdsNull(fieldNamed(map, name));
     const lost = all.filter(isLost).map(([name]) => fieldNamed(map, name));
     const given = Object.fromEntries(all.filter((entry) => !isLost(entry)));
-    const hasNoFactor = ({ scaleBy }: Field) =>
-      scaleBy !== undefined && Object.hasOwn(given, scaleBy) && !isPower(given[scaleBy]);
+    const hasNoFactor = ({ scaleBy, labels }: Field) =>
+      !labels?.[0] && scaleBy !== undefined && Object.hasOwn(given, scaleBy) && !isPower(given[scaleBy]);
     return [
-      // Beside a scale factor that holds none, any value reads as null.
+      // Beside a scale factor that holds none, 0 reads as null, unless it has a label.
       ...lost.flatMap((field) =>
         runsIn(field, [], masksOf(field)).map((run) => ({
           ...run,

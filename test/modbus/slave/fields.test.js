@@ -79,6 +79,15 @@ describe("a slave's fields", () => {
     assert.equal(ask('03 00 00 00 02'), '03 04 00 03 00 04');
   });
 
+  it('do not serve null as the label of 0, where a scale factor is missing', () => {
+    const { set, ask } = slave([
+      { name: 'limit', address: 0, scaleBy: 'factor', labels: '0=Off' },
+      { name: 'factor', address: 1, dataType: 'int16', invalid: '0x8000' },
+    ]);
+    set({ limit: null, factor: null });
+    assert.equal(ask('03 00 00 00 02'), '83 04');
+  });
+
   it('answer a write outside min and max with exception 3, and take none of it', () => {
     const { set, ask, values } = slave([
       { name: 'mode', address: 0, writable: true },
