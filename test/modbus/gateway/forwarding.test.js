@@ -1,12 +1,11 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { Max3109Error, orThrow } = require('../../../dist/src/common');
+const { orThrow } = require('../../../dist/src/common');
 const { fakeLine } = require('../master/fake-line');
 const { Forwarder } = require('../../../dist/src/modbus/gateway/forwarder');
 const { Tally } = require('../../../dist/src/tcp/tally');
 const { parseGateway } = require('../../../dist/src/modbus/gateway/settings');
 const { hex, show } = require('../wire');
-const { FakeLine } = require('./rig');
 
 const READ = '03 00 00 00 01';
 const WRITE = '06 00 64 00 01';
