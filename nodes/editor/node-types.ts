@@ -45,7 +45,7 @@ export const NODE_TYPES: Record<string, NodeType> = {
   chip: { tables: { main: { bus: uses('bus', 'A `max3109-bus`'), ...CHIP } } },
   uart: {
     tables: {
-      main: { chip, ...uart.WHICH_UART, ...uart.FORMAT },
+      main: { chip, ...uart.WHICH_UART, ...uart.FORMAT, ...uart.MODBUS },
       flow: uart.FLOW,
       rs485: { ...uart.RS485, ...uart.MULTIDROP },
       line: uart.EXTRAS,

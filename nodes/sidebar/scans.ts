@@ -13,7 +13,7 @@ interface Scan {
 }
 
 function unitScan(raw: RawSettings, port: Port): Scan {
-  const plan = orThrow(parseScan(raw, { ...port.config, dataBits: 8 }));
+  const plan = orThrow(parseScan(raw, port.config));
   const state: ScanState = { kind: 'units', running: true, fc: plan.fc, address: plan.address };
   const run: Scan['run'] = async (probe, signal) =>
     (state.result = await scanLine(probe, plan, { signal, onProgress: (progress) => (state.progress = progress) }));

@@ -18,7 +18,8 @@ export function readLine(command: string, values: Values, settings: RawSettings)
   }
   if (values.uart === undefined) throw new UsageError(`${command} needs to know the UART. Give --uart 0 or --uart 1.`);
   const bus = values.simulator ? orThrow(parseBus({ kind: 'simulator', wiring: 'devices' })) : place.bus;
-  return { ...place, bus, uart: accept(parseUart({ ...settings, uart: values.uart, rs485: values.rs485 })) };
+  const { uart, rs485, 'modbus-framing': modbusFraming } = values;
+  return { ...place, bus, uart: accept(parseUart({ ...settings, uart, rs485, modbusFraming })) };
 }
 
 /** Runs `work` on the open port. Ctrl-C aborts `stop`, so that the command can still say what it has found. */

@@ -9,7 +9,7 @@ import { accept, propertiesOf } from './settings';
 /** In a file or a pipe, where a line cannot be written over. */
 const LOGGED_EVERY_MS = 5000;
 const SAMPLE_CHARACTERS = 48;
-const ONLY_FOR_UNITS = ['units', 'fc', 'register', 'timeout-ms'];
+const ONLY_FOR_UNITS = ['units', 'fc', 'register', 'timeout-ms', 'modbus-framing'];
 const KINDS: Record<Sampled['kind'], string> = {
   modbus: 'Modbus RTU',
   text: 'text',

@@ -52,6 +52,7 @@ scan
   --units 1-247      Ranges and units, with commas between
   --baud 9600,19200  The rates to try
   --format 8N1,8E1   The formats to try
+  --modbus-framing rtu|ascii  With ascii the formats are 7E1,8N1
   --fc 3 --register 0  The read that each unit is asked
   --timeout-ms 100   How long each unit is waited for. 600 for ten units or fewer
   --listen-ms 3000   How long it first listens for another master
@@ -60,6 +61,7 @@ scan
 monitor
   --baud RATE
   --format 8N1
+  --modbus-framing rtu|ascii
   --seconds S        Default: until Ctrl-C
   --pcap FILE        Writes a capture for Wireshark
   --view auto|hex|text

@@ -38,7 +38,7 @@ const KNOWN = {
     'entities',
     'count',
   ),
-  scan: allOf<ScanOptions>()(...SEARCH, 'units', 'fc', 'register', 'timeoutMs'),
+  scan: allOf<ScanOptions>()(...SEARCH, 'units', 'fc', 'register', 'timeoutMs', 'modbusFraming'),
   findRate: allOf<RateOptions>()(...SEARCH),
   request: allOf<RequestOptions>()('timeout', 'replyBaud', 'replyEnds', 'waitfor', 'count', 'flush', 'break'),
   control: allOf<UartChange>()(...namesOf(FORMAT), 'rts', 'actualBaud', 'cts'),

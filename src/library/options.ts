@@ -1,6 +1,6 @@
 /** Options have the names, ranges and defaults of the nodes' properties, since they come from the same tables. */
 import { BUS, CHIP, INPUT, OUTPUT } from '../host/settings';
-import { EXTRAS, FLOW, FORMAT, FRAMING, MESSAGES, POLARITY, RS485, TURNS, WHICH_UART } from '../line/settings';
+import { EXTRAS, FLOW, FORMAT, FRAMING, MESSAGES, MODBUS, POLARITY, RS485, TURNS, WHICH_UART } from '../line/settings';
 import { type PresetId, PRESETS } from '../line/settings/presets';
 import { LISTEN } from '../modbus/listener/settings';
 import { SLAVE } from '../modbus/slave/settings';
@@ -15,9 +15,9 @@ const STREAM = { ...LINE, ...FLOW, ...pick(EXTRAS, 'irda', 'loopback') };
 export const DECLARED = {
   openChip: { ...omit(BUS, 'kind'), ...omit(CHIP, 'clockOnRts') },
   openUart: { ...STREAM, ...FRAMING, ...omit(MESSAGES, 'trace') },
-  openModbus: { ...LINE, ...TURNS },
-  openSlave: { ...LINE, ...SLAVE },
-  openListener: { ...LINE, ...LISTEN },
+  openModbus: { ...LINE, ...MODBUS, ...TURNS },
+  openSlave: { ...LINE, ...MODBUS, ...SLAVE },
+  openListener: { ...LINE, ...MODBUS, ...LISTEN },
   openTty: { ...STREAM, ...omit(TTY, 'timeoutMs') },
   openInput: omit(INPUT, 'readInitial', 'mode', 'edge', 'reportMs'),
   openCounter: omit(INPUT, 'readInitial', 'mode'),
@@ -114,7 +114,7 @@ export interface RateOptions {
   onProgress?(progress: { done: number; total: number; leftMs: number }): void;
 }
 
-export interface ScanOptions extends RateOptions {
+export interface ScanOptions extends RateOptions, OptionsOf<typeof MODBUS> {
   /** As in `1-10,247` [1-247]. */
   units?: number | string | readonly number[];
   /** The read that each unit is asked [3 and 0]. */

@@ -3,7 +3,9 @@ import { PlainWrite } from './plain-write';
 import type { AwaitedReply } from './protocol';
 import type { Send, Turn } from './turn';
 
-/** The longest request that is put together from pieces, and the longest reply that may finish late. */
+/** The longest request that is put together from pieces. */
+const LONGEST_REQUEST = 513;
+/** The longest reply that may finish late. */
 const LONGEST_FRAME = 256;
 /** A reply has not ended before the line has been silent for so many words. */
 const SILENT_WORDS = 4.5;
@@ -47,9 +49,9 @@ export class RawWrite extends PlainWrite {
     const question: Question = (this.question = before?.open ? before.question : fresh);
     before?.question.reply?.missed();
     before?.end();
-    const piece = this.message.bytes.subarray(0, LONGEST_FRAME + 1);
+    const piece = this.message.bytes.subarray(0, LONGEST_REQUEST + 1);
     const isRest = question.bytes.length > 0;
-    question.bytes = Buffer.concat([question.bytes, piece]).subarray(0, LONGEST_FRAME + 1);
+    question.bytes = Buffer.concat([question.bytes, piece]).subarray(0, LONGEST_REQUEST + 1);
     question.reply = line.protocol?.sending(piece, holdMs);
     if (isRest) question.reply ??= line.protocol?.sending(question.bytes, holdMs);
     question.unsent++;

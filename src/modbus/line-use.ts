@@ -1,5 +1,6 @@
 /** Which nodes can share a UART. The editor and a deploy ask the same questions here. */
 import type { Problem } from '../common';
+import { framingOf } from './framing/framings';
 import { readForwarding } from './gateway/forwarding-settings';
 import { GATEWAY_MODES } from './gateway/settings';
 import { parseSlave } from './slave/settings';
@@ -70,13 +71,15 @@ export function clashOf(use: LineUse, other: Neighbour): string | undefined {
   return `Unit ${shared[0]} is also answered by ${other.name} on the same UART, so their replies would collide. ${remedy}`;
 }
 
-/** Why a UART so set cannot carry the Modbus RTU of a slave or a listener. */
-function unfitForRtu(line: UartSettings): string | undefined {
+/** Why a UART so set cannot carry the Modbus of a slave or a listener. */
+function unfitForModbus(line: UartSettings): string | undefined {
   const remedy = 'in the settings of the UART.';
-  if (line.dataBits !== 8)
-    return `Modbus RTU has 8 data bits, not ${line.dataBits}. Set Data bits (dataBits) to 8 ${remedy}`;
-  if (line.multidrop) return `Modbus RTU has no ninth bit. Turn off 9-bit multidrop (multidrop) ${remedy}`;
-  if (line.flow === 'xonxoff')
+  const { name, dataBits, delimiters } = framingOf(line);
+  const bits = dataBits.join(' or ');
+  if (!dataBits.includes(line.dataBits))
+    return `${name} has ${bits} data bits, not ${line.dataBits}. Set Data bits (dataBits) to ${bits} ${remedy}`;
+  if (line.multidrop) return `${name} has no ninth bit. Turn off 9-bit multidrop (multidrop) ${remedy}`;
+  if (line.flow === 'xonxoff' && !delimiters)
     return `XON/XOFF would take its characters out of Modbus frames. Set the flow control's Method (flow) to none ${remedy}`;
   return undefined;
 }
@@ -88,6 +91,6 @@ export function refusalOf(
   others: Neighbour[],
 ): Problem | undefined {
   if (use.kind === 'sender' || use.kind === 'reader') return undefined;
-  const message = (line && unfitForRtu(line)) ?? others.map((other) => clashOf(use, other)).find(Boolean);
+  const message = (line && unfitForModbus(line)) ?? others.map((other) => clashOf(use, other)).find(Boolean);
   return message ? { code: 'CONFLICT', setting, message } : undefined;
 }

@@ -1,8 +1,10 @@
 import {
+  type Framable,
   type Frame,
+  framingOf,
   type HeardTransaction,
   isFrame,
-  LONGEST_RECEIVED,
+  longestReceived,
   MAX_STRAY,
   type Piece,
   piecesIn,
@@ -30,8 +32,9 @@ export interface ModbusSink {
 }
 
 /** Whether a frame stands at the head of a burst. One of an unknown layout must be all of it, or text would pass too. */
-export function beginsWithFrame({ bytes, marks }: Span): boolean {
-  const [first, second] = piecesIn(bytes.subarray(0, LONGEST_RECEIVED), { marks, exact: true });
+export function beginsWithFrame({ bytes, marks }: Span, config: Framable): boolean {
+  const head = bytes.subarray(0, longestReceived(framingOf(config)));
+  const [first, second] = piecesIn(head, { marks, exact: true, config });
   const piece: Piece | undefined = first.kind === 'stray' && first.bytes.length <= MAX_STRAY ? second : first;
   if (!piece || !isFrame(piece)) return false;
   return piece.bytes.length === bytes.length || isException(piece) || functionOf(piece.pdu) !== undefined;
@@ -39,8 +42,8 @@ export function beginsWithFrame({ bytes, marks }: Span): boolean {
 
 /** Rows and counts for a line that carries Modbus, whoever its master is. */
 export class ModbusRows implements Sink {
-  private readonly line = { wordMs: 0 };
-  private readonly receiver = new Receiver(this.line, this, { timeoutMs: TIMEOUT_MS });
+  private readonly line: { wordMs: number; config: Framable };
+  private readonly receiver: Receiver;
   /** Of the bytes that the receiver holds. */
   private source: Pick<Span, 'direction' | 'address'> = { direction: 'rx' };
   private interrupting = false;
@@ -50,7 +53,11 @@ export class ModbusRows implements Sink {
   constructor(
     private readonly port: string,
     private readonly sink: ModbusSink,
-  ) {}
+    readonly config: Framable,
+  ) {
+    this.line = { wordMs: 0, config };
+    this.receiver = new Receiver(this.line, this, { timeoutMs: TIMEOUT_MS });
+  }
 
   get lostTrack(): boolean {
     return this.strays >= MOST_STRAYS;

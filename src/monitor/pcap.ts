@@ -2,7 +2,8 @@
  * Rows as a capture of Wireshark's "exported PDU" type, in which each packet names its own dissector, so that nothing
  * has to be set up. This file also runs in the browser.
  */
-import { bytesOf, type Row } from './row';
+import { crc16 } from '../common/crc';
+import { asciiBody, bytesOf, type Row } from './row';
 
 const MAGIC = 0xa1b2c3d4;
 const LINK_EXPORTED_PDU = 252;
@@ -24,6 +25,12 @@ const u32 = (value: number) => [...u16(value >>> 16), ...u16(value)];
 const tag = (type: number, value: number[]) => [...u16(type), ...u16(value.length), ...value];
 const padded = (name: string) => Array.from(name.padEnd(8, '\0'), (character) => character.charCodeAt(0));
 
+/** Wireshark has no dissector for Modbus ASCII, so such a frame is given to it as RTU. */
+function packetBytes(row: Row): Uint8Array {
+  const message = asciiBody(row)?.subarray(0, -1);
+  return message ? Uint8Array.of(...message, ...u16(crc16(message)).reverse()) : bytesOf(row);
+}
+
 export class PcapWriter {
   static readonly header = Uint8Array.from([MAGIC, 0x0002_0004, 0, 0, SNAP_LENGTH, LINK_EXPORTED_PDU].flatMap(u32));
   private readonly ports: string[] = [];
@@ -34,14 +41,15 @@ export class PcapWriter {
     if (!this.ports.includes(row.port)) this.ports.push(row.port);
     const master = FIRST_MASTER_PORT + this.ports.indexOf(row.port);
     const fromMaster = row.modbus ? row.modbus === 'request' : row.direction === 'tx';
+    const bytes = packetBytes(row);
     const body = [
-      ...tag(TAG.dissector, padded(row.modbus && row.hex.length >= 2 * SHORTEST_RTU ? 'mbrtu' : 'data')),
+      ...tag(TAG.dissector, padded(row.modbus && bytes.length >= SHORTEST_RTU ? 'mbrtu' : 'data')),
       ...tag(TAG.portType, u32(PORT_TYPE_TCP)),
       ...tag(TAG.sourcePort, u32(fromMaster ? master : DEVICE_PORT)),
       ...tag(TAG.destinationPort, u32(fromMaster ? DEVICE_PORT : master)),
       ...tag(TAG.direction, u32(row.direction === 'tx' ? 0 : 1)),
       ...tag(TAG.end, []),
-      ...bytesOf(row),
+      ...bytes,
     ];
     const [seconds, microseconds] = [Math.floor(row.at / 1000), Math.floor((row.at % 1000) * 1000)];
     return Uint8Array.from([...[seconds, microseconds, body.length, body.length].flatMap(u32), ...body]);

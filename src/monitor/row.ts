@@ -13,7 +13,7 @@ export interface Row {
   gapMs?: number;
   /** Line errors, and `crc`, `exception`, `timeout`, `uncertain` and `skipped`. */
   errors: string[];
-  /** Of an intact Modbus RTU frame. */
+  /** Of an intact Modbus frame. */
   modbus?: 'request' | 'reply';
   note?: string;
 }
@@ -37,8 +37,14 @@ export function escaped(bytes: Uint8Array): string {
   return Array.from(bytes, shown).join('');
 }
 
+/** The unit, PDU and LRC of a row that is a Modbus ASCII frame. No function of RTU gives a frame of this shape. */
+export function asciiBody(row: Row): Uint8Array | undefined {
+  const hex = row.modbus && /^:([\da-f]{6,})\r+\n$/i.exec(String.fromCharCode(...bytesOf(row)))?.[1];
+  return hex ? bytesOf({ ...row, hex }) : undefined;
+}
+
 export function dataText(row: Row, view: View): string {
-  if (view === 'text' || (view === 'auto' && !row.modbus)) {
+  if (view === 'text' || (view === 'auto' && (!row.modbus || asciiBody(row)))) {
     const bytes = bytesOf(row);
     const readable = bytes.filter((byte) => isPrintable(byte) || byte in ESCAPES).length;
     if (view === 'text' || readable >= TEXT_SHARE * bytes.length) return escaped(bytes);

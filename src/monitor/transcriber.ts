@@ -1,5 +1,5 @@
 import { count } from '../common';
-import { LONGEST_RECEIVED } from '../modbus/framing';
+import { type Framable, framingOf, longestReceived } from '../modbus/framing';
 import type { TapBatch, TapEntry } from './protocol';
 import { beginsWithFrame, ModbusRows } from './modbus-rows';
 import { type Framing, PlainRows } from './plain-rows';
@@ -29,7 +29,7 @@ export class Transcriber {
 
   constructor(
     private readonly port: string,
-    private readonly framing: () => Framing,
+    private readonly framing: () => Framing & Framable,
     private readonly listener: TrafficListener,
   ) {}
 
@@ -61,7 +61,8 @@ export class Transcriber {
     this.wordMs = wordMs;
     if (breakMs) this.show({ ...span, bytes: Buffer.alloc(0) }, { note: `break of ${breakMs} ms` });
     if (!span.bytes.length) return;
-    if (this.modbus?.lostTrack) {
+    const framing = framingOf(this.framing());
+    if (this.modbus && (this.modbus.lostTrack || framingOf(this.modbus.config) !== framing)) {
       this.modbus.interrupt();
       this.modbus = undefined;
     }
@@ -69,7 +70,7 @@ export class Transcriber {
     this.burst = joined(this.burst, span);
     // Until then it may be a Modbus frame, with a delimiter in its data.
     if (direction === 'tx') this.silence();
-    else if (!this.afterSilence || this.burst.bytes.length > LONGEST_RECEIVED) this.cutBurst(false);
+    else if (!this.afterSilence || this.burst.bytes.length > longestReceived(framing)) this.cutBurst(false);
   }
 
   private silence(): void {
@@ -83,7 +84,7 @@ export class Transcriber {
     if (!burst) return;
     this.burst = undefined;
     this.afterSilence = false;
-    if (afterSilence && beginsWithFrame(burst)) this.startModbus().push(burst, this.wordMs);
+    if (afterSilence && beginsWithFrame(burst, this.framing())) this.startModbus().push(burst, this.wordMs);
     else this.burst = this.plain.cut(burst, this.framing(), ends);
   }
 
@@ -92,7 +93,7 @@ export class Transcriber {
     const remark = (at: number, remarks: Remarks) =>
       listener.row({ port, at: at + this.toEpoch, hex: '', errors: [], ...remarks });
     const sink = { show: this.show.bind(this), remark, count: (more: UnitCount) => listener.count(more) };
-    return (this.modbus = new ModbusRows(port, sink));
+    return (this.modbus = new ModbusRows(port, sink, this.framing()));
   }
 
   private show({ direction, bytes, firstAt, lastAt, marks, address }: Span, remarks: Remarks = {}): void {

@@ -18,6 +18,13 @@ function sealed(bytes) {
   return Buffer.concat([body, Buffer.of(crc & 0xff, crc >> 8)]);
 }
 
+/** The same bytes as a Modbus ASCII frame. */
+function spelt(bytes) {
+  const body = [...(typeof bytes === 'string' ? hex(bytes) : bytes)];
+  const lrc = (256 - (body.reduce((a, b) => a + b) % 256)) % 256;
+  return Buffer.from(`:${show([...body, lrc]).replaceAll(' ', '')}\r\n`);
+}
+
 /** Pieces of the given sizes, used in rotation. */
 function cut(bytes, sizes) {
   const pieces = [];
@@ -27,4 +34,4 @@ function cut(bytes, sizes) {
   return pieces;
 }
 
-module.exports = { hex, show, sealed, cut };
+module.exports = { hex, show, sealed, spelt, cut };

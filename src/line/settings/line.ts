@@ -1,4 +1,4 @@
-/** The settings that reach a UART's registers. `checkLine` holds the rules between them. */
+/** The settings that reach a UART's registers, or for another reason reopen it. `checkLine` holds the rules between them. */
 import { bytes, choice, flag, integer, number, type RawSettings, type Values } from '../../settings';
 
 export const MAX_BAUD = 24e6;
@@ -80,7 +80,15 @@ export const EXTRAS = {
   autoSleep: flag('The UART sleeps after 65536 idle word times. The word that wakes it may be lost'),
 };
 
-export const LINE = { ...WHICH_UART, ...FORMAT, ...FLOW, ...RS485, ...MULTIDROP, ...EXTRAS };
+export const MODBUS = {
+  modbusFraming: choice('For every Modbus node on this UART. [ASCII](modbus.md#modbus-ascii) takes 7 or 8 data bits', [
+    'rtu',
+    'ascii',
+  ]),
+};
+
+export const LINE = { ...WHICH_UART, ...FORMAT, ...MODBUS, ...FLOW, ...RS485, ...MULTIDROP, ...EXTRAS };
 
 export type WordFormat = Values<typeof FORMAT>;
+export type ModbusFraming = Values<typeof MODBUS>['modbusFraming'];
 export type LineSettings = Values<typeof LINE>;

@@ -6,6 +6,7 @@ export const PLAIN = {
   dataBits: 8,
   parity: 'none',
   stopBits: 1,
+  modbusFraming: 'rtu',
   flow: 'none',
   flowDirection: 'both',
   rs485: false,
@@ -35,6 +36,7 @@ const DMX = { baud: 250000, stopBits: 2, rs485: true };
 const BY_ID = {
   // The silence is 3.5 words of 11 bits.
   modbus: { ...BYTES, baud: 19200, parity: 'even', rs485: true, split: 'silence', silenceMs: 2.01 },
+  modbusAscii: { ...LINES, baud: 19200, dataBits: 7, parity: 'even', rs485: true, modbusFraming: 'ascii' },
   nmea: {
     ...LINES,
     baud: 4800,

@@ -13,7 +13,6 @@ import { type LineFraming, MAX_PDU, type Message } from './framing';
 import type { Held } from './held';
 import type { Pairing } from './pairing';
 import { type Frame, MAX_STRAY } from './pieces';
-import { MAX_RTU_FRAME } from './rtu';
 
 /** A frame that was found: where it begins, and how many of the held bytes it is made of. */
 export interface Found {
@@ -27,7 +26,7 @@ export interface Found {
 /** More copies than this in one frame cannot be mended. */
 export const MOST_COPIES = 16;
 /** The most bytes that one frame can come as. */
-export const LONGEST_RECEIVED = MAX_STRAY + MAX_RTU_FRAME + MOST_COPIES;
+export const longestReceived = (framing: LineFraming): number => MAX_STRAY + framing.sizeOf(MAX_PDU) + MOST_COPIES;
 
 /** Finds frames among the bytes that a receiver holds, by their layouts and checks. It takes none of them. */
 export class Finder {
@@ -40,11 +39,11 @@ export class Finder {
 
   /** @param exact no byte is doubled without a mark */
   constructor(
-    private readonly held: Held,
-    private readonly framing: LineFraming,
-    private readonly pairing: Pairing,
-    private readonly echo: Echo,
-    private readonly exact: boolean,
+    protected readonly held: Held,
+    protected readonly framing: LineFraming,
+    protected readonly pairing: Pairing,
+    protected readonly echo: Echo,
+    protected readonly exact: boolean,
   ) {
     this.shortest = framing.sizeOf(1);
     this.longest = framing.sizeOf(MAX_PDU);
@@ -188,7 +187,7 @@ export class Finder {
   }
 
   /** The request that a frame at this position may answer. */
-  private openAt(at: number) {
+  protected openAt(at: number) {
     const { pairing } = this;
     if (!pairing.open || this.held.passed + at <= this.earlyByte) return undefined;
     return pairing.openAfter(at && this.held.noiseIn(at));
@@ -217,7 +216,7 @@ export class Finder {
   }
 }
 
-function equalNeighbours(bytes: Buffer): Suspect[] {
+export function equalNeighbours(bytes: Buffer): Suspect[] {
   const suspects: Suspect[] = [];
   for (let at = 0; at + 1 < bytes.length; at++) {
     const begins = bytes[at] === bytes[at + 1] && (at === 0 || bytes[at] !== bytes[at - 1]);

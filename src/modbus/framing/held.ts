@@ -54,6 +54,12 @@ export class Held {
     );
   }
 
+  /** Whether a word between these positions is known to have had a wrong parity or stop bit. */
+  hasBadWord(from: number, to: number): boolean {
+    const isWithin = (mark: Mark) => mark.from >= from && mark.to <= to;
+    return this.marks.some((mark) => (mark.error === 'parity' || mark.error === 'framing') && isWithin(mark));
+  }
+
   /** Of the first bytes, how many lie from the first to the last that is not idle. */
   noiseIn(length: number): number {
     const { bytes } = this;

@@ -1,7 +1,8 @@
 export { crc16 } from '../../common';
 export * from './pending-reply';
-export { LONGEST_RECEIVED } from './finder';
+export { longestReceived } from './finder';
 export * from './framing';
+export * from './framings';
 export * from './mbap';
 export type { Asking } from './pairing';
 export * from './pieces';

@@ -29,7 +29,7 @@ export interface Reading {
 }
 
 /** The request that awaits its reply. */
-interface Open {
+export interface Open {
   request: Frame;
   /** This side sent it, so no other request can have passed unseen since. */
   own: boolean;

@@ -91,7 +91,7 @@ export class PendingReply implements Sink {
     if (reply) return { ok: true, reply };
     if (!damaged) return undefined;
     const message =
-      `The reply of unit ${this.request.unit} has a wrong CRC: ${hex(damaged)}. ` +
+      `The reply of unit ${this.request.unit} has a wrong ${this.receiver.framing.check}: ${hex(damaged)}. ` +
       'Check the parity, the bias and termination of the line, and that no two devices share the unit id.';
     return { ok: false, code: 'CRC', message };
   }

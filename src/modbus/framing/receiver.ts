@@ -1,20 +1,21 @@
 import { sliceOf } from '../../common';
 import type { Chunk } from '../../line/framing';
 import { isPlausibleRequest, requestLength, usualReplyLength } from '../pdu/functions';
+import { DelimitedFinder } from './delimited-finder';
 import { Echo } from './echo';
 import { Finder, type Found } from './finder';
-import type { LineFraming, Message } from './framing';
+import { type LineFraming, MAX_PDU, type Message } from './framing';
+import { type Framable, framingOf } from './framings';
 import { Held } from './held';
 import { type Asking, Pairing } from './pairing';
 import type { Piece, Sink } from './pieces';
-import { RTU } from './rtu';
 
 /** What a receiver must know of its line. */
 export interface ModbusLine {
   /** The time of one character. It is looked up at each use, since the rate may change. */
   readonly wordMs: number;
-  /** [RTU] */
-  readonly framing?: LineFraming;
+  /** Another framing reopens the port, so this is read once. */
+  readonly config?: Framable;
   /** Told of each frame that doubled bytes were taken out of, by when it ended. */
   mended?(at: number): void;
 }
@@ -29,10 +30,13 @@ export interface ReceiverOptions {
 }
 
 /** The silence that must go before a frame. */
-export const gapMs = ({ wordMs, framing = RTU }: ModbusLine): number => framing.gapMs(wordMs);
+export const gapMs = ({ wordMs, config }: ModbusLine): number => framingOf(config).gapMs(wordMs);
 
 /** After so long without a byte, a frame has ended. Every role takes it from here. */
-export const silenceMs = ({ wordMs, framing = RTU }: ModbusLine): number => framing.silenceMs(wordMs);
+export const silenceMs = ({ wordMs, config }: ModbusLine): number => framingOf(config).silenceMs(wordMs);
+
+/** How long the longest frame takes. */
+export const longestMs = ({ wordMs, config }: ModbusLine): number => framingOf(config).sizeOf(MAX_PDU) * wordMs;
 
 /**
  * Cuts the bytes of a Modbus line into requests and replies, for every role. It owns silence, stray bytes, the echo
@@ -46,8 +50,8 @@ export class Receiver {
   lastAt = -Infinity;
   /** Bytes are held, and the line has not been found silent since they came. */
   arriving = false;
+  readonly framing: LineFraming;
   private readonly held = new Held();
-  private readonly framing: LineFraming;
   private readonly pairing: Pairing;
   private readonly echo: Echo;
   private readonly finder: Finder;
@@ -59,10 +63,12 @@ export class Receiver {
     private readonly sink: Sink,
     private readonly options: ReceiverOptions = {},
   ) {
-    this.framing = line.framing ?? RTU;
+    this.framing = framingOf(line.config);
     this.pairing = new Pairing(sink, options.serves);
     this.echo = new Echo(this.held, this.framing);
-    this.finder = new Finder(this.held, this.framing, this.pairing, this.echo, options.exact ?? false);
+    const parts = [this.held, this.framing, this.pairing, this.echo, options.exact ?? false] as const;
+    const { delimiters } = this.framing;
+    this.finder = delimiters ? new DelimitedFinder(delimiters, ...parts) : new Finder(...parts);
   }
 
   /** Whether the line returns what is sent, as last seen. */
@@ -82,10 +88,7 @@ export class Receiver {
 
   /** When `heard` may next give something. */
   get deadline(): number {
-    if (this.arriving) return this.silentAt;
-    const { open } = this.pairing;
-    const { timeoutMs } = this.options;
-    return open && timeoutMs !== undefined ? open.request.lastAt + timeoutMs : Infinity;
+    return this.arriving ? this.silentAt : Math.min(this.abandonedAt, this.unansweredAt);
   }
 
   /** Bytes still due of a master's usual reply, or else of the frame that is arriving; 0 if it cannot tell. */
@@ -156,10 +159,12 @@ export class Receiver {
   heard(time: number): void {
     this.echo.heard(time);
     if (this.arriving && time >= this.silentAt) this.silence();
-    if (!this.arriving && time >= this.deadline) this.closeRequest();
+    if (this.arriving) return;
+    if (time >= this.deadline) this.flush();
+    if (time >= this.unansweredAt) this.pairing.close();
   }
 
-  /** The line has been silent. Only the start of the awaited reply is kept, since some devices pause within one. */
+  /** The line has been silent. Only the start of a frame that may pause is kept, as some devices do within a reply. */
   silence(): void {
     if (!this.arriving) return;
     this.arriving = false;
@@ -192,9 +197,15 @@ export class Receiver {
     this.pairing.close();
   }
 
-  private closeRequest(): void {
-    this.flush();
-    this.pairing.close();
+  /** When a frame with delimiters has paused for too long. */
+  private get abandonedAt(): number {
+    return this.pending ? this.silentAt + (this.framing.delimiters?.pauseMs ?? Infinity) : Infinity;
+  }
+
+  private get unansweredAt(): number {
+    const { open } = this.pairing;
+    const { timeoutMs } = this.options;
+    return open && timeoutMs !== undefined ? open.request.lastAt + timeoutMs : Infinity;
   }
 
   private countMissing(): number {
@@ -252,16 +263,16 @@ export class Receiver {
   }
 }
 
-interface Recording extends Pick<ReceiverOptions, 'exact'> {
+interface Recording extends Pick<ReceiverOptions, 'exact'>, Pick<ModbusLine, 'config'> {
   /** The bytes are what a master heard after it had sent this. */
   request?: Buffer;
   marks?: Chunk['marks'];
 }
 
 /** The pieces of bytes that were recorded up to a silence. */
-export function piecesIn(bytes: Buffer, { request, marks = [], exact }: Recording = {}): Piece[] {
+export function piecesIn(bytes: Buffer, { request, marks = [], exact, config }: Recording = {}): Piece[] {
   const pieces: Piece[] = [];
-  const receiver = new Receiver({ wordMs: 0 }, { piece: (piece) => void pieces.push(piece) }, { exact });
+  const receiver = new Receiver({ wordMs: 0, config }, { piece: (piece) => void pieces.push(piece) }, { exact });
   if (request) receiver.ask(request, 0);
   receiver.push({ bytes, marks, firstAt: 0, lastAt: 0 });
   receiver.flush();

@@ -14,10 +14,13 @@ export function rtuFrame(unit: number, pdu: Uint8Array): Buffer {
   return frame;
 }
 
-export const isRtuFrame = (bytes: Buffer): boolean =>
+const isRtuFrame = (bytes: Buffer): boolean =>
   bytes.length >= 4 && bytes.length <= MAX_RTU_FRAME && crc16(bytes) === 0;
 
 export const RTU: LineFraming = {
+  name: 'Modbus RTU',
+  check: 'CRC',
+  dataBits: [8],
   encode: ({ unit, pdu }) => rtuFrame(unit, pdu),
   decode: (frame) => (isRtuFrame(frame) ? { unit: frame[0], pdu: frame.subarray(1, -2) } : undefined),
   sizeOf: (pduLength) => pduLength + 3,

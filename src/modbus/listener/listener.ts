@@ -13,7 +13,7 @@ type Data = ListenRole;
 type Events = { transaction: [HeardResult]; warning: [message: string]; status: [] };
 
 const GARBLED =
-  'Bytes are arriving, but no Modbus RTU request is among them. Check the baud rate, the parity, and that A and B are not swapped.';
+  'Bytes are arriving, but no Modbus request is among them. Check the baud rate, the parity, RTU or ASCII (modbusFraming), and that A and B are not swapped.';
 
 /** Gives each transaction on a line that has a master of its own. It never sends. */
 export class ModbusListener extends EventEmitter<Events> {

@@ -1,13 +1,13 @@
 import type { Chunk } from '../../line/framing';
-import { type HeardTransaction, MAX_RTU_FRAME, type Piece, Receiver, type Sink } from '../framing';
+import { type HeardTransaction, MAX_PDU, type Piece, Receiver, type Sink } from '../framing';
 import type { Outgoing } from '../../host/protocol';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
 import { type MasterState, MasterWatch } from '../master-watch';
 import type { ListenRole } from './protocol';
 
-/** So many runs of stray bytes, or so many bytes, with no request between them are more than a bad moment. */
+/** So many runs of stray bytes, or as many bytes as so many frames hold, with no request between them are more than a bad moment. */
 const GARBLED_RUNS = 8;
-const GARBLED_BYTES = 3 * MAX_RTU_FRAME;
+const GARBLED_FRAMES = 3;
 
 /** Decodes a line that has a master of its own. */
 class Listen implements Role<ListenRole>, Sink {
@@ -68,7 +68,8 @@ class Listen implements Role<ListenRole>, Sink {
       this.show('heard');
     } else if (kind === 'stray') {
       this.stray.bytes += bytes.length;
-      if (++this.stray.runs >= GARBLED_RUNS || this.stray.bytes >= GARBLED_BYTES) this.show('garbled');
+      const most = GARBLED_FRAMES * this.receiver.framing.sizeOf(MAX_PDU);
+      if (++this.stray.runs >= GARBLED_RUNS || this.stray.bytes >= most) this.show('garbled');
     }
   }
 

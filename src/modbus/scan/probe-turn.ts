@@ -2,7 +2,7 @@ import type { Max3109Error, Received } from '../../common';
 import type { Sieve } from '../../line/router';
 import { type Rest, type Send, type Settle, Turn } from '../../line/turn';
 import { checkSendable } from '../check-sendable';
-import { gapMs, MAX_RTU_FRAME, PendingReply } from '../framing';
+import { gapMs, longestMs, PendingReply } from '../framing';
 import type { MasterLine } from '../master/service/master-line';
 import type { Probe, Probed } from './protocol';
 
@@ -25,13 +25,13 @@ export class ProbeTurn extends Turn {
     private readonly probe: Probe,
     private readonly settle: Settle<Omit<Probed, 'between'>>,
   ) {
-    super({ start: 'silence', subject: probe.request?.[0], reads: true, secret: true, format: probe.line });
-    this.pending = probe.request && new PendingReply(master.line, probe.request, -Infinity);
+    super({ start: 'silence', subject: probe.request?.unit, reads: true, secret: true, format: probe.line });
+    this.pending = probe.request && new PendingReply(master.line, probe.request.bytes, -Infinity);
   }
 
   override silence() {
     const { line } = this.master;
-    return { gapMs: this.pending ? gapMs(line) : 0, patienceMs: this.probe.waitMs + MAX_RTU_FRAME * line.wordMs };
+    return { gapMs: this.pending ? gapMs(line) : 0, patienceMs: this.probe.waitMs + longestMs(line) };
   }
 
   override expected(): number {
@@ -46,14 +46,14 @@ export class ProbeTurn extends Turn {
   }
 
   override check(): void {
-    if (this.probe.request) checkSendable(this.master.line, this.probe.request);
+    if (this.probe.request) checkSendable(this.master.line, this.probe.request.bytes);
   }
 
   begin(send: Send): void {
     const { master, probe } = this;
     if (!probe.request) return void (this.sentAt = master.line.now());
     master.leaving(probe.request);
-    send({ bytes: probe.request, confirmed: true }, (outcome) => {
+    send({ bytes: probe.request.bytes, confirmed: true }, (outcome) => {
       if (typeof outcome === 'number') this.sentAt = outcome;
       else this.fail(outcome);
     });

@@ -1,10 +1,11 @@
 import type { WordFormat } from '../../common';
+import type { Framed } from '../framing';
 
 /** One look at the line, at a rate and format of its own. */
 export interface Probe {
   line: WordFormat;
-  /** A Modbus RTU read. Without one it only listens. */
-  request?: Buffer;
+  /** A Modbus read. Without one it only listens. */
+  request?: Framed;
   /** From the request's last stop bit. */
   waitMs: number;
 }

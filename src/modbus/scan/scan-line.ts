@@ -1,7 +1,7 @@
 import { wordBits, type WordFormat } from '../../common';
 import { count, Max3109Error } from '../../common';
 import type { ScanPlan } from './settings';
-import { isFrame, type Message, piecesIn, rtuFrame } from '../framing';
+import { framed, framingOf, isFrame, type Message, piecesIn } from '../framing';
 import { encodeRequest, exceptionOf, hex } from '../pdu';
 import { settingOf } from '../../line/settings/word-format';
 import type { Prober } from './prober';
@@ -13,8 +13,9 @@ const SPELL_MS = 250;
 const SLOW_MS = 1000;
 /** An exception, the shortest reply, less one byte. Fewer are what a bus without bias resistors makes of a request. */
 const DAMAGED_REPLY = 4;
-/** The request, and the gap before it. */
-const PROBE_WORDS = 12;
+/** The PDU of a read, and the words that the gap before it takes. */
+const READ_LENGTH = 5;
+const GAP_WORDS = 4;
 
 function otherMaster(heard: string): Max3109Error {
   return new Max3109Error(
@@ -92,11 +93,11 @@ class Scan {
     // A device that ignores stop bits or parity would be found once for each format.
     if (this.isFound(unit, line.baud)) return { damaged: false, stirred: false };
     const { fc, address, units } = this.plan;
-    const request = rtuFrame(unit, encodeRequest({ fc, address, quantity: 1 }));
+    const request = framed(this.plan, { unit, pdu: Buffer.from(encodeRequest({ fc, address, quantity: 1 })) });
     const { bytes, errors, between } = await this.probe({ line, request, waitMs });
     const damaged: number[] = [];
-    for (const piece of piecesIn(bytes, { request })) {
-      if (piece.kind === 'echo' || piece.bytes.equals(request)) continue;
+    for (const piece of piecesIn(bytes, { request: request.bytes, config: this.plan })) {
+      if (piece.kind === 'echo' || piece.bytes.equals(request.bytes)) continue;
       if (piece.kind === 'request') throw otherMaster(`the request ${hex(piece.bytes.subarray(0, 8))} was heard`);
       if (!isFrame(piece) || errors > bytes.length - piece.bytes.length) damaged.push(...piece.bytes);
       // A late reply counts for the unit that it names.
@@ -123,7 +124,8 @@ class Scan {
     const { lines, units, timeoutMs } = this.plan;
     const line = lines[Math.floor(step / units.length)];
     const waitMs = (step + 1) % units.length ? timeoutMs : Math.max(timeoutMs, SLOW_MS);
-    return waitMs + (PROBE_WORDS * 1000 * wordBits(line)) / line.baud;
+    const words = GAP_WORDS + framingOf(this.plan).sizeOf(READ_LENGTH);
+    return waitMs + (words * 1000 * wordBits(line)) / line.baud;
   }
 
   private report(phase: ScanProgress['phase'], trying: ScanProgress['trying'], listenMs = 0): void {

@@ -1,8 +1,9 @@
-import { type RawSettings, Reader } from '../../settings';
+import { type RawSettings, Reader, readSettings } from '../../settings';
 import type { WordFormat } from '../../common';
 import { type Checked, describe } from '../../common';
-import { MAX_BAUD } from '../../line/settings/line';
+import { MAX_BAUD, MODBUS, type ModbusFraming } from '../../line/settings/line';
 import { type Format, formatName, wordFormatOf } from '../../line/settings/word-format';
+import { type Framable, framingOf } from '../framing/framings';
 
 export interface RatePlan {
   /** Every rate with every format, in the order to try them. */
@@ -12,6 +13,7 @@ export interface RatePlan {
 }
 
 export interface ScanPlan extends RatePlan {
+  modbusFraming: ModbusFraming;
   units: number[];
   /** The read that each unit is asked, for one register or bit. */
   fc: 1 | 2 | 3 | 4;
@@ -19,6 +21,7 @@ export interface ScanPlan extends RatePlan {
   timeoutMs: number;
 }
 
+const USUAL_FORMATS = { rtu: '8N1,8E1', ascii: '7E1,8N1' };
 const MAX_ITEMS = 255;
 const MAX_SETTINGS = 16;
 const QUICK_MS = 100;
@@ -70,18 +73,22 @@ const readListenMs = (reader: Reader, min: number, fallback: number) =>
   reader.number('listenMs', { min, max: 600_000, fallback, unit: 'ms' });
 
 /** What to ask in a scan. Without `baud` or `format` it takes those of `port`, or else the commonest. */
-export function parseScan(raw: RawSettings, port?: WordFormat): Checked<ScanPlan> {
+export function parseScan(raw: RawSettings, port?: WordFormat & Framable): Checked<ScanPlan> {
   const reader = new Reader(raw);
-  const lines = readLines(reader, raw, `${port?.baud ?? '9600,19200'}`, port ? formatName(port) : '8N1,8E1');
-  const narrow = lines.find(({ dataBits }) => dataBits !== 8);
+  const modbusFraming = port?.modbusFraming ?? readSettings(reader, MODBUS).modbusFraming;
+  const { name, dataBits: fitting } = framingOf({ modbusFraming });
+  const own = port && formatName({ ...port, dataBits: fitting.includes(port.dataBits) ? port.dataBits : 8 });
+  const lines = readLines(reader, raw, `${port?.baud ?? '9600,19200'}`, own ?? USUAL_FORMATS[modbusFraming]);
+  const narrow = lines.find(({ dataBits }) => !fitting.includes(dataBits));
   if (narrow) {
-    const message = `format holds ${formatName(narrow)}, but Modbus RTU has 8 data bits. Give one such as 8N1 or 8E1.`;
+    const message = `format holds ${formatName(narrow)}, but ${name} has ${fitting.join(' or ')} data bits. Give one such as 8N1 or 8E1.`;
     reader.refuse('format', 'INVALID', message);
   }
   const units = readUnits(reader, raw);
   const fallback = units.length > SHORT_LIST ? QUICK_MS : PATIENT_MS;
   return reader.result({
     lines,
+    modbusFraming,
     units,
     fc: reader.choice('fc', [1, 2, 3, 4], 3),
     address: reader.integer('register', { min: 0, max: 0xffff, fallback: 0 }),

@@ -1,6 +1,6 @@
 import { Max3109Error } from '../../common';
 import type { Chunk } from '../../line/framing';
-import { gapMs, MAX_STRAY, type Piece, Receiver, rtuFrame } from '../framing';
+import { gapMs, MAX_STRAY, type Piece, Receiver } from '../framing';
 import { Exception, exceptionPdu } from '../pdu';
 import type { Line } from '../../line/line';
 import type { Subscriber } from '../../line/router';
@@ -31,7 +31,7 @@ const SHORTEST_READ = 8;
 /** A process that was held up for longer than this after it saw the line silent looks again before it sends. */
 const FRESH_MS = 10;
 
-/** A slave's side of an RTU line: it hears requests, and sends each reply in its time or not at all. */
+/** A slave's side of a line: it hears requests, and sends each reply in its time or not at all. */
 export abstract class Responder implements Subscriber {
   private readonly receiver: Receiver;
   /** Bytes that have come, and that the receiver has not given out. */
@@ -114,7 +114,7 @@ export abstract class Responder implements Subscriber {
     if (open?.request !== request) return;
     // Where the reply is too long for the bus, the master at least learns that it failed.
     const frames = [pdu, exceptionPdu(request.pdu[0], Exception.SERVER_DEVICE_FAILURE)].map((it) =>
-      rtuFrame(request.unit, it),
+      this.receiver.framing.encode({ unit: request.unit, pdu: it }),
     );
     const frame = frames.find((candidate) => this.canSend(candidate));
     if (!frame) return this.end(false);

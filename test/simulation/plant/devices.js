@@ -1,6 +1,5 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { sealed } = require('../../modbus/wire');
 const { words, wordsIn } = require('./line');
 
 const LIVE = [1, 2];
@@ -124,7 +123,7 @@ class Devices {
     const mishap =
       plant.rough && !plant.calm && plant.random.chance(0.15) && plant.random.pick('deaf', 'mute', 'late', 'damaged');
     if (mishap === 'deaf') return;
-    const reply = sealed([unit, ...this.#carryOut(unit, pdu)]);
+    const reply = line.seal([unit, ...this.#carryOut(unit, pdu)]);
     if (mishap === 'mute') return;
     if (mishap === 'damaged') reply[reply.length - 3] ^= 0x21;
     this.#owing.add(unit);

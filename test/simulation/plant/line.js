@@ -1,6 +1,6 @@
 'use strict';
 const { Timer } = require('../../../dist/src/sim/virtual-clock');
-const { sealed } = require('../../modbus/wire');
+const { hex, sealed, spelt } = require('../../modbus/wire');
 
 const LONGEST_HOLD_MS = 5;
 
@@ -11,6 +11,8 @@ class Line {
   /** What the chip has sent, as Latin-1. */
   sent = '';
   driverOn = false;
+  /** Its Modbus is ASCII. */
+  ascii = false;
   /** `{ from, to }` of each time that the RS-485 driver stayed on after a last byte. */
   overhangs = [];
   #lastSentAt;
@@ -37,6 +39,11 @@ class Line {
     this.said.push(saying);
     this.chip.send(this.uart, saying.bytes.toString('hex'));
     return saying;
+  }
+
+  /** A unit and a PDU as a frame of this line. */
+  seal(body) {
+    return this.ascii ? spelt(body) : sealed(body);
   }
 
   /** At its exact time, unlike a timer of the flow's process. */
@@ -79,8 +86,9 @@ class Line {
     const leftMs = frame.to + this.#longestStepMs - this.clock.now();
     if (leftMs > 1e-6) return this.after(leftMs, () => this.#awaitEnd(frame));
     const bytes = Buffer.from(frame.bytes);
-    if (bytes.length < 4 || !sealed(bytes.subarray(0, -2)).equals(bytes)) return;
-    const heard = { unit: bytes[0], pdu: bytes.subarray(1, -2), from: frame.from, to: frame.to };
+    const body = this.ascii ? hex(bytes.toString('latin1').slice(1, -4)) : bytes.subarray(0, -2);
+    if (body.length < 2 || !this.seal(body).equals(bytes)) return;
+    const heard = { unit: body[0], pdu: body.subarray(1), from: frame.from, to: frame.to };
     for (const listener of this.#listeners.frame) listener(heard);
   }
 }

@@ -1,5 +1,4 @@
 'use strict';
-const { sealed } = require('../../modbus/wire');
 
 /** Its time-out. Our nodes are set to answer sooner, or not at all. */
 const PATIENCE_MS = 100;
@@ -51,7 +50,7 @@ class OtherMaster {
     const { line } = this;
     const request = (this.#open = this.#queue.shift());
     if (!request) return;
-    const { from, to } = line.say(sealed([request.unit, ...request.pdu]));
+    const { from, to } = line.say(line.seal([request.unit, ...request.pdu]));
     Object.assign(request, { from, to });
     const leftMs = to - line.clock.now();
     line.after(leftMs, () => request.sent?.(request));

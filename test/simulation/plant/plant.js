@@ -27,10 +27,11 @@ class Plant {
     this.rough = chance(0.5);
     this.halfDuplex = chance(0.3);
     this.errata = chance(0.3);
+    const seed = between(1, 1e6);
     this.host = new VirtualHost({
       wiring: this.halfDuplex ? 'rs485' : 'open',
       errataNs: this.errata ? 2000 : 0,
-      seed: between(1, 1e6),
+      seed,
       record: false,
     });
     this.network = new Network(this.host);
@@ -39,11 +40,14 @@ class Plant {
     this.configure('chip', { id: 'chip', bus: 'bus', retryMs: 50 });
     this.lines = [0, 1].map((uart) => {
       const line = new Line(this, uart, pick(19200, 38400, 115200), pick('ours', 'ours', 'theirs'));
+      // Its frames are twice as long, which the actors' time-outs allow only at the higher rates.
+      line.ascii = line.baud > 19200 && (seed + uart) % 3 === 0;
       this.configure('uart', {
         id: line.port,
         chip: 'chip',
         uart,
         baud: line.baud,
+        modbusFraming: line.ascii ? 'ascii' : 'rtu',
         rs485: this.halfDuplex || chance(0.5),
         echoSuppression: this.halfDuplex,
         payload: 'buffer',

@@ -1,5 +1,5 @@
 import type { Received, WordError } from '../../../common';
-import { type Asking, type Frame, type Message, PendingReply, type ReplyResult } from '../../framing';
+import { type Asking, type Frame, type Framed, type Message, PendingReply, type ReplyResult } from '../../framing';
 import { hex, isRead } from '../../pdu';
 import type { MasterLine } from './master-line';
 
@@ -25,12 +25,12 @@ export class Attempt {
 
   constructor(
     private readonly master: MasterLine,
-    readonly frame: Buffer,
+    readonly frame: Framed,
     { anyUnit, isLate }: Pick<Asking, 'anyUnit'> & { isLate: (reply: Message) => boolean },
   ) {
     this.begunAt = master.line.now();
     this.pauseMs = master.pauseAt(this.begunAt);
-    this.reply = new PendingReply(master.line, frame, this.begunAt, {
+    this.reply = new PendingReply(master.line, frame.bytes, this.begunAt, {
       anyUnit,
       isLate: (reply) => {
         const late = !this.reply.echoed && isLate(reply);

@@ -1,7 +1,7 @@
 import { failureOf, Max3109Error, type Received } from '../../../common';
 import type { Sieve } from '../../../line/router';
 import { EVERYONE, type Rest, type Send, type Settle, type Terms, Turn } from '../../../line/turn';
-import { gapMs, MAX_RTU_FRAME } from '../../framing';
+import { gapMs, longestMs } from '../../framing';
 import { isRead } from '../../pdu';
 import { type JobCall, type JobOptions, type JobResult, monotonicMs, type Step, type UnitReply } from '../protocol';
 import type { MasterLine } from './master-line';
@@ -124,7 +124,7 @@ export class Job extends Turn {
   /** A late reply to an earlier request may be of any length. */
   override silence() {
     const { line } = this.master;
-    return { gapMs: gapMs(line), patienceMs: this.options.timeoutMs + MAX_RTU_FRAME * line.wordMs };
+    return { gapMs: gapMs(line), patienceMs: this.options.timeoutMs + longestMs(line) };
   }
 
   override holdsLine(): boolean {

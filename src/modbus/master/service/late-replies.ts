@@ -1,11 +1,11 @@
 import type { Received } from '../../../common';
-import { type Asked, type Message, type ModbusLine, PendingReply, type ReplyResult } from '../../framing';
+import { type Asked, type Framed, type Message, type ModbusLine, PendingReply, type ReplyResult } from '../../framing';
 import { answers, EXCEPTION_BIT, functionOf, isRead, startAlike, usualReplyLength } from '../../pdu';
 import type { UnitHealth } from './unit-health';
 
 /** Tries of one request that got no reply, which may still come. */
 interface Owed {
-  request: Buffer;
+  request: Framed;
   /** The unit that is expected to answer, which is another than the one asked for some devices. */
   unit: number;
   count: number;
@@ -20,9 +20,9 @@ interface Owed {
 /** Whether the request on the line would take a reply of this unit and function code. */
 export type Awaits = (unit: number, fc: number) => boolean;
 
-const pduOf = (frame: Buffer) => frame.subarray(1, -2);
-const codeOf = (frame: Buffer) => frame[1] & ~EXCEPTION_BIT;
-const isSame = (owed: Owed, request: Buffer) => !owed.outdated && owed.request.equals(request);
+const codeOf = ({ pdu }: Message) => pdu[0] & ~EXCEPTION_BIT;
+const isEqual = (a: Message, b: Message) => a.unit === b.unit && a.pdu.equals(b.pdu);
+const isSame = (owed: Owed, request: Framed) => !owed.outdated && isEqual(owed.request, request);
 
 /** Whether the normal reply to one request could pass for the other's. A read's has a size, and a write's an address. */
 function repliesAlike(a: Buffer, b: Buffer): boolean {
@@ -34,7 +34,7 @@ function repliesAlike(a: Buffer, b: Buffer): boolean {
 export const usualLateMs = (timeoutMs: number): number => Math.min(Math.max(2 * timeoutMs, 1500), 10_000);
 
 /**
- * The replies that units may still owe. An RTU reply does not name its request, so none that could be one of these
+ * The replies that units may still owe. A reply does not name its request, so none that could be one of these
  * may be taken for another request.
  *
  * After one miss, such a request waits until the reply has come or can no longer come. A unit that has missed twice
@@ -56,12 +56,12 @@ export class LateReplies {
   ) {}
 
   /** Until when the request must wait. A `raw` writer is left to cope with what is owed to itself. */
-  waitUntil(request: Buffer, now: number, raw = false): number {
+  waitUntil(request: Framed, now: number, raw = false): number {
     this.forget(now);
     const unit = this.answererOf(request);
     if (this.units.isSilent(unit)) return 0;
     const others = this.owedBy(unit, request).filter(
-      (owed) => !isSame(owed, request) && !(raw && owed.raw) && repliesAlike(pduOf(owed.request), pduOf(request)),
+      (owed) => !isSame(owed, request) && !(raw && owed.raw) && repliesAlike(owed.request.pdu, request.pdu),
     );
     return Math.max(0, ...others.map(({ until }) => until));
   }
@@ -73,25 +73,25 @@ export class LateReplies {
   }
 
   /** No reply of this request's unit and function code can still come. */
-  forgive(request: Buffer): void {
+  forgive(request: Framed): void {
     const settled = this.owedBy(this.answererOf(request), request);
     this.owed = this.owed.filter((owed) => !settled.includes(owed));
     for (const owed of settled) this.pending.delete(owed);
   }
 
-  owesLike(request: Buffer): boolean {
+  owesLike(request: Framed): boolean {
     return this.owedBy(this.answererOf(request), request).length > 0;
   }
 
-  sending(request: Buffer): void {
+  sending(request: Framed): void {
     this.pending.clear();
-    if (isRead(request.subarray(1))) return;
+    if (isRead(request.pdu)) return;
     for (const owed of this.owed) {
-      if (request[0] === 0 || owed.request[0] === request[0]) owed.outdated ||= !owed.request.equals(request);
+      if (request.unit === 0 || owed.request.unit === request.unit) owed.outdated ||= !isEqual(owed.request, request);
     }
   }
 
-  missed(request: Buffer, now: number, lateMs: number, raw = false): void {
+  missed(request: Framed, now: number, lateMs: number, raw = false): void {
     if (!lateMs) return;
     const unit = this.answererOf(request);
     this.units.missed(unit);
@@ -104,19 +104,19 @@ export class LateReplies {
    * Whether a message that looks like the reply to `request`, which is on the line, may answer another.
    * With `strict`, an equal request before it is another too.
    */
-  isLate({ unit, pdu }: Message, request: Buffer, now: number, strict = false): boolean {
+  isLate({ unit, pdu }: Message, request: Framed, now: number, strict = false): boolean {
     this.units.heard(unit);
     const owed = this.owedBy(unit, request);
-    const fitting = owed.filter((each) => answers(pduOf(each.request), pdu));
-    const suspects = fitting.length || answers(pduOf(request), pdu) ? fitting : owed;
+    const fitting = owed.filter((each) => answers(each.request.pdu, pdu));
+    const suspects = fitting.length || answers(request.pdu, pdu) ? fitting : owed;
     if (suspects.some((each) => !isSame(each, request) || (strict && each.request !== request))) {
       this.settle(suspects[0], now);
       return true;
     }
     // It is a right answer whichever try it is for, but the latest try's may then be still to come.
     for (const each of suspects) each.until = now + each.lateMs;
-    if (unit === request[0]) this.standIns.delete(request[0]);
-    else this.standIns.set(request[0], unit);
+    if (unit === request.unit) this.standIns.delete(request.unit);
+    else this.standIns.set(request.unit, unit);
     return false;
   }
 
@@ -127,7 +127,7 @@ export class LateReplies {
       const { request, unit } = owed;
       if (awaits(unit, codeOf(request))) continue;
       const pending =
-        this.pending.get(owed) ?? new PendingReply(this.line, request, -Infinity, { anyUnit: unit !== request[0] });
+        this.pending.get(owed) ?? new PendingReply(this.line, request.bytes, -Infinity, { anyUnit: unit !== request.unit });
       this.pending.set(owed, pending);
       if (this.settles(owed, pending.push(chunk))) return;
     }
@@ -141,7 +141,7 @@ export class LateReplies {
 
   private settles(owed: Owed, result: ReplyResult | undefined): boolean {
     if (result) this.pending.delete(owed);
-    if (!result?.ok || result.reply.unit !== owed.unit || !answers(pduOf(owed.request), result.reply.pdu)) return false;
+    if (!result?.ok || result.reply.unit !== owed.unit || !answers(owed.request.pdu, result.reply.pdu)) return false;
     this.settle(owed, result.reply.lastAt);
     return true;
   }
@@ -163,11 +163,11 @@ export class LateReplies {
     this.pending = new Map([...this.pending].filter(([{ until }]) => until > now));
   }
 
-  private answererOf(request: Buffer): number {
-    return this.standIns.get(request[0]) ?? request[0];
+  private answererOf(request: Framed): number {
+    return this.standIns.get(request.unit) ?? request.unit;
   }
 
-  private owedBy(unit: number, like: Buffer): Owed[] {
+  private owedBy(unit: number, like: Framed): Owed[] {
     return this.owed.filter((owed) => owed.unit === unit && codeOf(owed.request) === codeOf(like));
   }
 }

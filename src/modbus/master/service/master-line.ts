@@ -2,7 +2,7 @@ import type { Received } from '../../../common';
 import type { Line } from '../../../line/line';
 import type { AwaitedReply, Protocol, UnitFigures } from '../../../line/protocol';
 import type { Sieve } from '../../../line/router';
-import { isRtuFrame, PendingReply, replySpans, type ReplyResult, silenceMs } from '../../framing';
+import { type Framed, framingOf, PendingReply, replySpans, type ReplyResult, silenceMs } from '../../framing';
 import { isRead } from '../../pdu';
 import { type Awaits, LateReplies, usualLateMs } from './late-replies';
 import { ReadCache } from './read-cache';
@@ -35,21 +35,23 @@ export class MasterLine implements Protocol {
 
   /** Bytes that are sent as they are may write to a unit too. Unless they are a request, that could be any. */
   asked(bytes: Buffer): boolean {
-    const isRequest = isRtuFrame(bytes);
-    const writes = isRequest && !isRead(bytes.subarray(1));
-    if (writes || !isRequest) this.cache.writing(writes ? bytes[0] : 0);
+    const request = this.requestIn(bytes);
+    const writes = request !== undefined && !isRead(request.pdu);
+    if (writes || !request) this.cache.writing(request?.unit ?? 0);
     return writes;
   }
 
   notBefore(bytes: Buffer): number {
-    return isRtuFrame(bytes) ? this.late.waitUntil(bytes, this.line.now(), true) : 0;
+    const request = this.requestIn(bytes);
+    return request ? this.late.waitUntil(request, this.line.now(), true) : 0;
   }
 
-  sending(request: Buffer, timeoutMs: number): AwaitedReply | undefined {
-    if (!isRtuFrame(request)) return undefined;
+  sending(bytes: Buffer, timeoutMs: number): AwaitedReply | undefined {
+    const request = this.requestIn(bytes);
+    if (!request) return undefined;
     const { line, late, units } = this;
-    const [unit] = request;
-    const pending = new PendingReply(line, request, -Infinity, {
+    const { unit } = request;
+    const pending = new PendingReply(line, bytes, -Infinity, {
       isLate: (reply) => late.isLate(reply, request, line.now()),
     });
     const ends = (result?: ReplyResult) =>
@@ -85,7 +87,7 @@ export class MasterLine implements Protocol {
 
   lateReplies(): Sieve | undefined {
     const owed = this.late.owedToNodes(this.line.now());
-    return owed.length ? { spans: (bytes) => replySpans(bytes, owed), silenceMs: silenceMs(this.line) } : undefined;
+    return owed.length ? { spans: (bytes) => replySpans(bytes, owed, this.framing), silenceMs: silenceMs(this.line) } : undefined;
   }
 
   figures(): Record<number, UnitFigures> {
@@ -97,16 +99,16 @@ export class MasterLine implements Protocol {
   }
 
   /** The running turn is sending this request. */
-  leaving(request: Buffer, anyUnit = false): void {
-    const awaits: Awaits = (unit, fc) => fc === request[1] && (anyUnit || unit === request[0]);
+  leaving(request: Framed, anyUnit = false): void {
+    const awaits: Awaits = (unit, fc) => fc === request.pdu[0] && (anyUnit || unit === request.unit);
     this.last = { awaits, turn: this.line.arbiter.running };
     this.late.sending(request);
   }
 
   /** Finds the reply to a request, its echo, and the late replies that may come meanwhile. */
-  sieveFor(request: Buffer, anyUnit = false): Sieve {
-    const requests = [{ request, unit: anyUnit ? undefined : request[0] }, ...this.late.owedToNodes(this.line.now())];
-    return { spans: (bytes) => replySpans(bytes, requests) };
+  sieveFor(request: Framed, anyUnit = false): Sieve {
+    const requests = [{ request, unit: anyUnit ? undefined : request.unit }, ...this.late.owedToNodes(this.line.now())];
+    return { spans: (bytes) => replySpans(bytes, requests, this.framing) };
   }
 
   /** How long after a time-out its reply may still come. */
@@ -126,5 +128,14 @@ export class MasterLine implements Protocol {
   /** Whether the unit has answered before, but never after a pause nearly as short as this. */
   mayNeedPause(unit: number, pauseMs: number): boolean {
     return pauseMs < LONGEST_PAUSE_MS && (this.shortestPause.get(unit) ?? 0) > 1.5 * pauseMs + 10;
+  }
+
+  private get framing() {
+    return framingOf(this.line.config);
+  }
+
+  private requestIn(bytes: Buffer): Framed | undefined {
+    const message = this.framing.decode(bytes);
+    return message && { ...message, bytes };
   }
 }

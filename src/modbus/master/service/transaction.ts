@@ -2,7 +2,7 @@ import { Max3109Error, type Received } from '../../../common';
 import type { Sieve } from '../../../line/router';
 import type { Send } from '../../../line/turn';
 import { checkSendable } from '../../check-sendable';
-import { MAX_RTU_FRAME, type Message, type ReplyResult, rtuFrame } from '../../framing';
+import { type Framed, framed, longestMs, type Message, type ReplyResult } from '../../framing';
 import { answers, exceptionOf, isRead } from '../../pdu';
 import type { JobOptions, UnitReply } from '../protocol';
 import { Attempt } from './attempt';
@@ -31,7 +31,7 @@ export class Transaction {
   lineMs = 0;
   /** When the last byte of its reply came. */
   repliedAt?: number;
-  private readonly frame: Buffer;
+  private readonly frame: Framed;
   private attempt?: Attempt;
   private retries: number;
   private repeats = 0;
@@ -47,7 +47,7 @@ export class Transaction {
     private readonly listener: Listener,
   ) {
     this.retries = options.retries;
-    this.frame = rtuFrame(unit, pdu);
+    this.frame = framed(master.line.config, { unit, pdu });
   }
 
   get expected(): number {
@@ -70,7 +70,7 @@ export class Transaction {
   }
 
   check(): void {
-    checkSendable(this.master.line, this.frame);
+    checkSendable(this.master.line, this.frame.bytes);
   }
 
   /** From a reply that covers this read and is young enough. */
@@ -97,7 +97,7 @@ export class Transaction {
     this.urgent = urgent;
     this.sieve = master.sieveFor(frame, anyUnit);
     master.leaving(frame, anyUnit);
-    send({ bytes: frame, confirmed: unit !== 0 }, (outcome) => {
+    send({ bytes: frame.bytes, confirmed: unit !== 0 }, (outcome) => {
       if (typeof outcome !== 'number') return listener.failed(outcome);
       if (attempt !== this.attempt) return;
       if (unit) attempt.left(outcome);
@@ -132,8 +132,9 @@ export class Transaction {
     return this.master.echoes ?? !this.master.line.config.echoSuppression;
   }
 
-  private get readBack(): Buffer {
-    return readBackOf(this.frame)?.request ?? rtuFrame(this.unit, Uint8Array.of(3, 0, 0, 0, 1));
+  private get readBack(): Framed {
+    const pdu = readBackOf(this.pdu)?.pdu ?? Buffer.of(3, 0, 0, 0, 1);
+    return framed(this.master.line.config, { unit: this.unit, pdu });
   }
 
   /** A reply that has begun in time may finish, however slow the line. */
@@ -141,7 +142,7 @@ export class Transaction {
     const { lastAt, silentAt } = attempt.reply.receiver;
     const secondBy = this.urgent && attempt.doubted ? Math.max(lastAt, attempt.sentAt) + SECOND_REPLY_MS : Infinity;
     const replyBy = Math.min(attempt.sentAt + this.options.timeoutMs, secondBy);
-    return Math.max(replyBy, Math.min(silentAt, replyBy + MAX_RTU_FRAME * this.master.line.wordMs));
+    return Math.max(replyBy, Math.min(silentAt, replyBy + longestMs(this.master.line)));
   }
 
   private conclude(attempt: Attempt, outcome: ReplyResult | undefined): void {
@@ -158,7 +159,7 @@ export class Transaction {
     if (unconfirmed?.mayBe === 'late') {
       // A device serves in turn, so no reply to an earlier write can follow this one.
       master.late.forgive(this.frame);
-      if (!readBackOf(this.frame)?.shows(pdu)) return this.retry(0, this.lastFailure as Max3109Error);
+      if (!readBackOf(this.pdu)?.shows(pdu)) return this.retry(0, this.lastFailure as Max3109Error);
     }
     const reply = unconfirmed?.reply ?? { unit: outcome.reply.unit, pdu: Buffer.from(pdu) };
     if (!unconfirmed) this.repliedAt = lastAt;
@@ -199,7 +200,7 @@ export class Transaction {
     }
     if (unconfirmed?.mayBe === 'late') return this.retry(restMs, this.lastFailure as Max3109Error);
     const reply = doubted && { unit: doubted.unit, pdu: Buffer.from(doubted.pdu) };
-    if (!reply || unconfirmed || !this.isAnsweredBy(reply) || !readBackOf(this.frame))
+    if (!reply || unconfirmed || !this.isAnsweredBy(reply) || !readBackOf(this.pdu))
       return this.retry(restMs, failure);
     const uncertain =
       `Unit ${unit} sent a confirmation that may be its late reply to an earlier write, and a read did not show the ` +

@@ -1,6 +1,5 @@
 'use strict';
 // The other master of a line that is not ours, as it asks a device that is none of our nodes.
-const { sealed } = require('../../../modbus/wire');
 const { OtherMaster } = require('../other-master');
 
 module.exports = {
@@ -12,7 +11,7 @@ module.exports = {
     const answer = (request) => {
       const pdu = Buffer.from([3, 2, 0, plant.serial() & 0xff]);
       line.after(line.gapMs + 1, () => {
-        line.say(sealed([9, ...pdu]));
+        line.say(line.seal([9, ...pdu]));
         line.after(line.quietAt - plant.now, () => master.answered(request, pdu));
       });
     };
