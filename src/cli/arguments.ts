@@ -44,7 +44,16 @@ const OPTIONS = {
   selftest: { ...PLACE, ...CLOCK, 'irq-line': text, 'gpio-chip': text, 'cross-wired': flag },
   baud: { ...CLOCK, format: text },
   map: { ...IMPORT, csv: flag },
-  scan: { ...LINE, 'modbus-framing': text, units: text, fc: text, register: text, 'timeout-ms': text, 'listen-ms': text, 'find-rate': flag },
+  scan: {
+    ...LINE,
+    'modbus-framing': text,
+    units: text,
+    fc: text,
+    register: text,
+    'timeout-ms': text,
+    'listen-ms': text,
+    'find-rate': flag,
+  },
   tty: { ...LINE, flow: text, path: text, group: text },
   monitor: { ...LINE, 'modbus-framing': text, seconds: text, pcap: text, view: text, send: text },
 };

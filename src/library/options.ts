@@ -8,16 +8,16 @@ import type { ModbusMap } from '../modbus/types';
 import { omit, type OptionsOf, pick } from '../settings';
 import { TTY } from '../tty/settings';
 
-export const LINE = { ...WHICH_UART, ...FORMAT, ...RS485, ...POLARITY };
+export const LINE = { ...WHICH_UART, ...FORMAT, ...MODBUS, ...RS485, ...POLARITY };
 const STREAM = { ...LINE, ...FLOW, ...pick(EXTRAS, 'irda', 'loopback') };
 
 /** The declared settings that each method takes. */
 export const DECLARED = {
   openChip: { ...omit(BUS, 'kind'), ...omit(CHIP, 'clockOnRts') },
   openUart: { ...STREAM, ...FRAMING, ...omit(MESSAGES, 'trace') },
-  openModbus: { ...LINE, ...MODBUS, ...TURNS },
-  openSlave: { ...LINE, ...MODBUS, ...SLAVE },
-  openListener: { ...LINE, ...MODBUS, ...LISTEN },
+  openModbus: { ...LINE, ...TURNS },
+  openSlave: { ...LINE, ...SLAVE },
+  openListener: { ...LINE, ...LISTEN },
   openTty: { ...STREAM, ...omit(TTY, 'timeoutMs') },
   openInput: omit(INPUT, 'readInitial', 'mode', 'edge', 'reportMs'),
   openCounter: omit(INPUT, 'readInitial', 'mode'),

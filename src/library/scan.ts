@@ -10,7 +10,12 @@ type OpenPort = (settings: RawSettings) => Promise<Port>;
 
 export async function scanUnits(open: OpenPort, options: ScanOptions): Promise<ScanResult> {
   const plan = orThrow(parseScan(known('scan', options)));
-  const port = await open({ ...plan.lines[0], modbusFraming: plan.modbusFraming, uart: options.uart, rs485: options.rs485 });
+  const port = await open({
+    ...plan.lines[0],
+    modbusFraming: plan.modbusFraming,
+    uart: options.uart,
+    rs485: options.rs485,
+  });
   return withProber(port, port.claim(options.signal ?? 'port'), (probe) => scanLine(probe, plan, options)).finally(() =>
     port.close(),
   );

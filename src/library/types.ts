@@ -45,7 +45,7 @@ export interface Chip extends EventEmitter<{ fault: [error: Max3109Error]; ready
   /** As in `spi0.0`. */
   readonly name: string;
   openUart(options?: UartOptions): Promise<Uart>;
-  /** Takes a UART for Modbus RTU. */
+  /** Takes a UART for Modbus RTU or ASCII. */
   openModbus(options?: ModbusOptions): Promise<ModbusMaster>;
   /** Takes a UART, and makes a serial port of it for another program. Linux only. */
   openTty(options: TtyOptions): Promise<Tty>;

@@ -4,7 +4,7 @@ const { Max3109Error, orThrow } = require('../../dist/src/common');
 const { findRate, parseRates, parseScan, scanLine } = require('../../dist/src/modbus/scan');
 const { rtuLine } = require('./master/rtu-line');
 const { frame, holds, readOf, rule } = require('../support/rtu');
-const { show } = require('./wire');
+const { hex, show } = require('./wire');
 
 /** A line in virtual time with a probe role on it. */
 function probed(uart, rules, { restMs = 0, ...options } = {}) {
@@ -107,7 +107,7 @@ describe('a scan', () => {
     line.device(2, () => 300);
     await line.probe({
       line: { baud: 9600 },
-      request: Buffer.from(readOf(2, 0).replaceAll(' ', ''), 'hex'),
+      request: { unit: 2, pdu: hex('03 00 00 00 01'), bytes: hex(readOf(2, 0)) },
       waitMs: 100,
     });
     assert.deepEqual(line.finish(line.ask(readOf(2, 77), { timeoutMs: 1000 })), ['03 02 00 4D']);

@@ -14,8 +14,7 @@ export function rtuFrame(unit: number, pdu: Uint8Array): Buffer {
   return frame;
 }
 
-const isRtuFrame = (bytes: Buffer): boolean =>
-  bytes.length >= 4 && bytes.length <= MAX_RTU_FRAME && crc16(bytes) === 0;
+const isRtuFrame = (bytes: Buffer): boolean => bytes.length >= 4 && bytes.length <= MAX_RTU_FRAME && crc16(bytes) === 0;
 
 export const RTU: LineFraming = {
   name: 'Modbus RTU',

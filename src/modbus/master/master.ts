@@ -32,7 +32,7 @@ const MAX_WARNINGS = 100;
 
 const NOT_BCD = 'A value is null, since it has a digit above 9, which BCD cannot have. Check the type and the address.';
 
-/** A Modbus RTU master. Any number of them, and of requests, may share a line. */
+/** A Modbus master. Any number of them, and of requests, may share a line. */
 export class ModbusMaster {
   private readonly warn: (message: string) => void;
   private readonly refused: RefusedReads;

@@ -1,17 +1,17 @@
-import { crc16 } from '../../common';
 import { Timer, type VirtualClock } from '../virtual-clock';
 import type { FarEnd } from '../wire/far-end';
 import { byteSteps } from '../wire/tokens';
+import { unwrap } from './envelope';
 import { MeterFunctions } from './meter-functions';
 
 const UNIT = 1;
 const BROADCAST = 0;
-const MIN_FRAME = 4;
-const MAX_FRAME = 256;
+/** In ASCII, which is the longer. */
+const MAX_FRAME = 513;
 /** Above 19200 baud, Modbus fixes the silence between frames at this. */
 const MIN_SILENCE_MS = 1.75;
 
-/** Puts a Modbus RTU energy meter at the far end of a cable. */
+/** Puts a Modbus energy meter at the far end of a cable. */
 export function attachMeter(clock: VirtualClock, far: FarEnd): void {
   const startedAt = clock.now();
   const functions = new MeterFunctions(() => (clock.now() - startedAt) / 1000);
@@ -21,7 +21,7 @@ export function attachMeter(clock: VirtualClock, far: FarEnd): void {
 /** Carries out a request, and gives its reply if that unit is there. */
 export type ServeUnits = (unit: number, pdu: Buffer) => Uint8Array | undefined;
 
-/** Puts any Modbus units there. */
+/** Puts any Modbus units there. They answer in RTU or ASCII, as they are asked. */
 export function attachUnits(clock: VirtualClock, far: FarEnd, serve: ServeUnits): void {
   const meter = new Meter(clock, far, serve);
   far.listeners.push((byte, damaged) => meter.hear(byte, damaged));
@@ -54,18 +54,12 @@ class Meter {
   private endFrame(): void {
     // A character that has begun has broken the silence, though it is not yet heard.
     if (this.far.input.dueAt !== Infinity) return this.awaitSilence();
-    const frame = this.frame.subarray(0, this.length);
-    const intact = !this.spoiled && frame.length >= MIN_FRAME && frame.equals(sealed(frame.subarray(0, -2)));
+    const request = this.spoiled ? undefined : unwrap(this.frame.subarray(0, this.length));
     this.length = 0;
     this.spoiled = false;
     // It is half duplex: deaf while it answers, so replies cannot pile up.
-    if (!intact || this.far.queued > 0) return;
-    const reply = this.serve(frame[0], frame.subarray(1, -2));
-    if (reply && frame[0] !== BROADCAST) this.far.send(byteSteps(sealed(Buffer.of(frame[0], ...reply))));
+    if (!request || this.far.queued > 0) return;
+    const reply = this.serve(request.unit, request.pdu);
+    if (reply && request.unit !== BROADCAST) this.far.send(byteSteps(request.wrap(reply)));
   }
-}
-
-function sealed(bytes: Buffer): Buffer {
-  const crc = crc16(bytes);
-  return Buffer.concat([bytes, Buffer.of(crc & 0xff, crc >> 8)]);
 }

@@ -127,7 +127,8 @@ export class LateReplies {
       const { request, unit } = owed;
       if (awaits(unit, codeOf(request))) continue;
       const pending =
-        this.pending.get(owed) ?? new PendingReply(this.line, request.bytes, -Infinity, { anyUnit: unit !== request.unit });
+        this.pending.get(owed) ??
+        new PendingReply(this.line, request.bytes, -Infinity, { anyUnit: unit !== request.unit });
       this.pending.set(owed, pending);
       if (this.settles(owed, pending.push(chunk))) return;
     }

@@ -87,7 +87,9 @@ export class MasterLine implements Protocol {
 
   lateReplies(): Sieve | undefined {
     const owed = this.late.owedToNodes(this.line.now());
-    return owed.length ? { spans: (bytes) => replySpans(bytes, owed, this.framing), silenceMs: silenceMs(this.line) } : undefined;
+    return owed.length
+      ? { spans: (bytes) => replySpans(bytes, owed, this.framing), silenceMs: silenceMs(this.line) }
+      : undefined;
   }
 
   figures(): Record<number, UnitFigures> {

@@ -200,8 +200,7 @@ export class Transaction {
     }
     if (unconfirmed?.mayBe === 'late') return this.retry(restMs, this.lastFailure as Max3109Error);
     const reply = doubted && { unit: doubted.unit, pdu: Buffer.from(doubted.pdu) };
-    if (!reply || unconfirmed || !this.isAnsweredBy(reply) || !readBackOf(this.pdu))
-      return this.retry(restMs, failure);
+    if (!reply || unconfirmed || !this.isAnsweredBy(reply) || !readBackOf(this.pdu)) return this.retry(restMs, failure);
     const uncertain =
       `Unit ${unit} sent a confirmation that may be its late reply to an earlier write, and a read did not show the ` +
       'new value. This write may have been carried out. Set Retries (retries) if it is safe to repeat.';
