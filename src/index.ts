@@ -5,6 +5,7 @@ export { presets } from './library/options';
 export type {
   ChipOptions,
   CounterOptions,
+  DevicesOptions,
   InputOptions,
   LineOptions,
   ListenerOptions,

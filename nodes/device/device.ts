@@ -1,12 +1,22 @@
 import type { NodeAPI } from 'node-red';
 import { logOnce, RECURRING } from '../../src/common';
 import { Devices, parseDevices } from '../../src/modbus/device';
+import { isRecord } from '../../src/modbus/map/value';
 import { ModbusError } from '../../src/modbus/master';
-import type { DeviceValues } from '../../src/modbus/types';
-import { onInput } from '../runtime/define';
+import type { DeviceValues, MqttMessage } from '../../src/modbus/types';
+import { type Msg, onInput } from '../runtime/define';
 import { accept, configNode } from '../runtime/settings';
 import { report } from '../runtime/status';
 import { defineUser } from '../runtime/user';
+
+interface Status {
+  fill?: unknown;
+  source?: { type?: unknown };
+}
+
+/** From a Status node. */
+const isStatus = (msg: Msg): msg is Msg & { status: Status } => isRecord(msg.status) && msg.payload === undefined;
+const isConnection = ({ fill, source }: Status) => fill === 'green' && !String(source?.type).startsWith('max3109');
 
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-device', 'port', (port, user) => {
@@ -35,12 +45,15 @@ export = (RED: NodeAPI): void =>
       values: (values: DeviceValues) => user.send([{ ...values }, null, null]),
       online: (topic: string, online: boolean) =>
         user.send([null, { topic, payload: online ? 'online' : 'offline', timestamp: Date.now() }, null]),
+      publish: (message: MqttMessage) => user.send([null, null, { ...message }]),
     });
+    user.whenStarted(() => devices.mqtt.publishAll());
 
     onInput(node, async (msg) => {
       if (msg.simulate !== undefined) return devices.simulate(msg.topic, msg.simulate);
       try {
-        await devices.write(msg.topic, msg.payload);
+        if (!isStatus(msg)) await devices.receive(msg);
+        else if (isConnection(msg.status)) devices.mqtt.connected();
       } catch (error) {
         if (error instanceof ModbusError) msg.modbus = error.modbus;
         throw error;

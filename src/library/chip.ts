@@ -10,6 +10,7 @@ import { ModbusMaster as Master } from '../modbus/master';
 import { known } from './known-options';
 import type {
   CounterOptions,
+  DevicesOptions,
   InputOptions,
   ListenerOptions,
   ModbusOptions,
@@ -24,6 +25,7 @@ import type {
   Chip,
   ChipStatus,
   Counter,
+  Devices,
   Input,
   Listener,
   ModbusMaster,
@@ -82,6 +84,11 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
     const master = new Master(port.claim('port'), (message) => this.#warn(`${port.name}: ${message}`));
     // Which payload goes with which request is known only at run time.
     return { request: master.request.bind(master) as ModbusMaster['request'], close: () => port.close() };
+  }
+
+  async openDevices(options: DevicesOptions): Promise<Devices> {
+    this.#usable();
+    return this.#served.openDevices(known('openDevices', options));
   }
 
   async openSlave(options: SlaveOptions = {}): Promise<Slave> {
@@ -166,6 +173,7 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
 
   async #close(): Promise<void> {
     await Promise.allSettled(this.#opening);
+    this.#served.stopPolls();
     const outcomes = await UartStream.closeAll([...this.#streams]);
     await this.#device.close();
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;

@@ -16,6 +16,7 @@ const KNOWN = {
   openChip: ['bus', ...namesOf(DECLARED.openChip), 'onWarning'],
   openUart: namesOf(DECLARED.openUart),
   openModbus: namesOf(DECLARED.openModbus),
+  openDevices: [...namesOf(DECLARED.openDevices), 'map'],
   openSlave: [...namesOf(DECLARED.openSlave), 'map'],
   openListener: [...namesOf(DECLARED.openListener), 'map'],
   openTty: namesOf(DECLARED.openTty),

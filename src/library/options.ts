@@ -2,6 +2,7 @@
 import { BUS, CHIP, INPUT, OUTPUT } from '../host/settings';
 import { EXTRAS, FLOW, FORMAT, FRAMING, MESSAGES, MODBUS, POLARITY, RS485, TURNS, WHICH_UART } from '../line/settings';
 import { type PresetId, PRESETS } from '../line/settings/presets';
+import { DEVICE } from '../modbus/device/settings';
 import { LISTEN } from '../modbus/listener/settings';
 import { SLAVE } from '../modbus/slave/settings';
 import type { ModbusMap } from '../modbus/types';
@@ -16,6 +17,7 @@ export const DECLARED = {
   openChip: { ...omit(BUS, 'kind'), ...omit(CHIP, 'clockOnRts') },
   openUart: { ...STREAM, ...FRAMING, ...omit(MESSAGES, 'trace') },
   openModbus: { ...LINE, ...TURNS },
+  openDevices: { ...DEVICE, ...LINE, ...TURNS },
   openSlave: { ...LINE, ...SLAVE },
   openListener: { ...LINE, ...LISTEN },
   openTty: { ...STREAM, ...omit(TTY, 'timeoutMs') },
@@ -73,6 +75,10 @@ export interface UartChange extends WordFormat {
   /** These two are only read. They are taken so that what `control` gave can be given back. */
   actualBaud?: number | null;
   cts?: boolean;
+}
+
+export interface DevicesOptions extends OptionsOf<typeof DECLARED.openDevices> {
+  map: ModbusMap;
 }
 
 export interface SlaveOptions extends OptionsOf<typeof DECLARED.openSlave> {

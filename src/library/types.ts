@@ -2,6 +2,9 @@ import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import type { Max3109Error } from '../common/problem';
 import type {
+  DeviceState,
+  DeviceValues,
+  MqttMessage,
   FieldValue,
   ModbusFailure,
   ModbusField,
@@ -14,6 +17,7 @@ import type {
 import type { RateResult, ScanResult } from '../modbus/scan/types';
 import type {
   CounterOptions,
+  DevicesOptions,
   InputOptions,
   ListenerOptions,
   SlaveOptions,
@@ -30,6 +34,9 @@ import type {
 
 export type { RateResult, ScanResult };
 export type {
+  DeviceState,
+  DeviceValues,
+  MqttMessage,
   FieldValue,
   ModbusFailure,
   ModbusField,
@@ -47,6 +54,8 @@ export interface Chip extends EventEmitter<{ fault: [error: Max3109Error]; ready
   openUart(options?: UartOptions): Promise<Uart>;
   /** Takes a UART for Modbus RTU or ASCII. */
   openModbus(options?: ModbusOptions): Promise<ModbusMaster>;
+  /** Polls all the Modbus devices of one kind. Several kinds with equal line settings share their UART. */
+  openDevices(options: DevicesOptions): Promise<Devices>;
   /** Takes a UART, and makes a serial port of it for another program. Linux only. */
   openTty(options: TtyOptions): Promise<Tty>;
   /** Answers another master. Slaves and listeners with equal line settings share their UART. */
@@ -166,6 +175,22 @@ export interface ModbusMaster {
     options?: Asking,
   ): Promise<ModbusResult<ModbusValue[]>>;
   request(request: ModbusRequest, options?: Asking): Promise<ModbusResult>;
+  close(): Promise<void>;
+}
+
+export interface Devices extends EventEmitter<{
+  values: [values: DeviceValues];
+  online: [unit: string, online: boolean];
+  publish: [message: MqttMessage];
+}> {
+  /** Each unit's state and latest values. */
+  snapshot(): DeviceState[];
+  /** Resolves once the values have been written and read back. Rejects with a ModbusError. */
+  write(unit: string | number, values: Readonly<Record<string, ModbusValue | bigint>>): Promise<void>;
+  /** Takes a message from an MQTT broker: a command, or Home Assistant's status. */
+  receive(message: { topic: string; payload: unknown; retain?: boolean }): Promise<void>;
+  /** Call it whenever the MQTT client has connected: everything is published again. */
+  connected(): void;
   close(): Promise<void>;
 }
 

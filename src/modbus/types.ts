@@ -173,6 +173,14 @@ export interface DeviceValues {
   timestamp: number;
 }
 
+/** For an MQTT client to publish. An object is to be sent as JSON. */
+export interface MqttMessage {
+  topic: string;
+  payload: string | object;
+  qos: 0 | 1;
+  retain: boolean;
+}
+
 /** What a master has written to a slave. */
 export interface SlaveWrite {
   /** By name with a map. Else the registers, or the coils as booleans. */

@@ -2,6 +2,7 @@
 const { once } = require('node:events');
 const net = require('node:net');
 const { bytesOf } = require('../support/flows');
+const { until } = require('../support/until');
 
 /** Accepts MQTT clients, keeps what they send, and can publish to them. The real broker is in test/system. */
 async function startBrokerMock() {
@@ -9,7 +10,11 @@ async function startBrokerMock() {
   const server = net.createServer((socket) => {
     sockets.add(socket);
     socket.on('error', () => socket.destroy());
-    socket.once('data', () => socket.write(bytesOf('20 02 00 00')));
+    socket.once('data', (connect) => {
+      // MQTT 5 adds a list of properties, which here is empty.
+      socket.properties = Buffer.alloc(Number(connect.includes('MQTT\x05')));
+      socket.write(Buffer.from([0x20, 2 + socket.properties.length, 0, 0, ...socket.properties]));
+    });
     socket.on('data', (bytes) => {
       mock.heard += bytes.toString('latin1');
       // A ping that went unanswered would end the connection.
@@ -20,9 +25,12 @@ async function startBrokerMock() {
   const mock = {
     heard: '',
     port: server.address().port,
+    hears: (pattern) => until(() => pattern.test(mock.heard), String(pattern), 40_000),
     publish(topic, text) {
-      const head = Buffer.of(0x30, 2 + topic.length + text.length, 0, topic.length);
-      for (const socket of sockets) socket.write(Buffer.concat([head, Buffer.from(topic + text)]));
+      for (const socket of sockets) {
+        const body = [0, topic.length, ...Buffer.from(topic), ...(socket.properties ?? []), ...Buffer.from(text)];
+        socket.write(Buffer.from([0x30, body.length, ...body]));
+      }
     },
     close() {
       for (const socket of sockets) socket.destroy();

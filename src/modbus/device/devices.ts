@@ -10,7 +10,8 @@ import { ModbusError, ModbusMaster } from '../master';
 import type { ModbusJob } from '../master/settings/job';
 import { OWN_FORMAT } from '../master/settings/options';
 import { CodecError } from '../pdu';
-import type { DeviceState, DeviceValues, ModbusResult } from '../types';
+import type { DeviceState, DeviceValues, ModbusResult, MqttMessage } from '../types';
+import { MqttBridge } from './mqtt/bridge';
 import type { Values } from './readings';
 import { Schedule } from './schedule';
 import { type DeviceSettings, parseDevice } from './settings';
@@ -24,6 +25,7 @@ export interface DevicesSetup {
 type Events = {
   values: [DeviceValues];
   online: [unit: string, online: boolean];
+  publish: [MqttMessage];
   /** A figure of `summary` may have changed. */
   status: [];
   warning: [message: string];
@@ -60,6 +62,7 @@ export class Devices extends EventEmitter<Events> {
   units: Unit[] = [];
   /** Polls that the line has had no time for. */
   skippedPolls = 0;
+  readonly mqtt = new MqttBridge(this);
   private readonly id = ++lastDevices;
   private readonly master: ModbusMaster;
   private polling = new AbortController();
@@ -100,12 +103,14 @@ export class Devices extends EventEmitter<Events> {
     this.stop();
     for (const unit of this.units)
       if (unit.online && !setup.settings.units.some(({ name }) => name === unit.name)) unit.goOffline();
+    if (setup.settings.mqttPrefix !== this.setup.settings.mqttPrefix) this.mqtt.withdraw();
     this.setup = setup;
     this.open();
   }
 
   close(): void {
     this.stop();
+    this.mqtt.close();
     this.port.off('condition', this.resume);
     OPEN.get(this.port)?.delete(this);
   }
@@ -123,6 +128,19 @@ export class Devices extends EventEmitter<Events> {
       'INVALID',
       `The unit's name (topic) is ${describe(name)}, which is none here. Give ${choices}.`,
     );
+  }
+
+  /** Takes a message from an MQTT broker, or one whose topic is a unit's name. Resolves once its write has ended. */
+  async receive({ topic, payload, retain }: { topic?: unknown; payload?: unknown; retain?: unknown }): Promise<void> {
+    const command = this.mqtt.receive(topic, payload);
+    if (!command) return;
+    if (retain === true) {
+      throw new Max3109Error(
+        'INVALID',
+        `The command on ${describe(topic)} is retained, so it may be old, and was not carried out. Publish it without retain, and clear that one with an empty retained message.`,
+      );
+    }
+    await this.write(command.unit, command.values);
   }
 
   /** Writes `{field: value}` and reads it back. Resolves with what was written, by this write or by its replacement. */
