@@ -5,6 +5,7 @@ import type { Channel } from './channel';
 import { Lifecycle } from './lifecycle/lifecycle';
 import { BLOCKED_MS, type Level, Pin, type PinBank, type PinHistory, type PinListener } from './pins/pins';
 import { type Survey, survey } from './probes/survey';
+import { Discards } from './transmit/discards';
 import type { LineConfig, Transmission, UartListener } from './types';
 import { Uart } from './uart';
 
@@ -12,6 +13,7 @@ import { Uart } from './uart';
 export class ChipDriver extends Lifecycle {
   /** Outputs with a safe level that are to be claimed again, by their number. They are watched meanwhile. */
   private readonly parked = new Map<number, Pin>();
+  private readonly discards = new Discards();
 
   /** Has outputs that a driver which replaces it must take over. */
   get keepsOutputs(): boolean {
@@ -19,12 +21,14 @@ export class ChipDriver extends Lifecycle {
   }
 
   override get wakeAt(): number {
+    if (this.discards.waiting) return 0;
     return Math.min(super.wakeAt, this.channels[0].bank.safeAt, this.channels[1].bank.safeAt);
   }
 
   override step(): void {
     for (const { bank } of this.channels) if (bank.pins.size) this.watchOutputs(bank);
     super.step();
+    this.discards.step();
   }
 
   /** Outputs that are still claimed take their safe levels. */
@@ -38,12 +42,13 @@ export class ChipDriver extends Lifecycle {
       });
     }
     super.close();
+    this.discards.step(Infinity);
   }
 
   openUart(line: LineConfig, listener: UartListener): Uart {
     const channel = this.channels[line.uart];
     this.dirty = true;
-    return (channel.uart = new Uart(line, channel.registers, listener));
+    return (channel.uart = new Uart(line, channel.registers, listener, this.discards));
   }
 
   /** Throws if the UART could not change to `line`. */

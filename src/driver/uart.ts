@@ -4,6 +4,7 @@ import { LSR, SpclCharInt, STSInt } from '../chip/registers';
 import { pace, type Pacing } from './poll/pacing';
 import { Receiver } from './receive/receiver';
 import { type StatusSnapshot, NOT_READ } from './poll/status-snapshot';
+import type { Discards } from './transmit/discards';
 import { Transmitter } from './transmit/transmitter';
 import { type LineConfig, type Link, noCounts, type Received, type UartListener } from './types';
 import type { UartRegisters } from './uart-registers';
@@ -36,10 +37,11 @@ export class Uart {
     public wanted: LineConfig,
     readonly registers: UartRegisters,
     readonly listener: UartListener,
+    discards: Discards,
   ) {
     this.index = wanted.uart;
     this.receiver = new Receiver(this, this.counts, listener, (chunk) => this.deliver(chunk));
-    this.transmitter = new Transmitter(this);
+    this.transmitter = new Transmitter(this, discards);
   }
 
   get link(): Link {

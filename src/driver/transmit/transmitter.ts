@@ -3,6 +3,7 @@ import { Queue } from '../../common/queue';
 import { FIFO_WORDS } from '../../chip/registers';
 import { obeysFarEnd } from '../poll/pacing';
 import type { StatusSnapshot } from '../poll/status-snapshot';
+import type { Discards } from './discards';
 import { type LoadedUart, Loader } from './loader';
 import { TxProgress } from './tx-progress';
 import { type Counts, type Procedure, sleep, type Transmission } from '../types';
@@ -45,7 +46,10 @@ export class Transmitter {
   private resumeAt = 0;
   private trigger: 'none' | 'armed' | 'fired' = 'none';
 
-  constructor(private readonly uart: Owner) {
+  constructor(
+    private readonly uart: Owner,
+    private readonly discards: Discards,
+  ) {
     this.progress = new TxProgress(uart);
     this.loader = new Loader(uart, this.progress);
   }
@@ -133,7 +137,7 @@ export class Transmitter {
    * they are not for the sake of one whose last bytes only wait in the FIFO ahead of another's.
    */
   recall(test: (message: Transmission) => boolean, error: Max3109Error): boolean {
-    for (const message of this.waiting.take(test)) message.done(error);
+    this.discards.add(this.waiting.take(test), error);
     if (this.current) return test(this.current);
     return this.leaving.size > 0 && !this.leaving.find(({ message }) => !test(message));
   }
@@ -142,7 +146,7 @@ export class Transmitter {
   abort(error: Max3109Error): void {
     const untouched = this.waiting.take();
     this.cut(error);
-    for (const message of untouched) message.done(error);
+    this.discards.add(untouched, error);
   }
 
   /** As `abort`, for the messages that have begun. */
