@@ -10,7 +10,11 @@ describe('5,000 waiting messages that are discarded', () => {
     const world = new World({ bus: { kind: 'spi' }, record: false });
     const port = world.openPort({ baud: 1200 });
     world.run(100);
-    const writes = Array.from({ length: 5000 }, () => world.call(port, 'write', { bytes: Buffer.alloc(8) }));
+    const writes = Array.from({ length: 5000 }, (_, i) => {
+      // The service steps between batches of commands.
+      if (i % 32 === 0) world.service.step();
+      return world.call(port, 'write', { bytes: Buffer.alloc(8) });
+    });
     world.run(50);
     return { world, port, writes, failed: () => writes.filter(({ answers }) => answers[0]?.error).length };
   }
