@@ -112,6 +112,24 @@ describe('a true status, in virtual time', () => {
       await masterSends(readOf(1, 0));
       assert.equal(shown(), `green: ${working}`);
     });
+
+    it(`keeps a ${type} node's master in mind through deploys that open it anew`, async () => {
+      chip.answer(1, [holds(1, 0, 7)]);
+      const flows = await start(type, settings);
+      const edit = { slave: { withinMs: 120 }, listen: { timeoutMs: 700 } }[type];
+      const deploy = (changes) =>
+        host.deploy(
+          red,
+          flows.map((node) => ({ ...node, ...changes[node.id] })),
+        );
+      await masterSends(readOf(1, 0));
+      await deploy({ it: edit });
+      await host.run(60_500);
+      assert.equal(shown(), `yellow: ${silent}`);
+      await deploy({ chip: { retryMs: 77 } });
+      await host.run(500);
+      assert.equal(shown(), `yellow: ${silent}`);
+    });
   }
 
   it('shows and logs a unit that failed a gateway during a deploy', async () => {

@@ -16,6 +16,7 @@ const MISSED =
 /** Serves a master that is wired to the UART `from`, as if the devices were on its own line. */
 export class SerialGateway extends EventEmitter<{ status: []; warning: [message: string] }> {
   readonly tally = new Tally();
+  master?: MasterState;
   private readonly forwarder: Forwarder;
   private role?: Role<Relay>;
   private readonly warn = logOnce((text) => this.emit('warning', text), RECURRING);
@@ -32,10 +33,6 @@ export class SerialGateway extends EventEmitter<{ status: []; warning: [message:
     this.forwarder = new Forwarder(lines, settings, this.tally);
   }
 
-  get master(): MasterState | undefined {
-    return this.role?.status;
-  }
-
   /** Begins to serve, unless it does. */
   start(): void {
     if (this.role) return;
@@ -50,6 +47,7 @@ export class SerialGateway extends EventEmitter<{ status: []; warning: [message:
       () => this.master,
     ));
     role.on('status', (master) => {
+      this.master = master;
       if (master === 'silent') this.warn(MASTER_SILENT);
       this.emit('status');
     });

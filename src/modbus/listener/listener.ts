@@ -17,6 +17,8 @@ const GARBLED =
 
 /** Gives each transaction on a line that has a master of its own. It never sends. */
 export class ModbusListener extends EventEmitter<Events> {
+  /** Undefined until something has been heard. It outlasts the role, so that a deploy does not hide a master that has gone. */
+  status?: Data['status'];
   private role?: Role<Data>;
   private readonly warn = logOnce((text) => this.emit('warning', text), RECURRING);
 
@@ -26,11 +28,6 @@ export class ModbusListener extends EventEmitter<Events> {
     private map?: RegisterMap,
   ) {
     super();
-  }
-
-  /** Undefined until something has been heard. */
-  get status(): Data['status'] | undefined {
-    return this.role?.status;
   }
 
   /** With other settings it stops, until the next `start`. What it has heard is still given, by the map of that time. */
@@ -56,6 +53,7 @@ export class ModbusListener extends EventEmitter<Events> {
       this.emit('transaction', { ...interpreter.read(heard), timestamp: heard.timestamp });
     });
     this.role.on('status', (status) => {
+      this.status = status;
       if (status !== 'heard') this.warn(status === 'garbled' ? GARBLED : MASTER_SILENT);
       this.emit('status');
     });

@@ -18,7 +18,7 @@ import {
 } from './bank';
 import { decodeRequest, Exception, exceptionOf, explainException } from '../pdu';
 import { decodeFields, type Field, holdsBits, type RegisterMap, unitsOf, wordsEach } from '../map';
-import { MASTER_SILENT } from '../master-watch';
+import { MASTER_SILENT, type MasterState } from '../master-watch';
 import type { SlaveWrite } from '../types';
 import { Freshness } from './freshness';
 import { PackedMap } from './packed-map';
@@ -70,6 +70,8 @@ export class ModbusSlave extends EventEmitter<Events> {
   private readonly refusals = new Once({ most: MOST_REFUSALS });
   /** A gateway's client has asked it. */
   routedTo = false;
+  /** Outlasts the role, so that a deploy does not hide a master that has gone. */
+  private master?: MasterState;
   private masterHasWritten = false;
   private serial = 0;
   private given = false;
@@ -113,6 +115,7 @@ export class ModbusSlave extends EventEmitter<Events> {
       this.masterHasWritten &&= kept.length > 0;
       this.lacking.clear();
     }
+    if (port?.name !== this.port?.name || settings.unitid !== this.settings.unitid) this.master = undefined;
     this.port = port;
     this.settings = settings;
     this.map = map;
@@ -134,16 +137,16 @@ export class ModbusSlave extends EventEmitter<Events> {
       values: bank.pack(),
       serial: this.serial,
       ageMs: this.freshness.ageMs,
-      master: this.status?.master,
+      master: this.master,
     });
     const role = (this.role = port.openRole<SlaveRole>(require.resolve('./service'), settings, state));
     role.on('arrived', (event) => 'write' in event && this.copy(event, bank, map && layoutOf(map)));
     role.on('event', (event) => this.tell(event, port));
-    let master: Data['status']['master'];
     role.on('status', (status) => {
-      if (status.master === 'silent' && master !== 'silent' && this.silences.first())
+      if (role !== this.role) return;
+      if (status.master === 'silent' && this.master !== 'silent' && this.silences.first())
         this.emit('warning', MASTER_SILENT);
-      master = status.master;
+      this.master = status.master;
       this.emit('status');
     });
     let answered = false;
