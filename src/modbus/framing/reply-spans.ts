@@ -16,8 +16,19 @@ function binarySize(bytes: Buffer, { request, unit = bytes[0] }: Asked, framing:
   if (bytes[0] !== unit || !(answers(1) || (bytes[1] === unit && answers(2)))) return 0;
   const length = replyLength(bytes.subarray(1)) ?? usualReplyLength(request.pdu);
   const size = length ? framing.sizeOf(length) : bytes.length;
-  const isWhole = size <= bytes.length && framing.decode(bytes.subarray(0, size));
-  return isWhole || bytes.length > size + MOST_COPIES ? size : bytes.length;
+  if (size <= bytes.length && framing.decode(bytes.subarray(0, size))) return size;
+  // A damaged head may give any length, so the request's is likelier.
+  const usual = bytes[answers(1) ? 1 : 2] & EXCEPTION_BIT ? 2 : usualReplyLength(request.pdu);
+  const due = usual ? framing.sizeOf(usual) : size;
+  return bytes.length <= withCopies(bytes, due) ? bytes.length : due;
+}
+
+/** How long a frame of this size can have grown by doubled bytes. What lies past that is somebody else's. */
+function withCopies(bytes: Buffer, size: number): number {
+  let end = size;
+  for (let at = 1; at <= end && at < bytes.length && end < size + MOST_COPIES; at++)
+    if (bytes[at] === bytes[at - 1]) end++;
+  return end;
 }
 
 /** The same, where frames have delimiters. Any character of its head may have come twice, and so may its last. */
