@@ -1,24 +1,12 @@
-import type { Node, NodeAPI } from 'node-red';
-import { BURSTS, logOnce } from '../../src/common';
+import type { NodeAPI } from 'node-red';
 import { parseChip } from '../../src/host/settings';
-import { Chip, type Condition, type Listeners } from '../../src/host';
+import { Chip } from '../../src/host';
 import { defineNode } from '../runtime/define';
 import { Deploys } from '../runtime/deploys';
+import { logChip } from '../runtime/log-chip';
 import { accept, configNode, whileCurrent } from '../runtime/settings';
 import { share } from '../runtime/shared';
 import { addRoutes } from './routes';
-
-function logChip(node: Node, chip: Chip): Listeners {
-  const logError = logOnce((text) => node.error(text), BURSTS);
-  let faulty = false;
-  const condition = ({ state, error }: Condition) => {
-    if (state === 'fault') logError(`${chip.name}: ${error?.message}`);
-    if (state === 'ready' && faulty) node.log(`${chip.name} works again.`);
-    if (state !== 'starting') faulty = state === 'fault';
-  };
-  condition(chip.condition);
-  return { condition, warning: logOnce((text) => node.warn(`${chip.name}: ${text}`), BURSTS) };
-}
 
 export = (RED: NodeAPI): void => {
   addRoutes(RED);

@@ -1,5 +1,7 @@
 import { button, element, fill, icon, note } from './dom';
+import { knownHost } from './host';
 import type { OpenForm } from './open-form';
+import { shortPath } from './values';
 
 export interface Offer {
   title: string;
@@ -11,14 +13,20 @@ export interface Offer {
 }
 
 /** The host's devices as buttons that fill in a field. Without `offers`, the host has not answered. */
-export function showDevices(form: OpenForm, property: string, offers: Offer[] | undefined, whenNone: string): void {
+export function showDevices(
+  form: OpenForm,
+  property: string,
+  offers: Offer[] | undefined,
+  whenNone: string,
+  choose = (value: Offer['value']) => form.set({ [property]: value }),
+): void {
   const place = form.find(`[data-devices="${property}"]`);
   if (!offers) return fill(place);
   if (offers.length === 0) return fill(place, note('info', whenNone));
 
   const buttons = offers.map(({ title, detail, usable, value }) =>
     button(
-      () => form.set({ [property]: value }),
+      () => choose(value),
       { 'data-value': String(value) },
       !usable && icon('lock'),
       title,
@@ -42,3 +50,13 @@ export function showDevices(form: OpenForm, property: string, offers: Offer[] | 
     .querySelectorAll('button')
     .forEach((shown, index) => shown.setAttribute('aria-pressed', String(offers[index].chosen)));
 }
+
+/** The host's serial ports, by their stable names where they have them. */
+export const serialOffers = (chosen: unknown): Offer[] | undefined =>
+  knownHost()?.serial.map(({ path, detail }) => ({
+    title: shortPath(path),
+    detail,
+    usable: true,
+    value: path,
+    chosen: chosen === path || chosen === detail,
+  }));

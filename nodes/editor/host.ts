@@ -11,6 +11,7 @@ export interface Host {
   spi: (Device & { busNumber: number; chipSelect: number })[];
   i2c: (Device & { busNumber: number; clockHz?: number })[];
   gpio: (Device & { number: number; label?: string })[];
+  serial: { path: string; detail?: string }[];
 }
 
 export type Detection =

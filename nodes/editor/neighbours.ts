@@ -1,12 +1,12 @@
 /** The other nodes on a chip, as a deploy would find them. */
 import type { BusSettings, ChipSettings, PinSettings } from '../../src/chip';
-import { parseBus, parseChip, parseInput, parseOutput } from '../../src/host/settings';
+import { hasPath, parseBus, parseChip, parseInput, parseOutput } from '../../src/host/settings';
 import { parseUart, type UartSettings } from '../../src/line/settings';
 import type { RawSettings } from '../../src/settings';
 import { configNode, twinsOf } from './places';
 import type { EditorNode } from './red';
 import { certain, review, type Review } from './review';
-import { textOf } from './values';
+import { shortPath, textOf } from './values';
 
 export { configNode };
 
@@ -41,7 +41,7 @@ export interface Port {
 /** The ports that a deploy opens. One with bad settings is not opened. */
 export function portsOf(chip: EditorNode | undefined, except?: EditorNode): Port[] {
   return usersOf(chip, except)
-    .filter((node) => node.type === 'max3109-uart' && isOpened(node))
+    .filter((node) => node.type === 'max3109-uart' && !hasPath(node) && isOpened(node))
     .map((node) => ({ node, line: review(parseUart, node) }))
     .filter(({ line }) => line.problems.length === 0);
 }
@@ -66,5 +66,11 @@ export function pinsOf(chip: EditorNode | undefined, except?: EditorNode): Pin[]
 /** A port in few words, for the labels of the nodes that use it. */
 export function portName(id: unknown): string | undefined {
   const port = configNode(id);
-  return port && (textOf(port.name) || `UART${textOf(port.uart).replace(/^uart/i, '') || 0}`);
+  return port && (textOf(port.name) || placeName(port));
 }
+
+/** As in `UART0` or `ttyUSB0`. */
+export const placeName = (port: RawSettings): string =>
+  hasPath(port) || (textOf(port.path) && !port.chip)
+    ? shortPath(port.path)
+    : `UART${textOf(port.uart).replace(/^uart/i, '') || 0}`;

@@ -1,5 +1,5 @@
 /** Each type of node. The build makes its registration from this, and `npm run docs` its tables in the manual. */
-import { BUS, CHIP, INPUT, OUTPUT, STATUS } from '../../src/host/settings';
+import { BUS, CHIP, INPUT, OUTPUT, SERIAL_PORT, STATUS } from '../../src/host/settings';
 import * as uart from '../../src/line/settings';
 import { MQTT, POLLING } from '../../src/modbus/device/settings';
 import { FORWARDING, TRIES } from '../../src/modbus/gateway/forwarding-settings';
@@ -45,7 +45,13 @@ export const NODE_TYPES: Record<string, NodeType> = {
   chip: { tables: { main: { bus: uses('bus', 'A `max3109-bus`'), ...CHIP } } },
   uart: {
     tables: {
-      main: { chip, ...uart.WHICH_UART, ...uart.FORMAT, ...uart.MODBUS },
+      main: {
+        chip: uses('chip', 'A `max3109-chip`, unless there is a `path`', false),
+        ...uart.WHICH_UART,
+        ...SERIAL_PORT,
+        ...uart.FORMAT,
+        ...uart.MODBUS,
+      },
       flow: uart.FLOW,
       rs485: { ...uart.RS485, ...uart.MULTIDROP },
       line: uart.EXTRAS,

@@ -13,3 +13,6 @@ export function duration(seconds: number): string {
   if (seconds >= 1) return `${rounded(seconds, 3)} s`;
   return seconds >= 1e-3 ? `${rounded(seconds * 1e3, 3)} ms` : `${rounded(seconds * 1e6, 3)} µs`;
 }
+
+/** A serial port without its folder. */
+export const shortPath = (path: unknown): string => textOf(path).trim().replace(/^.*\//, '');

@@ -46,6 +46,7 @@ const CAUSES: Partial<Record<ErrorCode, string>> = {
   NO_DEVICE: 'no such device',
   CHIP_OWNED: 'chip already in use',
   UART_TAKEN: 'UART already in use',
+  PORT_LOCKED: 'locked by another program',
   PIN_TAKEN: 'pin already in use',
   NOT_LINUX: 'needs Linux',
   CONFLICT: 'settings conflict',

@@ -1,4 +1,4 @@
-import { readlinkSync } from 'node:fs';
+import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 import { getSystemErrorName } from 'node:util';
 import { Max3109Error } from '../common';
@@ -17,6 +17,10 @@ const KINDS = [
   },
   { prefix: '/dev/gpiochip', group: 'gpio', enable: 'Check gpioChip.' },
 ];
+const SERIAL_PORT = {
+  group: 'dialout',
+  enable: 'Plug the adapter in, or check path: "max3109 probe" lists the serial ports of this host.',
+};
 
 /** The native modules leave `code` empty for an errno that is rare, such as that of an I2C address nobody answers. */
 export function errnoOf(error: unknown): string | undefined {
@@ -24,10 +28,17 @@ export function errnoOf(error: unknown): string | undefined {
   return !code && errno ? getSystemErrorName(-Math.abs(errno)) : code;
 }
 
+/** The ports that Linux's driver has made. */
+function kernelPorts(): string {
+  const names = existsSync('/dev') ? readdirSync('/dev').filter((name) => /^ttyMAX\d+$/.test(name)) : [];
+  return (names.length ? names : ['ttyMAX0', 'ttyMAX1']).map((name) => `/dev/${name}`).join(' or ');
+}
+
 export const kernelHolds = (chip: string, driver = 'such as max310x'): Max3109Error =>
   new Max3109Error(
     'DEVICE_BUSY',
-    `A kernel driver (${driver}) holds ${chip}, so it is busy and is left alone. Remove that driver's overlay from ` +
+    `A kernel driver (${driver}) holds ${chip}, so it is busy and is left alone. To use it through that driver, ` +
+      `set the UART's Serial port (path) to ${kernelPorts()}. For all that the chip can do, remove that driver's overlay from ` +
       'config.txt and reboot, or at once with "sudo dtoverlay -r" if it was loaded by hand. ' +
       'The chip comes up by itself once it is free.',
   );
@@ -46,7 +57,7 @@ function otherSpiDriver(path: string): string | undefined {
 /** Why a device file would not open, and what to do. */
 export function explainOpenFailure(path: string, error: unknown, container = inContainer()): Max3109Error {
   if (error instanceof Max3109Error) return error;
-  const { group, enable } = KINDS.find(({ prefix }) => path.startsWith(prefix)) ?? KINDS[0];
+  const { group, enable } = KINDS.find(({ prefix }) => path.startsWith(prefix)) ?? SERIAL_PORT;
   const errno = errnoOf(error) ?? String(error);
   const pass = container
     ? ` This is a container: start it with "--device ${path}", and with "--group-add" and the number that ` +

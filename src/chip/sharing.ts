@@ -14,14 +14,20 @@ const ROLES = {
   clock: 'a clock output',
 };
 
-export function checkSharing(chip: ChipSettings, lines: LineSettings[], pins: PinSettings[]): Problem[] {
+/** With `path` the lines are on that serial port. */
+export function checkSharing(chip: ChipSettings, lines: LineSettings[], pins: PinSettings[], path?: string): Problem[] {
   const problems: Problem[] = [];
   const refuse = (setting: string, code: ErrorCode, message: string) => problems.push({ code, setting, message });
 
   lines.forEach((line, index) => {
-    const name = `UART${line.uart}`;
+    const name = path ?? `UART${line.uart}`;
     if (lines.findIndex((other) => other.uart === line.uart) < index) {
-      refuse('uart', 'UART_TAKEN', `${name} has two sets of settings. Share one, or move one to UART${1 - line.uart}.`);
+      const other = path ? 'another port' : `UART${1 - line.uart}`;
+      refuse(
+        path ? 'path' : 'uart',
+        'UART_TAKEN',
+        `${name} has two sets of settings. Share one, or move one to ${other}.`,
+      );
     }
     const rival = rtsOwner(line) ?? (line.floatRts ? 'floatRts' : undefined);
     if (chip.clockOnRts && rival) {

@@ -6,7 +6,9 @@ export type { Parity, WordFormat };
 export type UartIndex = 0 | 1;
 
 export interface BusSettings {
-  kind: 'spi' | 'i2c' | 'simulator';
+  /** `serial` is a port of the operating system, at `path`, in the place of a bus with its chip. */
+  kind: 'spi' | 'i2c' | 'simulator' | 'serial';
+  path?: string;
   busNumber: number;
   /** SPI clock in Hz. */
   speed: number;

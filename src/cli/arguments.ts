@@ -19,6 +19,7 @@ const LINE = {
   'irq-line': text,
   'gpio-chip': text,
   uart: text,
+  port: text,
   rs485: flag,
   baud: text,
   format: text,

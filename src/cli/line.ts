@@ -1,6 +1,6 @@
 import { orThrow } from '../common';
 import { Chip, detectChip, type Port } from '../host';
-import { parseBus } from '../host/settings';
+import { hasPath, parseBus, parseSerialPlace, parseSerialUart } from '../host/settings';
 import { parseUart, type UartSettings } from '../line/settings';
 import type { RawSettings } from '../settings';
 import { UsageError, type Values } from './arguments';
@@ -13,8 +13,17 @@ export interface LinePlace extends Place {
 /** The UART that the options name, with `settings`. A simulated one has the meter or the NMEA receiver on it. */
 export function readLine(command: string, values: Values, settings: RawSettings): LinePlace {
   const place = readPlace(values);
+  if (values.port !== undefined) {
+    if (place || values.uart)
+      throw new UsageError('--port takes the place of the chip and its UART. Give one of them.');
+    if (!hasPath({ path: values.port })) throw new UsageError('--port is empty. Give one, as in /dev/ttyUSB0.');
+    const uart = accept(parseSerialUart({ ...settings, rs485: values.rs485 }));
+    return { ...accept(parseSerialPlace({ path: values.port })), uart };
+  }
   if (!place) {
-    throw new UsageError(`${command} needs to know where the chip is. Give --bus spi, --bus i2c or --simulator.`);
+    throw new UsageError(
+      `${command} needs to know where the chip is. Give --bus spi, --bus i2c or --simulator, or a serial port with --port.`,
+    );
   }
   if (values.uart === undefined) throw new UsageError(`${command} needs to know the UART. Give --uart 0 or --uart 1.`);
   const bus = values.simulator ? orThrow(parseBus({ kind: 'simulator', wiring: 'devices' })) : place.bus;
@@ -28,7 +37,7 @@ export async function onLine<T>(
   work: (port: Port, stop: AbortController) => Promise<T>,
 ): Promise<T> {
   // Opening writes registers, so first make sure that it is a MAX3109, and nobody's.
-  await detectChip(bus, settings);
+  if (!bus.path) await detectChip(bus, settings);
   const warn = (message: string) => console.error(message);
   const chip = new Chip(bus, settings).on('warning', warn);
   const stop = new AbortController();

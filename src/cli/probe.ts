@@ -20,7 +20,7 @@ function section(title: string, rows: [name: string, state: string][], none: str
   return rows.length ? [`${title}:`, ...table(rows)] : [`${title}: ${none}`];
 }
 
-function describeAll({ modules, spi, i2c, gpio, realTime, container }: HostReport): string[] {
+function describeAll({ modules, spi, i2c, gpio, serial, realTime, container }: HostReport): string[] {
   const pass = (device: string) => (container ? ` This is a container: start it with "--device ${device}".` : '');
   const noBus = (name: string) => `none. To use ${name} on a Raspberry Pi, enable it with "sudo raspi-config".`;
   const row = (name: string, { message }: { message?: string }, detail?: string): [string, string] => [
@@ -38,6 +38,11 @@ function describeAll({ modules, spi, i2c, gpio, realTime, container }: HostRepor
     ...section('SPI', rows.spi, noBus('SPI') + pass('/dev/spidev0.0')),
     ...section('I2C', rows.i2c, noBus('I2C') + pass('/dev/i2c-1')),
     ...section('GPIO chips', rows.gpio, `none, so a chip can only be polled.${pass('/dev/gpiochip0')}`),
+    ...section(
+      'Serial ports',
+      serial.map(({ path, detail = '' }) => [path, detail]),
+      `none.${pass('/dev/ttyUSB0')}`,
+    ),
     `Real-time priority: ${realTime.usable ? 'yes' : 'no'}, for a service started from this shell. ` +
       (realTime.message ? `${realTime.message} ` : '') +
       "Node-RED's own is realTime in the status node's report.",

@@ -18,10 +18,12 @@ const OUTAGES = [
   'NO_PERMISSION',
   'OPEN_FAILED',
   'PIN_TAKEN',
+  'PORT_LOCKED',
   'SERVICE_LOST',
   'SHUTDOWN',
   'STOPPED',
   'UART_TAKEN',
+  'UNPLUGGED',
 ] as const;
 
 export const isOutage = (code: ErrorCode): boolean => (OUTAGES as readonly ErrorCode[]).includes(code);
@@ -38,6 +40,7 @@ export type ErrorCode =
   | 'INVALID'
   | 'IRDA_RATE'
   | 'MISSING'
+  | 'NEEDS_CHIP'
   | 'OUT_OF_RANGE'
   | 'TIMER_MODE'
   | 'TIMER_UNREACHABLE'

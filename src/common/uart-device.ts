@@ -61,6 +61,8 @@ export interface Transmission {
   delayBits?: number;
   /** It has a checksum, and a reply will show whether it came whole. */
   confirmed?: boolean;
+  /** No reply can be a copy of it, so a copy shows that the line returns what is sent. */
+  unmirrored?: boolean;
   /** The sender's own number for it. */
   call?: number;
   /** Called once: with the time by which the last stop bit had left, or with the failure. */
@@ -80,6 +82,12 @@ export const noCounts = () => ({
 });
 export type Counts = ReturnType<typeof noCounts>;
 
+/**
+ * Whether what is sent can come back to the listener. While that is `unknown` the device drops a first copy, which may
+ * have been the reply. An `unmirrored` message ends that.
+ */
+export type UartEcho = 'none' | 'possible' | 'unknown';
+
 /** It outlives faults, and tells its listener of them. Of its methods, only `send` may be called from the listener's. */
 export interface UartDevice<Settings> {
   readonly state: DeviceState;
@@ -96,12 +104,17 @@ export interface UartDevice<Settings> {
   /** Undefined until it has first run. */
   readonly actualBaud?: number;
   readonly wordMs: number;
+  /** How late it may pass a word on. `heard` is that far behind the clock, and a chunk's times are only bounds. */
+  readonly latencyMs: number;
+  readonly echo: UartEcho;
   readonly counts: Counts;
   readonly cts: boolean;
   /** Messages that have not left in full, and for how long the far end has held them back. */
   readonly queued: number;
   readonly heldMs: number;
   readonly sending: boolean;
+  /** A message waits for its trigger. */
+  readonly armed: boolean;
   /** The most bytes that it can send without a gap. */
   readonly longestUnbroken: number;
   /** It learns of a first word by itself, so an idle line need not be polled for one. */

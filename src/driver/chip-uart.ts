@@ -14,6 +14,7 @@ import type { Uart } from './uart';
 
 /** One of the chip's UARTs, as a line sees it. */
 export class ChipUart implements UartDevice<LineConfig> {
+  readonly latencyMs = 0;
   private readonly uart: Uart;
 
   /** `interrupted`: an earlier service had it open, so words may have been missed. */
@@ -61,6 +62,10 @@ export class ChipUart implements UartDevice<LineConfig> {
     return this.uart.pacing.wordMs;
   }
 
+  get echo() {
+    return this.uart.line.echoSuppression ? 'none' : 'possible';
+  }
+
   get counts() {
     return this.uart.counts;
   }
@@ -93,7 +98,6 @@ export class ChipUart implements UartDevice<LineConfig> {
     return holdsFarEnd(this.uart.line);
   }
 
-  /** A message waits in the FIFO for its trigger. */
   get armed(): boolean {
     return this.uart.transmitter.armed;
   }

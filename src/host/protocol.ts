@@ -8,6 +8,7 @@ import type { Trouble } from '../line/diagnosis/trouble';
 import type { Frame, LineError } from '../line/framing';
 import type { Delivery, LineNotice, PortState, PortStatus, Reply, ReplyOptions } from '../line/notices';
 import type { UnitFigures } from '../line/protocol';
+import type { SerialPortName } from '../serial';
 
 export type { UnitFigures };
 export { failureOf } from '../common';
@@ -88,6 +89,7 @@ export interface RoleData {
 /** Each call's arguments and result. A call goes to a target: a number that the client gave a chip, port or pin. */
 export interface Calls {
   describeHost(): HostReport;
+  listSerialPorts(): SerialPortName[];
   detect(bus: BusSettings, chip: ChipSettings): { revision: number; running: boolean };
   /** `shutDown`: it is not started until it is woken. */
   openChip(bus: BusSettings, chip: ChipSettings, shutDown?: boolean): void;

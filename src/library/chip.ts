@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { type Checked, Max3109Error, orThrow } from '../common';
-import { parseInput, parseOutput } from '../host/settings';
+import { parseInput, parseOutput, parseSerialUart } from '../host/settings';
 import { parseUart, type UartSettings } from '../line/settings';
-import { Reader } from '../settings';
+import { type RawSettings, Reader } from '../settings';
 import { parseTty } from '../tty/settings';
 import type { Chip as Device, Pin, Port, SafeCause } from '../host';
 import { PulseCounter } from '../host/handles/counter';
@@ -50,6 +50,7 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
   readonly #streams = new Set<UartStream>();
   readonly #served = new ServedLines({
     accept: (checked) => this.#accept(checked),
+    read: (raw) => this.#readLine(raw),
     open: (line) => this.#ready(this.#openLine(line)),
     warn: (message) => this.#warn(message),
   });
@@ -190,7 +191,11 @@ export class OpenChip extends EventEmitter<{ fault: [Max3109Error]; ready: [] }>
   }
 
   #openPort(method: 'openUart' | 'openTty' | 'openModbus', options: unknown): Port {
-    return this.#openLine(this.#accept(parseUart(known(method, options))));
+    return this.#openLine(this.#readLine(known(method, options)));
+  }
+
+  #readLine(raw: RawSettings): UartSettings {
+    return this.#accept(this.#device.bus.path ? parseSerialUart(raw) : parseUart(raw));
   }
 
   #openLine(line: UartSettings): Port {

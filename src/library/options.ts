@@ -1,5 +1,5 @@
 /** Options have the names, ranges and defaults of the nodes' properties, since they come from the same tables. */
-import { BUS, CHIP, INPUT, OUTPUT } from '../host/settings';
+import { BUS, CHIP, INPUT, OUTPUT, SERIAL_PORT } from '../host/settings';
 import { EXTRAS, FLOW, FORMAT, FRAMING, MESSAGES, MODBUS, POLARITY, RS485, TURNS, WHICH_UART } from '../line/settings';
 import { type PresetId, PRESETS } from '../line/settings/presets';
 import { DEVICE } from '../modbus/device/settings';
@@ -9,12 +9,12 @@ import type { ModbusMap } from '../modbus/types';
 import { omit, type OptionsOf, pick } from '../settings';
 import { TTY } from '../tty/settings';
 
-export const LINE = { ...WHICH_UART, ...FORMAT, ...MODBUS, ...RS485, ...POLARITY };
+export const LINE = { ...WHICH_UART, ...FORMAT, ...MODBUS, ...RS485, ...POLARITY, ...pick(SERIAL_PORT, 'latencyMs') };
 const STREAM = { ...LINE, ...FLOW, ...pick(EXTRAS, 'irda', 'loopback') };
 
 /** The declared settings that each method takes. */
 export const DECLARED = {
-  openChip: { ...omit(BUS, 'kind'), ...omit(CHIP, 'clockOnRts') },
+  openChip: { ...omit(BUS, 'kind'), ...omit(CHIP, 'clockOnRts'), ...pick(SERIAL_PORT, 'path') },
   openUart: { ...STREAM, ...FRAMING, ...omit(MESSAGES, 'trace') },
   openModbus: { ...LINE, ...TURNS },
   openDevices: { ...DEVICE, ...LINE, ...TURNS },
@@ -27,7 +27,8 @@ export const DECLARED = {
 };
 
 export interface ChipOptions extends OptionsOf<typeof DECLARED.openChip> {
-  bus: 'spi' | 'i2c' | 'simulator';
+  /** Needed unless `path` names a serial port, which then takes the chip's place. */
+  bus?: 'spi' | 'i2c' | 'simulator';
   /** Hears of trouble that does not stop the work, such as an inexact rate [process.emitWarning]. */
   onWarning?: (message: string) => void;
 }

@@ -8,7 +8,7 @@ import { ModbusSlave } from '../modbus/slave';
 import { OWN_FORMAT } from '../modbus/master/settings/options';
 import type { DeviceValues, HeardResult, MqttMessage, SlaveWrite } from '../modbus/types';
 import type { Port } from '../host';
-import { parseUart, type UartSettings } from '../line/settings';
+import type { UartSettings } from '../line/settings';
 import type { RawSettings } from '../settings';
 import { type LineUse, type Neighbour, refusalOf } from '../modbus/line-use';
 import { parseListen } from '../modbus/listener/settings';
@@ -18,6 +18,7 @@ import type { Devices, Listener, Slave } from './types';
 
 interface Host {
   accept<T>(checked: Checked<T>): T;
+  read(raw: RawSettings): UartSettings;
   open(line: UartSettings): Promise<Port>;
   warn(message: string): void;
 }
@@ -111,7 +112,7 @@ export class ServedLines {
   }
 
   private async join(raw: RawSettings, use: LineUse): Promise<{ port: Port; leave: () => Promise<void> }> {
-    const settings = this.host.accept(parseUart(raw));
+    const settings = this.host.read(raw);
     const shared = [...this.lines].find((line) => isDeepStrictEqual(line.settings, settings));
     const problem = refusalOf({ setting: 'uart', port: settings.uart, use }, settings, [...(shared?.users ?? [])]);
     if (problem) throw new Max3109Error(problem.code, problem.message);

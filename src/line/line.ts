@@ -188,7 +188,7 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
   suits(config: PortConfig): boolean {
     const switches = (each: PortConfig) => {
       const { rts, receive, sleep, resolutionMs, exactErrors, markMs } = deviceSettings(each);
-      return [rts, receive, sleep, resolutionMs, exactErrors, markMs, each.enabled];
+      return [rts, receive, sleep, resolutionMs, exactErrors, markMs, each.enabled, each.latencyMs, each.noEcho];
     };
     return !this.pending && !this.queuedChanges.length && isDeepStrictEqual(switches(config), switches(this.config));
   }
@@ -281,6 +281,8 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
       // A change that fails must not take effect when the device comes back.
       if (pending || this.format) device.change(deviceSettings(this.config));
       this.format = undefined;
+      // Another adapter may take this one's place.
+      if (failure.code === 'UNPLUGGED') this.protocol?.reconfigured();
       this.arbiter.fail(failure);
       this.router.release();
       stream.interrupt('cut');

@@ -1,4 +1,4 @@
-import { asMax3109Error, type Max3109Error, type Received } from '../common';
+import { asMax3109Error, type Max3109Error, type Received, type Transmission } from '../common';
 import type { Change, LineFormat, Outgoing } from './config';
 import type { Sieve } from './router';
 
@@ -48,9 +48,9 @@ export interface Terms {
   expiry?: { at: number; error(): Max3109Error };
 }
 
-/** `confirmed`: it has a checksum, and a reply will show whether it came whole. `done` gets the time of its end. */
+/** `done` gets the time of the message's end. */
 export type Send = (
-  message: Outgoing & { confirmed?: boolean },
+  message: Outgoing & Pick<Transmission, 'confirmed' | 'unmirrored'>,
   done: (outcome: number | Max3109Error) => void,
 ) => void;
 

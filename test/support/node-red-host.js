@@ -27,7 +27,10 @@ RED.events.on('flows:starting', () => tell('starting', process.hrtime.bigint()))
 // During a deploy a chip has no node.
 const lastChips = new Map();
 function chipOf(id) {
-  lastChips.set(id, RED.nodes.getNode(id)?.shared.current ?? lastChips.get(id));
+  // Where the UARTs are serial ports, the first of them stands for the chip.
+  const port = RED.nodes.getNode('uart0')?.shared.current;
+  const serial = port?.chip.bus.path && port.chip;
+  lastChips.set(id, serial ?? RED.nodes.getNode(id)?.shared.current ?? lastChips.get(id));
   return lastChips.get(id);
 }
 const requests = {

@@ -15,9 +15,10 @@ exports.mochaHooks = { afterAll: async () => process.env.MOCHA_WORKER_ID ?? (awa
 
 /**
  * A real Node-RED and the chip under it, for the tests of one `describe`. The same test runs on the simulator, on the
- * virtual board, and, if it works none of the controls, on a real chip. `wiring` is `open`, `cross` or `rs485`.
+ * virtual board, and, if it works none of the controls, on a real chip. `wiring` is `open`, `cross` or `rs485`. With
+ * `serial` the UARTs are on `adapters` instead.
  */
-exports.useRig = function useRig(wiring) {
+exports.useRig = function useRig(wiring, { serial = target.isSerial } = {}) {
   const rig = {
     target,
     board,
@@ -25,7 +26,9 @@ exports.useRig = function useRig(wiring) {
 
     /** As `flowOf`, on the chip under test. */
     flow: ({ bus, chip, ...rest }) =>
-      flowOf({ bus: { wiring, ...target.bus, ...bus }, chip: { ...target.chip, ...chip }, ...rest }),
+      serial
+        ? flowOf({ ...rest, uarts: rest.uarts?.map((uart, i) => uart && { path: rig.adapters.each[i].link, ...uart }) })
+        : flowOf({ bus: { wiring, ...target.bus, ...bus }, chip: { ...target.chip, ...chip }, ...rest }),
 
     /** Deploys, waits until every node is green, and starts the wire log afresh. */
     async start(spec, type) {
@@ -35,7 +38,8 @@ exports.useRig = function useRig(wiring) {
     },
 
     /** The simulator's and the board's verbs, on the chip of the config node `chip`. */
-    control: (verb, ...values) => (board ? board.control(verb, ...values) : rig.red.simulate('chip', verb, ...values)),
+    control: (verb, ...values) =>
+      (rig.adapters ?? board)?.control(verb, ...values) ?? rig.red.simulate('chip', verb, ...values),
     state: () => rig.control('state'),
 
     /** The far end sends hex bytes and the board's other tokens. */
@@ -110,17 +114,22 @@ exports.useRig = function useRig(wiring) {
     /** Before `start`: a chip as at power-on. A simulated one always is. */
     powerOn: () => board?.control('brownout'),
   };
-  const controllable = target.isSimulator || target.isBoard;
+  const controllable = target.isSimulator || target.isBoard || serial;
 
   before(async function () {
     this.timeout(90_000);
     rig.red = await (shared ??= startNodeRed());
   });
-  beforeEach(() => rig.red.forget());
+  beforeEach(() => {
+    rig.red.forget();
+    // Loaded late, since it needs a build and Linux.
+    if (serial) rig.adapters = new (require('./adapter').Adapters)();
+  });
   afterEach(async () => {
     // A simulated chip exists only while a flow uses it.
     const state = controllable ? await rig.state().catch(() => undefined) : undefined;
     await rig.red.deploy([]);
+    rig.adapters?.close();
     if (board) await restore(wiring);
     if (state) assert.deepEqual(state.violations, {});
   });

@@ -10,6 +10,8 @@ module.exports = {
   bus,
   chip,
   isSimulator: bus.kind === 'simulator',
+  /** Each UART is a serial port of the host: a pseudo-terminal that acts as a USB adapter. */
+  isSerial: bus.kind === 'serial',
   isBoard: bus.kind !== 'simulator' && !!process.env.MAX3109_BOARD_CTL,
   hasIrqLine: bus.kind === 'simulator' || chip.irqLine !== undefined,
   hasResetLine: bus.kind === 'simulator' || chip.resetLine !== undefined,

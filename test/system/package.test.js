@@ -151,7 +151,7 @@ describe('the packed package', function () {
     });
 
     it('has few dependencies, and no agent-base among them (D01, D02)', () => {
-      assert.ok(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length <= 6);
+      assert.ok(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length <= 8);
       const { packages } = require('../../package-lock.json');
       const shipped = Object.keys(packages).filter((name) => !packages[name].dev);
       assert.ok(shipped.includes('node_modules/spi-device') && !shipped.some((name) => name.endsWith('/agent-base')));

@@ -42,7 +42,7 @@ export const busForm: NodeForm = {
       const chosen = certain(review(parseBus, raw), 'busNumber')?.busNumber;
       form.find<HTMLInputElement>('[data-property="busNumber"]').placeholder = textOf(plain?.busNumber);
       fill(form.find('[data-wiring]'), plain && form.text(`wiring.${plain.wiring}`));
-      const offers = host && kind !== 'simulator' ? busesOf(host, kind, chosen) : undefined;
+      const offers = host && (kind === 'spi' || kind === 'i2c') ? busesOf(host, kind, chosen) : undefined;
       showDevices(form, 'busNumber', offers, form.text(`none.${kind}`));
     };
   },

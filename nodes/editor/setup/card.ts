@@ -2,12 +2,14 @@
 import type { RawSettings } from '../../../src/settings';
 import { checkWiring } from '../check-wiring';
 import { undoWithThisDialog } from '../create';
+import { serialOffers, showDevices } from '../device-list';
 import { button, element, fill, icon, note } from '../dom';
+import { askHost } from '../host';
 import type { OpenForm } from '../open-form';
 import type { EditorNode } from '../red';
 import { textOf } from '../values';
 import { chipRows, type Field, option, textFrom, uartRows } from './fields';
-import { type Answers, carryOut, makePlan, NEW_KINDS, type Plan, reviewPlan } from './plan';
+import { type Answers, carryOut, makePlan, NEW_KINDS, type Plan, reviewPlan, SERIAL } from './plan';
 import { chipsInReach, inReach, likelyChip, speaksModbus, uartNodes } from './suggest';
 
 /** What a preset decides, so that choosing one drops the user's earlier answers to them. */
@@ -55,7 +57,7 @@ export class SetupCard {
     const chips = needsUart ? chipsInReach() : [];
     this.field('where').append(
       ...chips.map((chip) => option(chip.id, labelOf(chip))),
-      ...NEW_KINDS.map((kind) => option(kind, text(`common.setup.new.${kind}`))),
+      ...[...NEW_KINDS, ...(needsUart ? [SERIAL] : [])].map((kind) => option(kind, text(`common.setup.new.${kind}`))),
     );
     const likely = likelyChip();
     this.given = { where: (needsUart && likely?.id) || 'simulator' };
@@ -108,12 +110,14 @@ export class SetupCard {
     const field = target as HTMLInputElement;
     this.given[name] = field.type === 'checkbox' ? field.checked : field.value;
     const outdated = { preset: LINE, where: ['uart', 'busNumber'] }[name] ?? [];
+    if (name === 'where' && field.value === SERIAL) void askHost().then(() => this.form.refresh());
     for (const other of outdated) delete this.given[other];
   }
 
   private showAnswers({ answers, chip, uart }: Plan): void {
     const hardware = answers.where === 'spi' || answers.where === 'i2c';
     const parts = ['always', answers.where, hardware && 'hardware', hardware && !chip.existing && 'clock'];
+    if (answers.where !== SERIAL) parts.push('chip');
     if (!uart?.existing) parts.push('line');
     for (const row of this.body.querySelectorAll<HTMLElement>('[data-part]'))
       row.hidden = !parts.includes(row.dataset.part);
@@ -125,6 +129,10 @@ export class SetupCard {
       else field.value = textOf(answers[name]);
     }
     if (!uart) return;
+    showDevices(this.form, 'setupPath', serialOffers(answers.path), textFrom('uart', 'noPorts'), (path) => {
+      this.given.path = this.field('path').value = String(path);
+      this.form.refresh();
+    });
     this.field('uart')
       .querySelectorAll('option')
       .forEach((choice, index) => {
@@ -161,10 +169,11 @@ export class SetupCard {
     );
   }
 
-  private showSummary({ bus, chip, uart }: Plan): void {
+  private showSummary({ answers, bus, chip, uart }: Plan): void {
     const { text } = this.form;
     const reused = uart?.existing ?? chip.existing ?? bus.existing;
-    const made = [!chip.existing && !bus.existing && 'bus', !chip.existing && 'chip', uart && !uart.existing && 'uart'];
+    const newChip = !chip.existing && answers.where !== SERIAL;
+    const made = [newChip && !bus.existing && 'bus', newChip && 'chip', uart && !uart.existing && 'uart'];
     const key = made.filter(Boolean).join('_');
     fill(
       this.summary,

@@ -45,6 +45,8 @@ export function chipRows(text: (key: string) => string, check: HTMLElement): HTM
     row('always', where, element('select', attributes('where', where))),
     row('simulator', labelOf('bus', 'wiring'), list('bus', 'wiring', 'cross loopback devices maps open')),
     textRow('hardware', 'bus', 'busNumber'),
+    textRow('serial', 'uart', 'path'),
+    row('serial', undefined, element('div', { 'data-devices': 'setupPath' })),
     textRow('spi', 'chip', 'chipSelect'),
     textRow('i2c', 'chip', 'address'),
     row(
@@ -62,7 +64,7 @@ export function uartRows(text: (key: string) => string): HTMLElement[] {
   const presets = Object.keys(PRESETS).map((name) => option(name, textFrom('uart', `preset.${name}.name`)));
   const rs485 = element('input', { type: 'checkbox', id: idOf('rs485'), 'data-answer': 'rs485' });
   return [
-    row('always', labelOf('uart', 'uart'), list('uart', 'uart', '0 1')),
+    row('chip', labelOf('uart', 'uart'), list('uart', 'uart', '0 1')),
     row(
       'line',
       preset,

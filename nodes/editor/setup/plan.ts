@@ -2,9 +2,9 @@
 import { rtuGapMs } from '../../../src/modbus/framing/rtu-gap';
 import { checkRate } from '../../../src/chip';
 import type { Problem } from '../../../src/common';
-import { parseBus, parseChip } from '../../../src/host/settings';
+import { hasPath, parseBus, parseChip, parseSerialPlace, parseSerialUart } from '../../../src/host/settings';
 import { parseUart } from '../../../src/line/settings';
-import type { RawSettings } from '../../../src/settings';
+import { type RawSettings, variableIn } from '../../../src/settings';
 import { PRESETS } from '../../../src/line/settings/presets';
 import { clocking } from '../clocking';
 import { addNode } from '../create';
@@ -12,6 +12,7 @@ import { portsOf } from '../neighbours';
 import { busPlace, chipPlace, configNode, configNodes, propertiesOf } from '../places';
 import type { EditorNode } from '../red';
 import { findingsOf, type Findings, merged, review } from '../review';
+import { textOf } from '../values';
 import { allWorded } from '../wording';
 import { chipsInReach, freeUart, inReach, simulatedPeer, uartNodes } from './suggest';
 
@@ -19,6 +20,8 @@ import { chipsInReach, freeUart, inReach, simulatedPeer, uartNodes } from './sug
 const LINES = { append: '\\n' };
 
 export const NEW_KINDS = ['simulator', 'spi', 'i2c'];
+/** A serial port of the host: the plan is then a UART alone. */
+export const SERIAL = 'serial';
 
 /** `where` is a chip's id, or the kind of bus for a new one. The rest are properties of the three config nodes. */
 export type Answers = Record<string, unknown>;
@@ -59,6 +62,7 @@ function planChip(given: Answers, wiring: string): Omit<Plan, 'uart'> {
     ...given,
   };
   const kind = answers.where;
+  if (kind === SERIAL) return { answers, bus: { raw: {} }, chip: { raw: {} } };
   const real = kind !== 'simulator';
   const busRaw = { kind, ...pick(answers, real ? 'busNumber' : 'wiring') };
   const chipRaw = real ? pick(answers, kind === 'i2c' ? 'address' : 'chipSelect', 'clockSource', 'clockHz') : {};
@@ -77,7 +81,7 @@ export function makePlan({ type, modbus, hasMap, needsUart }: Wish, given: Answe
   if (!needsUart) return { answers: sofar, bus, chip };
 
   const simulated = review(parseBus, bus.raw).value;
-  const hasDevices = simulated?.kind === 'simulator' && simulated.wiring === 'devices';
+  const hasDevices = given.where !== SERIAL && simulated?.kind === 'simulator' && simulated.wiring === 'devices';
   const uart = Number(given.uart ?? (hasDevices ? peer.uart : undefined) ?? freeUart(chip.existing) ?? 0);
   const preset = given.preset ?? (modbus ? 'modbus' : hasDevices && uart === 1 ? 'nmea' : '');
   const line = {
@@ -93,6 +97,11 @@ export function makePlan({ type, modbus, hasMap, needsUart }: Wish, given: Answe
   // The preset's silence is for its own rate, with words of 11 bits.
   const baud = preset === 'modbus' && review(parseUart, { baud: raw.baud }).value?.baud;
   const silence = baud ? { silenceMs: Math.ceil(100 * rtuGapMs(11_000 / baud) - 1e-9) / 100 } : {};
+  if (given.where === SERIAL) {
+    const path = textOf(given.path).trim();
+    const existing = configNodes('max3109-uart').find((node) => inReach(node) && path && node.path === path);
+    return { answers, bus, chip, uart: part(existing, { ...raw, ...silence, uart: 0, path }) };
+  }
   return { answers, bus, chip, uart: part(uartNodes(chip.existing, uart).find(inReach), { ...raw, ...silence }) };
 }
 
@@ -113,6 +122,13 @@ function uartFindings(plan: Plan, raw: RawSettings, elsewhere: (uart: number) =>
 export function reviewPlan(plan: Plan, elsewhere: (uart: number) => string): Findings {
   const { bus, chip, uart } = plan;
   const of = (type: string, findings: Findings) => allWorded(RED.nodes.getType(`max3109-${type}`), findings);
+  if (uart && plan.answers.where === SERIAL) {
+    const { raw } = uart;
+    const message = 'path is missing. Choose a port, or give one as in /dev/ttyUSB0.';
+    const problems: Problem[] =
+      hasPath(raw) || variableIn(raw.path) ? [] : [{ code: 'MISSING', setting: 'path', message }];
+    return of('uart', merged({ problems }, review(parseSerialPlace, raw), review(parseSerialUart, raw)));
+  }
   return merged(
     bus.existing || chip.existing ? {} : of('bus', review(parseBus, bus.raw)),
     chip.existing ? {} : of('chip', review(parseChip, chip.raw)),
@@ -132,5 +148,6 @@ export function carryOut(plan: Plan): { result: EditorNode; added: EditorNode[] 
     return node;
   }
   const chip = () => provide('max3109-chip', plan.chip, 'bus', () => provide('max3109-bus', plan.bus));
-  return { result: plan.uart ? provide('max3109-uart', plan.uart, 'chip', chip) : chip(), added };
+  const parent = plan.answers.where === SERIAL ? undefined : chip;
+  return { result: plan.uart ? provide('max3109-uart', plan.uart, 'chip', parent) : chip(), added };
 }

@@ -1,4 +1,5 @@
 /** What a new node starts with, given the nodes that exist. */
+import { hasPath } from '../../../src/host/settings';
 import { parseUart } from '../../../src/line/settings';
 import type { RawSettings } from '../../../src/settings';
 import { configNodes, twinsOf } from '../places';
@@ -21,7 +22,7 @@ export function uartNodes(chip: EditorNode | undefined, index: number): EditorNo
   const indexOf = ({ uart }: EditorNode) => certain(review(parseUart, { uart }), 'uart')?.uart;
   const chipIds: unknown[] = chip ? twinsOf(chip).map(({ id }) => id) : [];
   return configNodes('max3109-uart')
-    .filter((node) => chipIds.includes(node.chip) && !node.d && indexOf(node) === index)
+    .filter((node) => chipIds.includes(node.chip) && !node.d && !hasPath(node) && indexOf(node) === index)
     .sort((a, b) => (b.users?.length ?? 0) - (a.users?.length ?? 0));
 }
 

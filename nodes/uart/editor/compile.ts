@@ -8,12 +8,14 @@ import {
   type ClockPlan,
   type Divisor,
 } from '../../../src/chip';
+import { hasPath, parseSerialPlace, parseSerialUart } from '../../../src/host/settings';
 import { parseUart, type UartSettings } from '../../../src/line/settings';
-import type { RawSettings } from '../../../src/settings';
+import { type RawSettings, variableIn } from '../../../src/settings';
 import type { Problem } from '../../../src/common';
 import { clocking } from '../../editor/clocking';
 import { knownHost } from '../../editor/host';
 import { busOf, configNode, isOpened, pinsOf, type Port, portsOf, reviewChip } from '../../editor/neighbours';
+import { configNodes } from '../../editor/places';
 import type { EditorNode } from '../../editor/red';
 import { certain, type Findings, findingsOf, merged, review, type Review } from '../../editor/review';
 
@@ -30,7 +32,7 @@ export interface Compiled {
 
 export interface PortReview extends Findings {
   /** Or the reason why there is none. */
-  compiled: Compiled | 'noChip' | 'badChip' | 'bad' | 'unknown';
+  compiled: Compiled | 'noChip' | 'badChip' | 'bad' | 'unknown' | 'serial';
 }
 
 function sharing(node: EditorNode, chipNode: EditorNode, chip: ChipSettings, own: Review<UartSettings>, twins: Port[]) {
@@ -51,9 +53,36 @@ function busWarnings(chipNode: EditorNode, own: UartSettings, lines: UartSetting
 }
 
 /** The properties that decide the real baud rate. */
-export const rateOf = ({ chip, uart, baud, irda }: RawSettings): RawSettings => ({ chip, uart, baud, irda });
+export const rateOf = ({ chip, path, uart, baud, irda }: RawSettings): RawSettings => ({
+  chip,
+  path,
+  uart,
+  baud,
+  irda,
+});
+
+function reviewSerial(raw: RawSettings, node: EditorNode): PortReview {
+  const isTwin = (other: EditorNode) =>
+    other.id !== node.id && hasPath(raw) && other.path === raw.path && isOpened(other);
+  const message = `${String(raw.path)} has two sets of settings. Share one, or move one to another port.`;
+  const clash: Problem[] = configNodes(node.type).some(isTwin)
+    ? [{ code: 'UART_TAKEN', setting: 'path', message }]
+    : [];
+  const sharing = isOpened(node) ? { problems: clash } : { warnings: clash };
+  return { ...merged(review(parseSerialPlace, raw), review(parseSerialUart, raw), sharing), compiled: 'serial' };
+}
 
 export function reviewPort(raw: RawSettings, node: EditorNode): PortReview {
+  if (hasPath(raw) || (variableIn(raw.path) && !raw.chip)) return reviewSerial(raw, node);
+  const onChip = reviewOnChip(raw, node);
+  const missing: Problem[] = raw.chip ? [] : [{ code: 'MISSING', setting: 'chip', message: node._('needsPlace') }];
+  // Where the variable is set, these settings will be refused.
+  const beyond = variableIn(raw.path) ? review(parseSerialUart, raw).problems : [];
+  const warnings = beyond.filter(({ code }) => code === 'NEEDS_CHIP');
+  return { ...onChip, ...merged(onChip, { problems: missing, warnings }) };
+}
+
+function reviewOnChip(raw: RawSettings, node: EditorNode): PortReview {
   const own = review(parseUart, raw);
   const line = own.value;
   const chipNode = configNode(raw.chip);
@@ -61,7 +90,7 @@ export function reviewPort(raw: RawSettings, node: EditorNode): PortReview {
     // A slip elsewhere must not hide that the rate is out of reach.
     const rateIsReadable = own.problems.every(({ setting }) => !(setting in rateOf(raw)));
     return {
-      ...merged(own, { problems: rateIsReadable ? reviewPort(rateOf(raw), node).problems : [] }),
+      ...merged(own, { problems: rateIsReadable ? reviewOnChip(rateOf(raw), node).problems : [] }),
       compiled: 'bad',
     };
   }

@@ -1,8 +1,11 @@
+import { hasPath } from '../../../src/host/settings';
 import { parseUart } from '../../../src/line/settings';
 import type { RawSettings } from '../../../src/settings';
 import { wordBits } from '../../../src/chip';
+import { serialOffers, showDevices } from '../../editor/device-list';
 import { fill, note } from '../../editor/dom';
 import { askHost } from '../../editor/host';
+import { placeName } from '../../editor/neighbours';
 import type { NodeForm, OpenForm } from '../../editor/open-form';
 import { lineSummary } from '../../editor/port-user';
 import { certain, review } from '../../editor/review';
@@ -53,12 +56,12 @@ function showCompiled(form: OpenForm, raw: RawSettings): void {
 }
 
 export const uartForm: NodeForm = {
-  label: (node) => node._('label', { uart: textOf(node.uart).replace(/^uart/i, '') || 0, line: lineSummary(node) }),
+  label: (node) => node._('label', { place: placeName(node), line: lineSummary(node) }),
 
   review: reviewPort,
 
   open(form) {
-    // For the I2C clock.
+    // For the I2C clock and the serial ports.
     void askHost().then(() => form.refresh());
     const namePreset = presets(form);
     return (raw) => {
@@ -66,6 +69,11 @@ export const uartForm: NodeForm = {
       const started = textOf(raw.start) !== '' && !/break/i.test(textOf(raw.split));
       form.facts.marked = String(delimited || started);
       form.facts.started = String(started && !/none/i.test(textOf(raw.split)));
+      form.facts.onChip = String(!hasPath(raw));
+      form.facts.onSerial = String(textOf(raw.path) !== '');
+      form.find('[data-property="uart"]').hidden = hasPath(raw);
+      const offers = serialOffers(raw.path);
+      showDevices(form, 'path', offers?.length || hasPath(raw) ? offers : undefined, form.text('noPorts'));
       namePreset(raw);
       showSilence(form, raw);
       showPictures(form, raw);

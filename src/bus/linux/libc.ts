@@ -5,6 +5,7 @@ import { type Call, type Ffi, loadFfi } from './ffi';
 export interface Libc {
   ioctl(fd: number, request: number, argument: Buffer | number): void;
   fcntl(fd: number, command: number, argument: Buffer | number): void;
+  flock(fd: number, operation: number): void;
   /** The bytes read, or -1. */
   read(fd: number, into: Buffer, length: number): number;
   /** The bytes written, or -1. */
@@ -55,6 +56,7 @@ function bind({ declare, address, errno, pointerBytes }: Ffi): Libc {
   const ppoll = direct
     ? byNumber(direct.ppoll, 'void *, unsigned long, void *, void *')
     : declare('int ppoll(void *, unsigned long, void *, void *)');
+  const flock = declare('int flock(int, int)');
   const prctl = declare('int prctl(int, ...)');
   const syscall = declare('long syscall(long, ...)');
   const inotifyInit = declare('int inotify_init1(int)');
@@ -71,6 +73,7 @@ function bind({ declare, address, errno, pointerBytes }: Ffi): Libc {
     pointerBytes,
     ioctl: (fd, request, argument) => check(ioctl(fd, request, typeOf(argument), argument), 'ioctl'),
     fcntl: (fd, command, argument) => check(fcntl(fd, command, typeOf(argument), argument), 'fcntl'),
+    flock: (fd, operation) => check(flock(fd, operation), 'flock'),
     read: declare('long read(int, void *, size_t)'),
     write: declare('long write(int, void *, size_t)'),
     inotify(path, mask) {

@@ -32,8 +32,8 @@ export async function checkBus(chip: Chip): Promise<string> {
   }
   const { kind, speed } = chip.bus;
   const measured = hertz(rounded((await chip.report()).busHz ?? 0, 2));
-  const over = { spi: `SPI at ${hertz(speed)}`, i2c: `I2C at about ${measured}`, simulator: 'the simulated bus' };
-  return `Every byte value went through both UARTs, over ${over[kind]}.`;
+  const real = kind === 'spi' ? `SPI at ${hertz(speed)}` : `I2C at about ${measured}`;
+  return `Every byte value went through both UARTs, over ${chip.simulated ? 'the simulated bus' : real}.`;
 }
 
 /** `warnings` are the chip's, which say why a line is not used. */

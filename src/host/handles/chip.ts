@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type BusSettings, checkSharing, type ChipSettings, type OutputSettings } from '../../chip';
-import { errorOf, type Max3109Error } from '../../common';
+import { errorOf, Max3109Error } from '../../common';
 import type { UartSettings } from '../../line/settings';
+import { needsChip } from '../../serial/settings';
 import { type ChipReport, type Endpoint, type Notice, ServiceClient, type Survey } from '../client';
 import { closedError, errorFrom, Supervised } from './condition';
 import { type ChipHealth, Health } from './health';
@@ -14,7 +15,10 @@ import type { PortEvent } from './types';
 /** How long a chip that is closing waits for a new service to clear up after a dead one. */
 const CLEAR_UP_MS = 5000;
 
-/** One MAX3109, open from construction until `close`. With its ports and pins it is what a new service is brought to. */
+/**
+ * One MAX3109, or a serial port in its place, open from construction until `close`. With its ports and pins it is what
+ * a new service is brought to.
+ */
 export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint, ParentChip {
   /** Chips that are closing may hold the bus or the host's lines that a new one needs. */
   private static readonly leaving = new Set<Promise<unknown>>();
@@ -69,6 +73,8 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
   }
 
   openPin(settings: DeployedPin): Pin {
+    if (this.bus.path)
+      throw new Max3109Error('NEEDS_CHIP', needsChip(`pin is ${settings.pin}`, 'Open the chip by its bus.'));
     return this.join(new Pin(this, settings));
   }
 
@@ -201,6 +207,7 @@ export class Chip extends Supervised<{ event: [PortEvent] }> implements Endpoint
         this.settings,
         parts.flatMap(({ line }) => line ?? []),
         parts.flatMap(({ pin }) => pin ?? []),
+        this.bus.path,
       );
     };
     const all = [...this.resources];

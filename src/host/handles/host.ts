@@ -1,8 +1,9 @@
 import type { BusSettings, ChipSettings } from '../../chip';
-import { type HostReport, ServiceClient } from '../client';
+import type { SerialPortName } from '../../serial';
+import { type HostReport as Buses, ServiceClient } from '../client';
 import { busKey, busName } from './names';
 
-export type { HostReport };
+export type HostReport = Buses & { serial: SerialPortName[] };
 
 async function briefly<T>(key: string, name: string, ask: (service: ServiceClient) => Promise<T>): Promise<T> {
   const service = ServiceClient.acquire(key, name);
@@ -13,9 +14,12 @@ async function briefly<T>(key: string, name: string, ask: (service: ServiceClien
   }
 }
 
-/** The host's buses, GPIO chips and native modules. A service finds out, so that no native code runs in the caller. */
+/** The host's buses, serial ports, GPIO chips and native modules. A service finds out, so that no native code runs in the caller. */
 export function describeHost(): Promise<HostReport> {
-  return briefly('host', 'host', (service) => service.call(0, 'describeHost'));
+  return briefly('host', 'host', async (service) => ({
+    ...(await service.call(0, 'describeHost')),
+    serial: await service.call(0, 'listSerialPorts'),
+  }));
 }
 
 /** Looks for a MAX3109 at one place, and gives its revision. A chip that is open, here or elsewhere, is not touched. */

@@ -50,7 +50,7 @@ export class Port extends ChipResource<Events> {
   private held = false;
 
   constructor(chip: ParentChip, settings: UartSettings) {
-    super(chip, `${chip.name}/uart${settings.uart}`, { line: settings });
+    super(chip, chip.bus.path ?? `${chip.name}/uart${settings.uart}`, { line: settings });
     this.record = new PortRecord(settings);
   }
 

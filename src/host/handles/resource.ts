@@ -1,4 +1,4 @@
-import type { ChipSettings, LineSettings, OutputSettings, PinSettings } from '../../chip';
+import type { BusSettings, ChipSettings, LineSettings, OutputSettings, PinSettings } from '../../chip';
 import { Max3109Error } from '../../common';
 import type { Calls, Endpoint, PortState, ServiceClient } from '../client';
 import { closedError, type Condition, Supervised } from './condition';
@@ -14,6 +14,7 @@ export interface Part {
 /** A port's or a pin's view of its chip. */
 export interface ParentChip {
   readonly name: string;
+  readonly bus: BusSettings;
   readonly settings: ChipSettings;
   readonly simulated: boolean;
   readonly wiring?: string;

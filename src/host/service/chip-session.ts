@@ -3,10 +3,11 @@ import { runsInRealTime } from '../../bus/linux/priority';
 import type { Clock } from '../../bus/transport';
 import type { BusSettings, ChipSettings } from '../../chip';
 import { Max3109Error, Queue } from '../../common';
-import { ChipDriver, type ChipUart, explainFault, type Survey } from '../../driver';
+import { ChipDriver, ChipUart, explainFault, type Survey } from '../../driver';
 import type { Settle } from '../../line/turn';
-import type { Line } from '../../line/line';
-import { type ChipReport, failureOf, type Notice } from '../protocol';
+import { Line } from '../../line/line';
+import { type ChipReport, failureOf, type Notice, type PortConfig } from '../protocol';
+import { Closers, portReports, type Session } from './session';
 
 interface Waiter {
   ready(): boolean;
@@ -14,14 +15,14 @@ interface Waiter {
 }
 
 /** One open chip in the service: its driver, its ports, and the work that waits on them. */
-export class ChipSession {
+export class ChipSession implements Session {
   readonly driver: ChipDriver;
   readonly ports = new Map<number, Line<ChipUart>>();
   /** Each in order among themselves. */
   private readonly chores = new Queue<Waiter>();
   private readonly triggers = new Queue<Waiter>();
   private readonly lookers = new Queue<Waiter>();
-  private readonly closers = new Set<Waiter & { limit: number }>();
+  private readonly closers = new Closers();
   private steps = 0;
   private announced = '';
 
@@ -44,9 +45,17 @@ export class ChipSession {
 
   get wakeAt(): number {
     const due = this.chores.first?.ready() || this.triggers.first?.ready() || (this.lookers.size > 0 && !this.busy);
-    let at = due ? 0 : this.driver.wakeAt;
-    for (const { limit } of this.closers) at = Math.min(at, limit);
-    return at;
+    return Math.min(due ? 0 : this.driver.wakeAt, this.closers.wakeAt);
+  }
+
+  openLine(config: PortConfig, interrupted: boolean, post: (notice: Notice) => void): Line<ChipUart> {
+    const { driver, settings, clock } = this;
+    return new Line(
+      (line, listener) => new ChipUart(driver, settings.clockOnRts, line, listener, interrupted),
+      () => clock.now(),
+      config,
+      post,
+    );
   }
 
   step(): void {
@@ -60,20 +69,7 @@ export class ChipSession {
   report(withUnits = false): ChipReport {
     const { state, error, revision, referenceHz, resets, byteMs, interruptsWork } = this.driver;
     const busHz = byteMs && Math.round((this.bus.kind === 'i2c' ? 9000 : 8000) / byteMs);
-    const ports = [...this.ports].map(([target, { device, inbox, arbiter, busy, protocol }]) => ({
-      target,
-      counts: {
-        ...device.counts,
-        overruns: device.counts.overruns + inbox.overflows,
-        overflows: inbox.overflows,
-        mends: inbox.mends,
-        discardedBytes: inbox.discardedBytes,
-      },
-      queuedRequests: arbiter.waiting,
-      busyPercent: busy.percent(this.clock.now()),
-      units: withUnits ? protocol?.figures() : undefined,
-      cts: device.cts,
-    }));
+    const ports = portReports(this.ports, withUnits);
     const host = { busHz, interrupts: interruptsWork, realTime: runsInRealTime() };
     return { state, error: failureOf(error), revision, referenceHz, ...host, resets, ports };
   }
@@ -106,7 +102,6 @@ export class ChipSession {
     this.triggers.push(this.task(armed, () => this.driver.fire(trigger), settle));
   }
 
-  /** Runs once the chip has been looked at anew, or has failed. */
   afterLook(run: () => void): void {
     const asked = this.steps;
     this.driver.hurry();
@@ -114,7 +109,7 @@ export class ChipSession {
   }
 
   when(ready: () => boolean, limit: number, run: () => void): void {
-    this.closers.add({ ready, limit, run });
+    this.closers.add(ready, limit, run);
   }
 
   private interrupted(): never {
@@ -145,11 +140,7 @@ export class ChipSession {
     for (const port of this.ports.values()) port.arbiter.advance();
     this.run(this.chores);
     this.run(this.triggers);
-    for (const closer of this.closers) {
-      if (!closer.ready() && this.clock.now() < closer.limit) continue;
-      this.closers.delete(closer);
-      closer.run();
-    }
+    this.closers.run(this.clock.now());
   }
 
   private run(queue: Queue<Waiter>): void {

@@ -1,5 +1,4 @@
 import { Max3109Error } from '../../common';
-import type { ChipUart } from '../../driver';
 import type { Line } from '../../line/line';
 import type { Reply } from '../../line/notices';
 import { PlainRequest } from '../../line/plain-request';
@@ -7,8 +6,8 @@ import { PlainWrite } from '../../line/plain-write';
 import { RawWrite } from '../../line/raw-write';
 import { Action, type Settle, type Turn } from '../../line/turn';
 import type { Calls, Control, Notice, Outgoing, PortConfig, ReplyOptions } from '../protocol';
-import type { ChipSession } from './chip-session';
 import { PortRoles } from './port-roles';
+import type { Session } from './session';
 
 /** How long a port goes on with the writes and the running request of an owner that has ended. */
 const GRACE_MS = 2000;
@@ -23,8 +22,8 @@ export class PortCalls {
   private closing = false;
 
   constructor(
-    readonly session: ChipSession,
-    readonly line: Line<ChipUart>,
+    readonly session: Session,
+    readonly line: Line,
     post: (notice: Notice) => void,
   ) {
     this.roles = new PortRoles(this, post);

@@ -2,13 +2,15 @@ import { describeHost } from '../../bus/linux/host';
 import type { IrqLine } from '../../bus/transport';
 import type { BusSettings, ChipSettings } from '../../chip';
 import { Max3109Error } from '../../common';
-import { ChipUart, detect, explainFault } from '../../driver';
+import { detect, explainFault } from '../../driver';
+import { listSerialPorts, openOsPort } from '../../serial';
 import { ChipSession } from './chip-session';
 import { PinCalls } from './pin-calls';
 import type { Platform } from './platform';
 import type { Settle } from '../../line/turn';
-import { Line } from '../../line/line';
 import { PortCalls } from './port-calls';
+import { SerialSession } from './serial-session';
+import type { Session } from './session';
 import { type Calls, type Command, failureOf, type Notice } from '../protocol';
 
 function find<T>(open: Map<number, T>, target: number): T {
@@ -17,9 +19,11 @@ function find<T>(open: Map<number, T>, target: number): T {
   return found;
 }
 
-/** All the chips of one bus. It has no timer and no I/O of its own: call `step` at `wakeAt`, and after `handle`. */
+/** All the chips of one bus, or one serial port. It has no timer and no I/O of its own: call `step` at `wakeAt`, and after `handle`. */
 export class Service {
   private readonly chips = new Map<number, ChipSession>();
+  /** Those chips, or the serial port. */
+  private readonly sessions = new Map<number, Session>();
   private readonly ports = new Map<number, PortCalls>();
   private readonly pins = new Map<number, PinCalls>();
 
@@ -30,7 +34,7 @@ export class Service {
 
   get wakeAt(): number {
     let at = Infinity;
-    for (const chip of this.chips.values()) at = Math.min(at, chip.wakeAt);
+    for (const session of this.sessions.values()) at = Math.min(at, session.wakeAt);
     for (const { roles } of this.ports.values()) at = Math.min(at, roles.wakeAt);
     return at;
   }
@@ -44,22 +48,23 @@ export class Service {
     for (const { driver } of this.chips.values()) if (driver.irqLine) visit(driver.irqLine);
   }
 
-  /** The file descriptors that roles wait on, with poll's event bits. */
+  /** The file descriptors that roles and serial ports wait on, with poll's event bits. */
   forEachFd(visit: (fd: number, events: number) => void): void {
+    for (const session of this.sessions.values()) session.forEachFd?.(visit);
     for (const { roles } of this.ports.values()) roles.forEachFd(visit);
   }
 
   step(): void {
     for (const { roles } of this.ports.values()) roles.step();
-    for (const chip of this.chips.values()) chip.step();
+    for (const session of this.sessions.values()) session.step();
     for (const { roles } of this.ports.values()) roles.step();
   }
 
   /** Sends every chip's counters, so that they outlive this process, and what has changed of its ports' troubles. */
   postReports(): void {
-    for (const [target, chip] of this.chips) {
-      this.post(target, { type: 'chip', report: chip.report() });
-      chip.diagnose();
+    for (const [target, session] of this.sessions) {
+      this.post(target, { type: 'chip', report: session.report() });
+      session.diagnose();
     }
     for (const pin of this.pins.values()) pin.postPulses();
   }
@@ -68,10 +73,8 @@ export class Service {
   abandon(): void {
     const reason = new Max3109Error('CLOSED', 'The service is ending.');
     for (const { roles } of this.ports.values()) roles.closeAll();
-    for (const { driver, ports } of this.chips.values()) {
-      for (const { device } of ports.values()) device.close(reason);
-      driver.close();
-    }
+    for (const { line } of this.ports.values()) line.device.close(reason);
+    for (const { driver } of this.chips.values()) driver.close();
   }
 
   handle(command: Command): void {
@@ -89,35 +92,42 @@ export class Service {
   }
 
   private dispatch(command: Command, settle: Settle<unknown>): void {
-    const { chips, ports, pins, platform } = this;
+    const { chips, sessions, ports, pins, platform } = this;
     const { id, target } = command;
     const post = (notice: Notice) => this.post(target, notice);
     switch (command.op) {
       case 'describeHost':
         return settle.resolve(describeHost());
+      case 'listSerialPorts':
+        return void listSerialPorts().then((found) => settle.resolve(found));
       case 'detect':
         return settle.resolve(this.detect(...command.args));
       case 'openChip': {
         const [bus, settings, shutDown] = command.args;
+        if (bus.path) {
+          const open = platform.openSerial ?? openOsPort;
+          return void sessions.set(target, new SerialSession(bus.path, open, () => platform.clock.now(), post));
+        }
         const chip = this.openChip(bus, settings, post);
+        sessions.set(target, chip);
         const old = chips.get(target);
         if (old) chip.driver.takeOver(old.driver);
         if (shutDown) chip.driver.stayShutDown();
         return void chips.set(target, chip);
       }
       case 'wakeChip':
-        return find(chips, target).driver.wakeUp();
+        return find(sessions, target).driver.wakeUp();
       case 'closeChip': {
-        const { driver } = find(chips, target);
-        if (!command.args[0] && driver.keepsOutputs) return settle.resolve(undefined);
-        driver.close();
+        const driver = chips.get(target)?.driver;
+        if (!command.args[0] && driver?.keepsOutputs) return settle.resolve(undefined);
+        driver?.close();
+        sessions.delete(target);
         return settle.resolve(void chips.delete(target));
       }
       case 'report': {
-        const chip = find(chips, target);
-        return chip.driver.steady
-          ? chip.afterLook(() => settle.resolve(chip.report(true)))
-          : settle.resolve(chip.report(true));
+        const session = find(sessions, target);
+        const report = () => settle.resolve(session.report(true));
+        return chips.get(target)?.driver.steady ? session.afterLook(report) : report();
       }
       case 'survey':
         return find(chips, target).survey(...command.args, settle);
@@ -126,15 +136,10 @@ export class Service {
         return settle.resolve(platform.simulate(find(chips, target).settings, ...command.args));
       case 'openPort': {
         const [chipTarget, config, interrupted] = command.args;
-        const chip = find(chips, chipTarget);
-        const line = new Line(
-          (settings, listener) => new ChipUart(chip.driver, chip.settings.clockOnRts, settings, listener, interrupted),
-          () => platform.clock.now(),
-          config,
-          post,
-        );
-        chip.ports.set(target, line);
-        ports.set(target, new PortCalls(chip, line, post));
+        const session = find(sessions, chipTarget);
+        const line = session.openLine(config, interrupted, post);
+        session.ports.set(target, line);
+        ports.set(target, new PortCalls(session, line, post));
         if (line.failure) line.changed();
         return;
       }

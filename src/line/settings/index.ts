@@ -72,7 +72,11 @@ export const TURNS = {
 };
 
 export type PayloadSettings = Values<typeof PAYLOAD>;
-export interface UartSettings extends LineSettings, FramingSettings, Values<typeof MESSAGES>, Values<typeof TURNS> {}
+export interface UartSettings extends LineSettings, FramingSettings, Values<typeof MESSAGES>, Values<typeof TURNS> {
+  /** Only a serial port of the operating system has these. */
+  latencyMs?: number;
+  noEcho?: boolean;
+}
 
 /** Takes its own result as input, so `parseUart({ ...settings, baud })` checks a change. */
 export function parseUart(raw: RawSettings): Checked<UartSettings> {

@@ -37,6 +37,9 @@ export abstract class Responder implements Subscriber {
   /** Bytes that have come, and that the receiver has not given out. */
   private uncut = 0;
   private open?: Open;
+  private replied = false;
+  /** A request has followed a reply of ours. Unless an echo has been seen, the line so has none. */
+  private askedAgain = false;
   private heardAt: number;
   /** The earliest time at which the last byte can have arrived. It is before `lastAt` when the service was held up. */
   private earliestAt = -Infinity;
@@ -77,7 +80,7 @@ export abstract class Responder implements Subscriber {
     if (!open) return;
     const now = port.now();
     if (now >= open.expiresAt) return this.end(false);
-    if (open.reply && now - time > FRESH_MS) open.reply.lookAt = now + port.wordMs;
+    if (open.reply && now - time > FRESH_MS + port.device.latencyMs) open.reply.lookAt = now + port.wordMs;
   }
 
   changed(): void {
@@ -98,12 +101,13 @@ export abstract class Responder implements Subscriber {
 
   private take(piece: Piece): void {
     const followedBy = (this.uncut -= piece.bytes.length);
+    if (piece.kind === 'request') this.askedAgain ||= this.replied;
     if (piece.kind !== 'request' || !this.serves(piece.unit)) return;
     this.end(false);
     const { unit, pdu } = piece;
     const request: HeardRequest = { unit, pdu, reply: (reply) => this.prepare(request, reply) };
     // On a slow line, seeing the silence takes a good part of the time.
-    const expiresAt = this.earliestAt + this.lateMs + 3 * gapMs(this.port);
+    const expiresAt = this.earliestAt + this.lateMs + 2 * this.port.device.latencyMs + 3 * gapMs(this.port);
     if (unit !== 0) this.open = { request, followedBy, expiresAt };
     this.asked(request);
     if (followedBy > MAX_STRAY) this.end(false);
@@ -134,7 +138,10 @@ export abstract class Responder implements Subscriber {
 
   private send(send: Send, frame: Buffer): void {
     const { port, receiver } = this;
-    if (!port.config.echoSuppression) receiver.answer(frame, port.now());
+    // An echo that comes late looks like a write that is repeated, until the line has shown that it has none.
+    const lateMs = (receiver.echoes ?? !this.askedAgain) ? port.device.latencyMs : 0;
+    if (port.device.echo === 'possible') receiver.answer(frame, port.now() + lateMs);
+    this.replied = true;
     send({ bytes: frame, confirmed: true }, (outcome) => typeof outcome === 'number' && receiver.left(outcome));
     this.end(true);
   }

@@ -187,7 +187,7 @@ export class Job extends Turn {
       tried: (restMs, outcome) => {
         const rest = { ms: restMs, strict: true };
         if (!outcome && !this.withdrawn) return this.pause(rest);
-        this.stepEnded(outcome ?? (this.transaction?.lastFailure as Max3109Error), rest);
+        this.stepEnded(outcome ?? this.transaction?.lastFailure ?? (this.withdrawn as Max3109Error), rest);
       },
     });
   }

@@ -63,7 +63,7 @@ export class MasterLine implements Protocol {
         return pending.receiver.deadline;
       },
       received: (chunk: Received, early: boolean) => {
-        const mayEcho = this.echoes !== false && !line.config.echoSuppression;
+        const mayEcho = this.echoes !== false && line.device.echo === 'possible';
         if (early && mayEcho) pending.receiver.stillLeaving(chunk.firstAt + line.wordMs / 2);
         return ends(pending.push(chunk));
       },

@@ -4,6 +4,7 @@ import type { Send } from '../../../line/turn';
 import { checkSendable } from '../../check-sendable';
 import { type Framed, framed, longestMs, type Message, type ReplyResult } from '../../framing';
 import { answers, exceptionOf, isRead } from '../../pdu';
+import { mayMirror } from '../../pdu/functions';
 import type { JobOptions, UnitReply } from '../protocol';
 import { Attempt } from './attempt';
 import type { MasterLine } from './master-line';
@@ -36,6 +37,8 @@ export class Transaction {
   private retries: number;
   private repeats = 0;
   private urgent = false;
+  /** A read that goes first, since the device cannot tell this request's reply from its echo until it has seen one. */
+  private echoTest?: 'running' | 'done';
   /** A confirmation that a read must bear out: it may be the request's echo, or the late reply to an earlier write. */
   private unconfirmed?: { reply: UnitReply; mayBe: 'echo' | 'late' };
 
@@ -89,7 +92,8 @@ export class Transaction {
   begin(send: Send, urgent: boolean): void {
     const { master, unit, listener } = this;
     const { anyUnit } = this.options;
-    const frame = this.unconfirmed ? this.readBack : this.frame;
+    if (unit && master.line.device.echo === 'unknown' && mayMirror(this.pdu)) this.echoTest ??= 'running';
+    const frame = this.unconfirmed || this.echoTest === 'running' ? this.readBack : this.frame;
     // An urgent write takes no confirmation on trust, not even that of an equal write before it.
     const strict = urgent && !isRead(this.pdu);
     const isLate = (reply: Message) => master.late.isLate(reply, frame, master.line.now(), strict) && this.lateMs > 0;
@@ -97,7 +101,7 @@ export class Transaction {
     this.urgent = urgent;
     this.sieve = master.sieveFor(frame, anyUnit);
     master.leaving(frame, anyUnit);
-    send({ bytes: frame.bytes, confirmed: unit !== 0 }, (outcome) => {
+    send({ bytes: frame.bytes, confirmed: unit !== 0, unmirrored: !mayMirror(frame.pdu) }, (outcome) => {
       if (typeof outcome !== 'number') return listener.failed(outcome);
       if (attempt !== this.attempt) return;
       if (unit) attempt.left(outcome);
@@ -129,7 +133,7 @@ export class Transaction {
   }
 
   private get mayEcho(): boolean {
-    return this.master.echoes ?? !this.master.line.config.echoSuppression;
+    return this.master.echoes ?? this.master.line.device.echo === 'possible';
   }
 
   private get readBack(): Framed {
@@ -150,6 +154,7 @@ export class Transaction {
     const { master, unconfirmed, unit } = this;
     const { request, receiver, echoed } = attempt.reply;
     if (echoed) master.echoes = true;
+    if (this.echoTest === 'running') return this.echoTested(attempt, outcome);
     const startedAt = outcome.ok ? outcome.reply.lastAt - (outcome.reply.pdu.length + 3) * master.line.wordMs : 0;
     master.units.tried(unit, outcome, startedAt - attempt.sentAt);
     if (!outcome.ok) return this.failed(attempt, outcome);
@@ -163,8 +168,9 @@ export class Transaction {
     }
     const reply = unconfirmed?.reply ?? { unit: outcome.reply.unit, pdu: Buffer.from(pdu) };
     if (!unconfirmed) this.repliedAt = lastAt;
-    const cannotBeEcho =
-      outcome.reply.unit !== unit || !pdu.equals(request.pdu) || (receiver.echoes === false && !master.echoes);
+    // Silence while the request left says nothing of a device that passes bytes on late.
+    const wasSilent = receiver.echoes === false && !master.echoes && !master.line.device.latencyMs;
+    const cannotBeEcho = outcome.reply.unit !== unit || !pdu.equals(request.pdu) || wasSilent;
     if (cannotBeEcho) master.echoes = false;
     if (!this.mayEcho) return this.stop(0, reply);
     // The host was too late to see when the copy came. A read tells, since its reply is never a copy.
@@ -172,6 +178,17 @@ export class Transaction {
       `The request to unit ${unit} was sent, but what came back may be its echo and no confirmation. ` +
       'If the line returns what is sent, turn on echoSuppression in the settings of the UART.';
     this.confirm({ reply, mayBe: 'echo' }, new Max3109Error('CRC', message));
+  }
+
+  /** Whatever the unit has made of the read, the device has learnt from it. */
+  private echoTested(attempt: Attempt, outcome: ReplyResult): void {
+    const { master } = this;
+    const timedOut = !outcome.ok && outcome.code === 'TIMEOUT';
+    master.line.trace('has read from the unit, to see whether the line echoes');
+    if (outcome.ok || attempt.reply.heardNothing) master.echoes = false;
+    if (timedOut) this.missed(attempt);
+    this.echoTest = 'done';
+    this.stop(timedOut ? master.line.config.guardMs : 0);
   }
 
   private confirm(unconfirmed: NonNullable<Transaction['unconfirmed']>, failure: Max3109Error): void {
