@@ -34,6 +34,7 @@ export = (RED: NodeAPI): void =>
       const { online, total, unread, overloadPercent } = devices.summary;
       return report(
         `${online} of ${total} online`,
+        devices.failedWrite && { ...devices.failedWrite, kind: 'writeFailed' },
         overloadPercent > 0 && { kind: 'overloaded', percent: overloadPercent },
         online < total && { kind: 'offline' },
         unread > 0 && { kind: 'unread', fields: unread },

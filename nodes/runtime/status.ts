@@ -13,6 +13,7 @@ export type Trouble =
   | { kind: 'refusedBaud'; baud: number }
   | { kind: 'offline' }
   | { kind: 'overloaded'; percent: number }
+  | { kind: 'writeFailed'; unitid?: number; code: ErrorCode; exception?: number }
   | { kind: 'unread'; fields: number }
   /** Without `unit`, it is the line's as a whole. `more` other units are in trouble too. */
   | { kind: 'unit'; unit?: number; code: ErrorCode; exception?: number; more: number }
@@ -134,6 +135,8 @@ export function statusOf({ text, troubles: [trouble], prefix = '' }: Report): No
       return yellow(text);
     case 'overloaded':
       return yellow(`${text}, overloaded by ${trouble.percent}%`);
+    case 'writeFailed':
+      return yellow(`${text}, write to unit ${trouble.unitid}: ${unitCause(trouble)}`);
     case 'unread':
       return yellow(`${text}, ${trouble.fields} ${trouble.fields === 1 ? 'field' : 'fields'} unread`);
     case 'safeLevel':

@@ -194,6 +194,7 @@ const EVERY_TYPE = {
   status: ['status', { chip: 'chip' }],
   tty: ['tty', { port: 'uart', path: `${require('node:os').tmpdir()}/max3109-tty-${process.pid}` }],
   modbus: ['modbus', { port: 'uart' }],
+  device: ['device', { port: 'uart', map: 'map', d: true }],
   slave: ['slave', { port: 'uart', d: true }],
   listen: ['listen', { port: 'uart', d: true }],
   gateway: ['gateway', { port: 'uart', tcpPort: 0 }],

@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { parseDevice } = require('../../dist/src/modbus/device');
+const { exportMap, importMap } = require('../../dist/src');
 const { useSite } = require('../simulation/site');
 
 const DEAD = () => Infinity;
@@ -30,6 +31,16 @@ describe('the device node', function () {
     for (const units of ['0', '256', 'a=1-2', 'a=1, a=2', '1, b=1', 'a=1 b=2', '=4', 'pv', ','])
       assert.equal(parseDevice({ units }).problems?.[0].setting, 'units', units);
     assert.equal(parseDevice({ units: '${METERS}' }).problems[0].code, 'ENV_UNSET');
+  });
+
+  it("keeps a field's period and deadband through an import and an export", () => {
+    const map = importMap('Wire address;Name;Type;Scale;Poll ms;Deadband\n0;a;uint16;0,1;200;0,5\n1;b;uint16;0,1;;');
+    const keysOf = ({ fields }) => fields.map(({ pollMs, deadband }) => [pollMs, deadband]);
+    for (const each of [map, importMap(exportMap(map))])
+      assert.deepEqual(keysOf(each), [
+        [200, 0.5],
+        [undefined, undefined],
+      ]);
   });
 
   it('polls each field at its period, shares reads, and spreads the units', async () => {
@@ -195,6 +206,24 @@ describe('the device node', function () {
         writes().map((hex) => hex.slice(9)),
         ['01 00 01', '01 00 02', '00 00 02', '01 00 03', '00 00 05'],
       );
+    });
+
+    it('do not replace one that an urgent read was asked after', async () => {
+      await start(fields, { units: 'fan=1' }, { reader: ['modbus', { priority: 'high' }] });
+      const inputs = [write('fan', { command: 1 }), write('fan', { speed: 1 }), site.ask('reader', { address: 0 })];
+      await ended(...inputs, write('fan', { speed: 2 }));
+      assert.deepEqual(inputs[2].output.payload, [1]);
+    });
+
+    it('show a failure for a while, and have an unconfirmed value polled at once', async () => {
+      const [device] = [site.devices[1]];
+      device.afterMs = (request) => (request[1] === 6 ? ((device.registers[0] = 99), Infinity) : 4);
+      assert.deepEqual(await ended(write('fan', { speed: 99 })), ['TIMEOUT']);
+      await site.run(500);
+      assert.deepEqual(payloads().at(-1), { speed: 99 });
+      assert.equal(site.status('dev'), 'yellow: 1 of 1 online, write to unit 1: no reply');
+      await site.run(10_000);
+      assert.equal(site.status('dev'), 'green: 1 of 1 online');
     });
 
     it('end with the failure of the write that has replaced them', async () => {

@@ -54,6 +54,8 @@ const FAULTS = {
       onInputs(plant, 'modbus', (handle, msg, ...rest) =>
         handle({ payload: { ...msg.payload, priority: 'normal' } }, ...rest),
       ),
+    'a device node that confirms a write, but never sends it': (plant) =>
+      onInputs(plant, 'device', (handle, msg, send, done) => done()),
     'an expired write that is sent': (plant) =>
       onInputs(plant, 'modbus', (handle, msg, ...rest) =>
         handle({ payload: { ...msg.payload, expiresMs: undefined } }, ...rest),

@@ -58,7 +58,7 @@ function lineLoad(raw: RawSettings, { id }: EditorNode): (Load & { unknown: numb
     if (node.type === 'max3109-modbus') demands.push(modbusPolls(node, line));
   });
   const known = demands.filter((demand) => demand !== undefined);
-  return demands[0] && { ...loadOf(known, line.pauseMs), unknown: demands.length - known.length };
+  return demands[0] && { ...loadOf(known, line), unknown: demands.length - known.length };
 }
 
 export const deviceForm: NodeForm = {

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
-import { type Checked, describe, guarded, listed, Max3109Error } from '../../common';
+import { type Checked, describe, type ErrorCode, guarded, listed, Max3109Error } from '../../common';
 import type { Port } from '../../host';
 import { Reader, type RawSettings, shareOf } from '../../settings';
 import { provideUnit, steerUnit } from '../desk';
@@ -10,7 +10,7 @@ import { ModbusError, ModbusMaster } from '../master';
 import type { ModbusJob } from '../master/settings/job';
 import { OWN_FORMAT } from '../master/settings/options';
 import { CodecError } from '../pdu';
-import type { DeviceState, DeviceValues, ModbusResult, MqttMessage } from '../types';
+import type { DeviceState, DeviceValues, ModbusFailure, ModbusResult, MqttMessage } from '../types';
 import { MqttBridge } from './mqtt/bridge';
 import type { Values } from './readings';
 import { Schedule } from './schedule';
@@ -41,6 +41,9 @@ interface Replaceable {
 /** The overload is that of the last few slices of time. */
 const SLICE_MS = 2000;
 const SLICES = 5;
+const FAILED_WRITE_MS = 10_000;
+/** The device may have carried out a write that failed so. */
+const UNCONFIRMED: ErrorCode[] = ['TIMEOUT', 'CRC', 'UNCERTAIN'];
 
 const OPEN = new WeakMap<Port, Set<Devices>>();
 let lastDevices = 0;
@@ -62,10 +65,13 @@ export class Devices extends EventEmitter<Events> {
   units: Unit[] = [];
   /** Polls that the line has had no time for. */
   skippedPolls = 0;
+  /** The last write that failed, until one to its unit succeeds or some time has passed. */
+  failedWrite?: ModbusFailure;
   readonly mqtt = new MqttBridge(this);
   private readonly id = ++lastDevices;
   private readonly master: ModbusMaster;
   private polling = new AbortController();
+  private failedWriteTimer?: NodeJS.Timeout;
   private started = false;
   private slices: { at: number; done: number; skipped: number }[] = [];
   private overloadPercent = 0;
@@ -86,10 +92,10 @@ export class Devices extends EventEmitter<Events> {
 
   /** `overloadPercent`: how many more polls are asked for than the line has time for. */
   get summary(): { online: number; total: number; unread: number; overloadPercent: number } {
-    const { units, overloadPercent } = this;
+    const { units } = this;
     const online = units.filter((unit) => unit.online).length;
     const unread = units.reduce((sum, unit) => sum + unit.unread.size, 0);
-    return { online, total: units.length, unread, overloadPercent };
+    return { online, total: units.length, unread, overloadPercent: online > 0 ? this.overloadPercent : 0 };
   }
 
   /** Each unit's state and latest values. `online` is undefined until that is known. */
@@ -111,6 +117,7 @@ export class Devices extends EventEmitter<Events> {
   close(): void {
     this.stop();
     this.mqtt.close();
+    clearTimeout(this.failedWriteTimer);
     this.port.off('condition', this.resume);
     OPEN.get(this.port)?.delete(this);
   }
@@ -169,12 +176,15 @@ export class Devices extends EventEmitter<Events> {
     const send = async () => {
       try {
         const result = await this.run(unit.id, work, { priority: 'high', expiresMs, replaces, signal: this.owner });
+        if (this.failedWrite?.unitid === unit.id) this.showWrite();
         await unit.readBack(fields);
         return result;
       } catch (error) {
         if (!(error instanceof ModbusError)) throw error;
         if (error.code === 'REPLACED' && own.newer?.result) return own.newer.result;
+        if (!this.owner.aborted) this.showWrite(error.modbus);
         if (error.code === 'CHANGED' || error.modbus.written?.length) await unit.readBack(fields);
+        else if (UNCONFIRMED.includes(error.code)) unit.pollSoon(fields);
         throw error;
       }
     };
@@ -184,6 +194,13 @@ export class Devices extends EventEmitter<Events> {
   /** Steers a unit on the simulator's wiring `maps`. */
   async simulate(name: unknown, steering: unknown): Promise<void> {
     await steerUnit(this.port, this.unit(name).id, this.setup.map, steering);
+  }
+
+  private showWrite(failure?: ModbusFailure): void {
+    this.failedWrite = failure;
+    clearTimeout(this.failedWriteTimer);
+    if (failure) this.failedWriteTimer = setTimeout(() => this.showWrite(), FAILED_WRITE_MS);
+    guarded(() => this.emit('status'));
   }
 
   private run(unitid: number, work: ModbusJob['work'], own: Parameters<UnitHost['read']>[2]) {

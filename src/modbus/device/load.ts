@@ -1,5 +1,6 @@
 /** How much of a line's time its polls take, worked out before a deploy. Pure. */
 import { type WordFormat, wordBits } from '../../common';
+import type { UartSettings } from '../../line/settings';
 import { rtuGapMs } from '../framing/rtu-gap';
 import { wordsEach } from '../map/field';
 import type { FieldRead } from '../map/map';
@@ -41,13 +42,15 @@ export function readsOf(schedule: Schedule, units: number): Demand['reads'] {
   });
 }
 
-export function loadOf(demands: Demand[], pauseMs = 0): Load {
+export function loadOf(demands: Demand[], { pauseMs = 0, modbusFraming }: Partial<UartSettings>): Load {
+  // ASCII has two characters for each byte, a check of one byte, and three characters around them.
+  const wordsOf = (bytes: number) => (modbusFraming === 'ascii' ? 2 * (bytes - 1) + 3 : bytes);
   const load = { percent: 0, waitMs: 0, deadWaitMs: 0 };
   for (const { reads, timeoutMs, format } of demands) {
     const wordMs = (1000 * wordBits(format)) / format.baud;
-    const askMs = Math.max(rtuGapMs(wordMs), pauseMs) + REQUEST_BYTES * wordMs;
+    const askMs = Math.max(rtuGapMs(wordMs), pauseMs) + wordsOf(REQUEST_BYTES) * wordMs;
     for (const { bytes, perMs } of reads) {
-      const ms = askMs + ANSWERS_AFTER_MS + (REPLY_BYTES + bytes) * wordMs;
+      const ms = askMs + ANSWERS_AFTER_MS + wordsOf(REPLY_BYTES + bytes) * wordMs;
       load.percent += 100 * ms * perMs;
       load.waitMs = Math.max(load.waitMs, ms);
       load.deadWaitMs = Math.max(load.deadWaitMs, ms, askMs + timeoutMs);

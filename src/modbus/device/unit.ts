@@ -94,7 +94,15 @@ export class Unit {
   /** Reads fields that have just been written. */
   async readBack(written: Field[]): Promise<void> {
     const fields = written.filter(({ read }) => read);
-    if (fields.length > 0) await this.read(fields, { priority: 'high' }, 'readBack');
+    if (fields.length === 0) return;
+    const outcome = await this.read(fields, { priority: 'high', readsBack: true }, 'readBack');
+    if (outcome !== 'answered') this.pollSoon(fields);
+  }
+
+  /** Without waiting for their beat. */
+  pollSoon(fields: readonly Field[]): void {
+    for (const field of fields) if (field.read) this.due.add(this.host.schedule.periodOf(field));
+    this.pollDue();
   }
 
   goOffline(why?: string): void {
@@ -135,7 +143,7 @@ export class Unit {
     this.pollDue();
   }
 
-  pollDue(): void {
+  private pollDue(): void {
     const { schedule, signal } = this.host;
     const { periods, map } = schedule;
     if (this.online === false || signal.aborted || this.host.isStarting()) return;
@@ -200,8 +208,7 @@ export class Unit {
       host.online(this);
     }
     if (wasOffline) {
-      for (const period of host.schedule.periods) this.due.add(period);
-      this.pollDue();
+      this.pollSoon(this.readings.fields);
     } else if (kind !== 'probe') {
       this.fresh &&= !isWhole;
       this.take(fields, result, serial, kind === 'readBack');

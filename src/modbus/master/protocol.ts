@@ -39,6 +39,8 @@ export interface JobOptions {
   poll?: Poll;
   /** A write takes the place of its unit's last waiting write, if that has the same key. That one fails as `REPLACED`. */
   replaces?: string;
+  /** It reads back a write that has ended, so it is owed none of those that wait. */
+  readsBack?: boolean;
 }
 
 /** One request. With `merge` it writes only the bits of the masks, and takes the others from a read just before. */

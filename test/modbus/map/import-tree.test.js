@@ -155,8 +155,12 @@ modbus:
     assert.deepEqual(imported(list(''), { entities: 'binary_sensors' }).fields, coils);
   });
 
+  it('takes the scan_interval for the period', () => {
+    assert.equal(entity('sensors', 'scan_interval: 5').fields[0].pollMs, 5000);
+  });
+
   it('notes each key that it does not keep', () => {
-    const map = entity('sensors', 'precision: 1, scan_interval: 5, max_value: 9');
+    const map = entity('sensors', 'precision: 1, scan_interval: 0, max_value: 9');
     for (const key of [/precision/, /scan_interval/, /max_value/]) assert.deepEqual(noted(map, key), [2]);
   });
 });

@@ -16,9 +16,9 @@ const words = (text: string) => new Set(text.split(' '));
 const NEEDED = words(
   'name address input_type write_type data_type count swap scale offset nan_value structure virtual_count slave_count command_on command_off',
 );
-const KEPT = words('slave device_address unit_of_measurement device_class state_class verify');
+const KEPT = words('slave device_address unit_of_measurement device_class state_class verify scan_interval');
 const LIMITS = words('min_value max_value zero_suppress precision');
-const DROPPED = words('unique_id scan_interval lazy_error_count icon');
+const DROPPED = words('unique_id lazy_error_count icon');
 
 /** Keys that only one kind of entity has. */
 const OF_SWITCHES = words('write_type command_on command_off verify');
@@ -129,7 +129,10 @@ function readEntity(entity: Tree, section: string, note: Note): Field[] {
   if (section === 'covers' || section === 'climates')
     skip(`An entity of ${section} is not one value. Add its registers as fields.`);
   const text = (key: string) => textAt(entity, key);
-  const common = { name: text('name'), address: text('address'), deviceClass: text('device_class') };
+  const seconds = Number(text('scan_interval'));
+  const pollMs = seconds > 0 ? Math.round(1000 * seconds) : undefined;
+  if (!pollMs && entity.map?.has('scan_interval')) note('Its scan_interval is not kept.');
+  const common = { name: text('name'), address: text('address'), deviceClass: text('device_class'), pollMs };
   if (SWITCHED.includes(section)) return readSwitch(entity, common, note);
 
   const table = tableOf(text('input_type') ?? (section === 'binary_sensors' ? 'coil' : 'holding'));

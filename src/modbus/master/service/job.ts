@@ -85,8 +85,10 @@ export class Job extends Turn {
   replaceOlder(): void {
     const { replaces } = this.options;
     if (replaces === undefined) return;
+    // An urgent read between the two would go before this write, and so miss the one that it was asked after.
+    const isInOrder = (turn: Turn) => !turn.terms.reads || (turn.urgent && !(turn instanceof Job && turn.options.readsBack));
     const older = this.master.line.arbiter.turns.findLast(
-      (turn) => turn !== this && !turn.terms.reads && [this.unit, EVERYONE].includes(turn.terms.subject ?? EVERYONE),
+      (turn) => turn !== this && isInOrder(turn) && [this.unit, EVERYONE].includes(turn.terms.subject ?? EVERYONE),
     );
     if (older instanceof Job && older.options.replaces === replaces && !older.begun)
       older.withdraw(new Max3109Error('REPLACED', 'A newer value has taken the place of this one.'));
