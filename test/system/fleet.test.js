@@ -43,22 +43,23 @@ describe('a fleet of two Node-RED processes and mosquitto', function () {
   });
 
   it("brings each site's readings and health to the overview", async () => {
-    const complete = (site) => site?.readings && site.health?.state === 'ready' && site.relay === 0;
+    const complete = (site) => site?.meters.incomer?.state?.relay === false && site.health?.state === 'ready';
     const { payload, summary } = await fleet((sites) => complete(sites['site-1']) && complete(sites['site-2']));
     assert.equal(summary, '2 of 2 online');
-    for (const { readings } of Object.values(payload)) assert.ok(Math.abs(readings.volts - 230) <= 3);
+    for (const { meters } of Object.values(payload)) assert.ok(Math.abs(meters.incomer.state.volts - 230) <= 3);
   });
 
   it('takes a command to the site that it names, and to no other', async () => {
     await home.inject('max3109-fleet-overview-on', {});
-    await fleet((sites) => sites['site-1'].relay === 1);
-    const levelAt = async (red) => (await red.simulate('max3109-fleet-site-chip', 'state')).gpio[0];
-    assert.deepEqual([await levelAt(home), await levelAt(remote)], [1, 0]);
+    const { payload } = await fleet((sites) => sites['site-1'].meters.incomer.state.relay);
+    const { kWh } = payload['site-2'].meters.incomer.state;
+    const later = await fleet((sites) => sites['site-2'].meters.incomer.state.kWh > kWh);
+    assert.equal(later.payload['site-2'].meters.incomer.state.relay, false);
   });
 
   it('shows a site that dies as offline, by its last will', async () => {
     await remote.stop('SIGKILL');
     remote = undefined;
-    assert.equal((await fleet((sites) => sites['site-2'].online === false)).summary, '1 of 2 online');
+    assert.equal((await fleet((sites) => sites['site-2'].online === 'offline')).summary, '1 of 2 online');
   });
 });
