@@ -27,7 +27,7 @@ async function startUnits(afterMs) {
 function serve(afterMs) {
   const line = fs.openSync(inBoard('uart0'), fs.constants.O_RDWR | fs.constants.O_NOCTTY);
   const [chunk, never] = [Buffer.alloc(4096), new Int32Array(new SharedArrayBuffer(4))];
-  for (let heard = Buffer.alloc(0), serial = 0; ; ) {
+  for (let heard = Buffer.alloc(0), serial = 0; ;) {
     heard = Buffer.concat([heard, chunk.subarray(0, fs.readSync(line, chunk))]).subarray(-REQUEST_BYTES);
     if (heard.length < REQUEST_BYTES || !sealed(heard.subarray(0, -2)).equals(heard)) continue;
     const [unit, fc] = heard;

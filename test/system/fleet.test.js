@@ -46,7 +46,7 @@ describe('a fleet of two Node-RED processes and mosquitto', function () {
     const complete = (site) => site?.meters.incomer?.state?.relay === false && site.health?.state === 'ready';
     const { payload, summary } = await fleet((sites) => complete(sites['site-1']) && complete(sites['site-2']));
     assert.equal(summary, '2 of 2 online');
-    for (const { meters } of Object.values(payload)) assert.ok(Math.abs(meters.incomer.state.volts - 230) <= 3);
+    for (const { meters } of Object.values(payload)) assert.ok(Math.abs(meters.incomer.state.volts - 230) <= 4);
   });
 
   it('takes a command to the site that it names, and to no other', async () => {

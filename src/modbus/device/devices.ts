@@ -67,7 +67,7 @@ export class Devices extends EventEmitter<Events> {
   skippedPolls = 0;
   /** The last write that failed, until one to its unit succeeds or some time has passed. */
   failedWrite?: ModbusFailure;
-  readonly mqtt = new MqttBridge(this);
+  readonly mqtt: MqttBridge = new MqttBridge(this);
   private readonly id = ++lastDevices;
   private readonly master: ModbusMaster;
   private polling = new AbortController();
@@ -227,8 +227,14 @@ export class Devices extends EventEmitter<Events> {
       signal: (this.polling = new AbortController()).signal,
       read: (unit, fields, options) => this.run(unit, { map, fields, limits: map.limits, partial: true }, options),
       isStarting: () => this.port.condition.state === 'starting',
-      values: (values) => guarded(() => this.emit('values', values) && this.emit('status')),
-      online: ({ name, online = false }) => guarded(() => this.emit('online', name, online) && this.emit('status')),
+      values: (unit, values) => {
+        this.mqtt.state(unit);
+        guarded(() => this.emit('values', values) && this.emit('status'));
+      },
+      online: ({ name, online = false }) => {
+        this.mqtt.availability(name, online);
+        guarded(() => this.emit('online', name, online) && this.emit('status'));
+      },
       polled: (done, skipped) => this.count(done, skipped),
       warn: (message) => guarded(() => this.emit('warning', message)),
     };

@@ -15,7 +15,7 @@ export interface UnitHost {
   read(unit: number, fields: readonly Field[], options: ModbusOptions): Promise<ModbusResult<Values>>;
   /** The port is being opened, so nothing can be learnt of a unit. */
   isStarting(): boolean;
-  values(values: DeviceValues): void;
+  values(unit: Unit, values: DeviceValues): void;
   online(unit: Unit): void;
   polled(done: number, skipped: number): void;
   warn(message: string): void;
@@ -268,7 +268,7 @@ export class Unit {
     if (heartbeatMs && (fields.length === all.length || !this.timers.heartbeat))
       this.after('heartbeat', heartbeatMs, () => this.report(all));
     const [payload, timestamp = Date.now()] = [this.readings.report(fields), this.timestamp];
-    this.host.values({ topic: this.name, payload, units: unitsOf(fields), timestamp });
+    this.host.values(this, { topic: this.name, payload, units: unitsOf(fields), timestamp });
   }
 }
 

@@ -1,9 +1,18 @@
 import { describe, guarded, Max3109Error } from '../../../common';
-import type { Field } from '../../map';
+import type { Field, RegisterMap } from '../../map';
 import type { MqttMessage } from '../../types';
-import type { Devices } from '../devices';
+import type { DeviceSettings } from '../settings';
+import type { Unit } from '../unit';
 import { discoveryOf } from './discovery';
 import { levelOf } from './names';
+
+/** What the bridge needs of its devices. */
+interface Devices {
+  setup: { settings: DeviceSettings; map: RegisterMap };
+  units: readonly Unit[];
+  emit(event: 'publish', message: MqttMessage): unknown;
+  emit(event: 'warning', message: string): unknown;
+}
 
 export interface Command {
   unit: unknown;
@@ -32,8 +41,6 @@ export class MqttBridge {
   constructor(private readonly devices: Devices) {
     OPEN.add(this);
     this.repeatAfter(FIRST_REPEAT_MS);
-    devices.on('values', ({ topic }) => this.state(topic));
-    devices.on('online', (name, online) => this.availability(name, online));
   }
 
   close(): void {
@@ -45,14 +52,15 @@ export class MqttBridge {
   publishAll(): void {
     const { map, settings } = this.devices.setup;
     if (!settings.mqttPrefix) return;
-    for (const { name, online, timestamp } of this.devices.units) {
+    for (const unit of this.devices.units) {
+      const { name, online, timestamp } = unit;
       const topic = this.topicOf(name);
       if (this.others().some((other) => other.unitAt(`${topic}/`))) {
         const message = `Two device nodes publish under ${describe(topic)}. Give each its own mqttPrefix.`;
         guarded(() => this.devices.emit('warning', message));
       }
       if (settings.discovery) this.publish(discoveryOf(topic, name, map, settings), 1);
-      if (timestamp !== undefined) this.state(name);
+      if (timestamp !== undefined) this.state(unit);
       if (online !== undefined) this.availability(name, online);
     }
   }
@@ -114,12 +122,11 @@ export class MqttBridge {
     return [...OPEN].filter((other) => other !== this);
   }
 
-  private state(name: string): void {
-    if (!this.prefix) return;
-    this.publish({ topic: `${this.topicOf(name)}/state`, payload: this.devices.unit(name).values }, 0);
+  state(unit: Unit): void {
+    if (this.prefix) this.publish({ topic: `${this.topicOf(unit.name)}/state`, payload: unit.values }, 0);
   }
 
-  private availability(name: string, online: boolean): void {
+  availability(name: string, online: boolean): void {
     if (this.prefix) this.publish({ topic: `${this.topicOf(name)}/online`, payload: online ? 'online' : 'offline' }, 1);
   }
 

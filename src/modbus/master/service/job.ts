@@ -86,7 +86,8 @@ export class Job extends Turn {
     const { replaces } = this.options;
     if (replaces === undefined) return;
     // An urgent read between the two would go before this write, and so miss the one that it was asked after.
-    const isInOrder = (turn: Turn) => !turn.terms.reads || (turn.urgent && !(turn instanceof Job && turn.options.readsBack));
+    const isInOrder = (turn: Turn) =>
+      !turn.terms.reads || (turn.urgent && !(turn instanceof Job && turn.options.readsBack));
     const older = this.master.line.arbiter.turns.findLast(
       (turn) => turn !== this && isInOrder(turn) && [this.unit, EVERYONE].includes(turn.terms.subject ?? EVERYONE),
     );

@@ -71,7 +71,10 @@ module.exports = {
           if (!plant.stayedGreen(id, input.at, input.endedAt)) continue;
           const isReadBack = ({ at, topic, payload }) =>
             at <= input.endedAt && topic === `${line.port}/${unit}/state` && payload[name] === value;
-          assert(outputOf(own(), 2).some(isReadBack), `${id} has not published ${value}, which it wrote to unit ${unit}.`);
+          assert(
+            outputOf(own(), 2).some(isReadBack),
+            `${id} has not published ${value}, which it wrote to unit ${unit}.`,
+          );
         }
       },
     };
