@@ -12,6 +12,7 @@ describe('the editor, when things go wrong', function () {
   before(() => ([editor, page] = [use.editor, use.editor.page]));
   const labelled = (label) => editor.form.getByLabel(label, { exact: true });
   const act = (action) => page.evaluate(`RED.actions.invoke('core:${action}')`);
+  const pressDelete = () => page.locator('.red-ui-tray').last().getByRole('button', { name: 'Delete', exact: true }).click();
   const usersOf = (id) => page.evaluate(`RED.nodes.node('${id}').users.map(({ type }) => type)`);
 
   describe('in forms', () => {
@@ -106,7 +107,7 @@ describe('the editor, when things go wrong', function () {
     it('marks the nodes of a deleted map, which send nothing until they are given another, or none', async () => {
       const remove = async () => {
         await editor.open('map');
-        await page.locator('.red-ui-tray').getByRole('button', { name: 'Delete', exact: true }).click();
+        await pressDelete();
         await editor.form.waitFor({ state: 'detached' });
         assert.deepEqual(await editor.invalid(), ['one', 'two']);
       };
@@ -143,6 +144,83 @@ describe('the editor, when things go wrong', function () {
     });
   });
 
+  it("stops every kind of node whose map is deleted from within one node's form", async () => {
+    const user = (type, port, more) => [type, { port, map: 'map', wires: [['debug']], ...more }];
+    const users = {
+      device: user('device', 'uart', { pollMs: 50 }),
+      listen: user('listen', 'far'),
+      poll: user('modbus', 'uart', { pollMs: 50 }),
+      slave: user('slave', 'far'),
+    };
+    await editor.load([
+      ...flowOf({
+        uart: ['uart', { chip: 'chip' }],
+        far: ['uart', { chip: 'chip', uart: 1 }],
+        map: ['map', { fields: [{ name: 'volts', address: 0 }] }],
+        ...users,
+      }),
+      { id: 'debug', type: 'debug', z: 'tab', x: 500, y: 50 },
+    ]);
+    await editor.open('poll');
+    await editor.form.locator('#node-input-btn-map-edit').click();
+    await editor.shown('max3109-map');
+    await pressDelete();
+    await until(async () => (await editor.form.getAttribute('data-type')) === 'max3109-modbus');
+    await until(async () => /map has been deleted/.test(await editor.notes('map')), 'the note');
+    await editor.picture('lost-map-within');
+    await editor.save();
+    assert.deepEqual(await editor.invalid(), Object.keys(users));
+
+    await editor.red.deploy([]);
+    editor.red.forget();
+    await editor.red.deploy(await editor.flow());
+    await editor.red.shows('red', ...Object.keys(users));
+    await page.waitForTimeout(500);
+    assert.deepEqual(editor.red.messages('debug'), []);
+  });
+
+  it("keeps a gateway's routes through an export of its tab, and marks it while a route leads nowhere", async () => {
+    const routes = [
+      { from: 11, port: 'routed' },
+      { from: 12, slave: 'slave' },
+    ];
+    await editor.load(
+      flowOf({
+        uart: ['uart', { chip: 'chip' }],
+        routed: ['uart', { chip: 'chip', uart: 1 }],
+        slave: ['slave', {}],
+        gateway: ['gateway', { port: 'uart', tcpPort: 0, routes }],
+      }),
+    );
+    await act('show-export-dialog');
+    await page.locator('#red-ui-clipboard-dialog-export-rng-flow').click();
+    const exported = await page.locator('#red-ui-clipboard-dialog-export-text').inputValue();
+    await editor.load([{ id: 'other', type: 'tab', label: 'Other' }]);
+    await page.evaluate(`void RED.view.importNodes(${exported}, { generateIds: true, touchImport: true })`);
+    assert.deepEqual(await editor.invalid(), []);
+    const flow = await editor.flow();
+    const [gateway, slave] = ['gateway', 'slave'].map((name) => flow.find(({ type }) => type === `max3109-${name}`));
+    const routed = flow.find(({ uart }) => uart === 1);
+    assert.notEqual(slave.id, 'slave');
+    assert.deepEqual([gateway.routes[0].port, gateway.routes[1].slave], [routed.id, slave.id]);
+    await editor.red.deploy(flow);
+    await editor.red.shows('green', gateway.id);
+
+    await page.reload();
+    await editor.loaded();
+    await editor.open(routed.id);
+    await pressDelete();
+    await editor.form.waitFor({ state: 'detached' });
+    assert.deepEqual(await editor.invalid(), [gateway.id]);
+    await act('undo');
+    assert.deepEqual([await editor.invalid(), await usersOf(routed.id)], [[], ['max3109-gateway']]);
+    await page.evaluate(`RED.workspaces.show('${slave.z}'); RED.view.select({ nodes: [RED.nodes.node('${slave.id}')] })`);
+    await act('delete-selection');
+    assert.deepEqual(await editor.invalid(), [gateway.id]);
+    await act('undo');
+    assert.deepEqual(await editor.invalid(), []);
+  });
+
   it("shows every problem in the set-up card, and gets hello across with the card's defaults", async () => {
     const wired = { z: 'tab', x: 200, wires: [] };
     await editor.load([
@@ -158,6 +236,7 @@ describe('the editor, when things go wrong', function () {
     await answer('rs485').check();
     assert.match(await editor.textOf('.max3109-setup'), /RTS\/CTS.*RS-485.*would not run/s);
     await editor.picture('card-conflict');
+    assert.deepEqual(await faintText(editor.form), []);
     await answer('preset').selectOption('');
     await editor.save();
     await editor.open('in');

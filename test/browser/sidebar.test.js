@@ -103,7 +103,7 @@ describe('the sidebar', () => {
 
   it('sends text and hex, also on a UART that no node uses, and says what it cannot read', async () => {
     await open(oneUart({}, {}));
-    await sidebar.says(/No node uses this UART/);
+    await sidebar.says(/No running node uses this UART/);
     await sidebar.send('AT', 'crlf');
     await sidebar.row(/TX.*AT\\r\\n/).waitFor();
     await far('answer', [{ when: '02 41', send: `gap=2000 ${hexOf('OK\n')}` }]);

@@ -266,8 +266,9 @@ export class ImportPanel {
     const rangesLabel = `choice “${form.text('import.options.ranges')}”`;
     const remarks = [
       ...(hasSettings ? [form.text('import.settings')] : []),
-      ...skipped.map(({ line, reason }) => `${form.text('import.skippedLine', { line })} ${reason}`),
       ...notes.map(({ message, lines }) => `${at(lines)} ${message.replace(RANGES, rangesLabel)}`.trim()),
+      // Last, since a long list of them would hide what was assumed.
+      ...skipped.map(({ line, reason }) => `${form.text('import.skippedLine', { line })} ${reason}`),
     ];
     const row = (tag: 'th' | 'td', cells: string[]) =>
       element('tr', {}, ...cells.map((cell) => element(tag, {}, cell)));
