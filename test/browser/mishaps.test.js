@@ -12,7 +12,8 @@ describe('the editor, when things go wrong', function () {
   before(() => ([editor, page] = [use.editor, use.editor.page]));
   const labelled = (label) => editor.form.getByLabel(label, { exact: true });
   const act = (action) => page.evaluate(`RED.actions.invoke('core:${action}')`);
-  const pressDelete = () => page.locator('.red-ui-tray').last().getByRole('button', { name: 'Delete', exact: true }).click();
+  const pressDelete = () =>
+    page.locator('.red-ui-tray').last().getByRole('button', { name: 'Delete', exact: true }).click();
   const usersOf = (id) => page.evaluate(`RED.nodes.node('${id}').users.map(({ type }) => type)`);
 
   describe('in forms', () => {
@@ -214,7 +215,9 @@ describe('the editor, when things go wrong', function () {
     assert.deepEqual(await editor.invalid(), [gateway.id]);
     await act('undo');
     assert.deepEqual([await editor.invalid(), await usersOf(routed.id)], [[], ['max3109-gateway']]);
-    await page.evaluate(`RED.workspaces.show('${slave.z}'); RED.view.select({ nodes: [RED.nodes.node('${slave.id}')] })`);
+    await page.evaluate(
+      `RED.workspaces.show('${slave.z}'); RED.view.select({ nodes: [RED.nodes.node('${slave.id}')] })`,
+    );
     await act('delete-selection');
     assert.deepEqual(await editor.invalid(), [gateway.id]);
     await act('undo');

@@ -5,7 +5,8 @@ const COLON = 0x3a;
 const CR = 0x0d;
 const LF = 0x0a;
 /** What `peek` gives where no frame begins. No function has the code 0. */
-const NO_FRAME = { unit: -1, pdu: Buffer.of(0) };
+/** Not a constant: the editor loads this file, and a browser has no Buffer. */
+const noFrame = () => ({ unit: -1, pdu: Buffer.of(0) });
 
 /** Colon, two digits each for the unit, the PDU's bytes and the LRC, and CR LF. */
 const sizeOf = (pduLength: number) => 2 * pduLength + 7;
@@ -42,7 +43,7 @@ export const ASCII: LineFraming = {
   },
 
   peek(bytes, at) {
-    if (bytes[at] !== COLON) return NO_FRAME;
+    if (bytes[at] !== COLON) return noFrame();
     const body = spelt(bytes, at + 1);
     return { unit: body.length ? body[0] : -1, pdu: body.subarray(1) };
   },
