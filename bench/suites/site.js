@@ -1,6 +1,6 @@
 'use strict';
 const { framesOn } = require('../../test/support/rtu');
-const { delay, until } = require('../../test/support/until');
+const { delay } = require('../../test/support/until');
 const { single } = require('../flows');
 const { memory } = require('../figures');
 const { cpuMs, residentMb } = require('../process-stats');
@@ -12,7 +12,7 @@ const DRIVE_MS = 200;
 const UNPLUGGED = [4, 5];
 /** Their distance is no multiple of a period, so they meet the polls at every phase. Half of them take over 10 s. */
 const [COMMANDS, COMMAND_MS] = [60, 397];
-const ROUND_MS = 10_000;
+const ROUND_MS = 15_000;
 
 const count = (length, make) => Array.from({ length }, (_, i) => make(i));
 const answering = (ids, ms) => Object.fromEntries(ids.map((id) => [id, ms]));
@@ -73,10 +73,11 @@ async function runSite({ red, board, start }, units) {
 
 async function runMany({ red, start, repeat }) {
   const fields = count(100, (i) => ({ name: `Value ${i}`, address: i, unit: 'kWh' }));
-  const device = { map: 'map', units: '1-247', pollMs: ROUND_MS, mqttPrefix: 'site', discovery: true };
+  const device = { map: 'map', units: '1-247', pollMs: ROUND_MS, timeoutMs: 1000, mqttPrefix: 'site', discovery: true };
+  // A reply that fits the FIFO is safe from a late host, which this row does not measure.
+  const map = { ...mapOf('map', fields), maxRegisters: 50 };
   const beforeMb = residentMb(red.pid);
-  const service = await start(flowOf({ ...LINE, baud: 115200 }, device, [mapOf('map', fields)]));
-  await until(() => red.messages('node.out').length >= 247);
+  const service = await start(flowOf({ ...LINE, baud: 115200 }, device, [map]));
   return repeat(async () => {
     const askedAt = nowMs();
     await red.inject('node', { topic: 'homeassistant/status', payload: 'online' });
@@ -114,7 +115,7 @@ module.exports = {
     },
     {
       ...shared,
-      work: '247 units of 100 fields that all change, every 10 s at 115200, with MQTT',
+      work: '247 units of 100 fields that all change, every 15 s at 115200, with MQTT',
       figures: [
         { key: 'pollMs', unit: "ms of Node-RED's processor time for each poll" },
         { key: 'announceMs', unit: 'ms to publish all discovery and states' },

@@ -58,6 +58,7 @@ export class ServedLines {
       owner.abort(new Max3109Error('CLOSED', `The devices of ${port.name} have been closed.`));
     };
     chip.addEventListener('abort', stop);
+    const usable = () => (owner.signal.throwIfAborted(), devices);
     const events = new EventEmitter<{ values: [DeviceValues]; online: [string, boolean]; publish: [MqttMessage] }>();
     devices.on('values', (values) => events.emit('values', values));
     devices.on('online', (unit, online) => events.emit('online', unit, online));
@@ -69,9 +70,9 @@ export class ServedLines {
     let closed: Promise<void> | undefined;
     return Object.assign(events, {
       snapshot: () => devices.snapshot(),
-      write: async (unit: unknown, values: unknown) => void (await devices.write(unit, values)),
-      receive: devices.receive.bind(devices),
-      connected: () => devices.mqtt.connected(),
+      write: async (unit: unknown, values: unknown) => void (await usable().write(unit, values)),
+      receive: async (message: Parameters<Devices['receive']>[0]) => usable().receive(message),
+      connected: () => void (owner.signal.aborted || devices.mqtt.connected()),
       close: () => (closed ??= (stop(), leave())),
     });
   }
