@@ -30,6 +30,8 @@ export = (RED: NodeAPI): void =>
 
     Object.assign(node, { devices });
 
+    user.line().hasMap(setup.map, (unit) => setup.settings.units.some(({ id }) => id === unit));
+
     const refresh = user.follow(port, () => {
       const { online, total, unread, overloadPercent } = devices.summary;
       return report(

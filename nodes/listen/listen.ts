@@ -33,6 +33,7 @@ export = (RED: NodeAPI): void =>
       transaction: (heard: HeardResult) => user.send({ ...heard, port: port.name }),
       warning: (message: string) => node.warn(message),
     });
+    user.line().hasMap(map, (unit) => settings.units?.includes(unit) ?? true);
     user.line().admit((why) => {
       refusal = why;
       if (why) void listener.close();

@@ -34,9 +34,17 @@ export = (RED: NodeAPI): void =>
     const keepFromLog = unlogged(node);
     const refresh = user.follow(port, () => report(CONNECTED, unsendable.trouble, units.trouble));
 
+    // By unit: whether it has been asked with the map.
+    const hasMap = new Uint8Array(256);
+    user.line().hasMap(map, (unit) => hasMap[unit] === 1);
+
     async function ask(msg: Partial<Msg>, request: Parameters<ModbusMaster['request']>[0], polling?: Polling) {
       const isPoll = polling !== undefined;
-      if (map && typeof request === 'object' && 'map' in request) provideUnit(port, Number(request.unitid ?? 1), map);
+      if (map && typeof request === 'object' && 'map' in request) {
+        const unit = Number(request.unitid ?? 1);
+        if (unit in hasMap) hasMap[unit] = 1;
+        provideUnit(port, unit, map);
+      }
       try {
         const result = await master.request(request, polling ?? { signal: user.signal });
         if (isPoll) unsendable.clear();

@@ -2,13 +2,19 @@ import type { Node, NodeAPI } from 'node-red';
 import { describe, Max3109Error } from '../../src/common';
 import type { Follower, Port } from '../../src/host';
 import { type Neighbour, type PortUse, refusalOf } from '../../src/modbus/line-use';
+import type { RegisterMap } from '../../src/modbus/map';
 import { Deploys } from './deploys';
 
 interface Entry extends Neighbour, Follower {
   changed?: () => void;
+  mapOf?: (unit: number) => RegisterMap | undefined;
 }
 
 const ENTRIES = new WeakMap<Port, Set<Entry>>();
+
+/** The maps that a UART's nodes have for a unit. */
+export const mapsOn = (port: Port, unit: number): RegisterMap[] =>
+  [...(ENTRIES.get(port) ?? [])].flatMap(({ mapOf }) => mapOf?.(unit) ?? []);
 
 /** One node's place among the users of a UART. */
 export class LineUser {
@@ -39,6 +45,11 @@ export class LineUser {
 
   get alone(): boolean {
     return this.entries.size === 1;
+  }
+
+  /** Lets the sidebar read these units' traffic by the map. */
+  hasMap(map: RegisterMap | undefined, isFor: (unit: number) => boolean): void {
+    this.entry.mapOf = (unit) => (isFor(unit) ? map : undefined);
   }
 
   /** Calls `changed` whenever the UART's users or settings may have changed. */

@@ -18,7 +18,19 @@ export interface UartState {
   scan?: ScanState;
 }
 
+/** A unit that a device node polls. */
+export interface DeviceCard {
+  port: string;
+  unit: number;
+  name: string;
+  /** Absent until that is known. */
+  online?: boolean;
+  /** Each with its unit of measure. Only if the viewer has asked for them. */
+  values?: [name: string, value: string | null][];
+}
+
 export interface Update extends Traffic {
+  devices: DeviceCard[];
   uarts: UartState[];
   /** The runtime did not know this viewer, so nothing was kept for it until now. */
   fresh: boolean;

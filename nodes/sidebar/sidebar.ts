@@ -4,6 +4,7 @@ import { Max3109Error } from '../../src/common';
 import { sendTyped } from '../../src/monitor';
 import type { RawSettings } from '../../src/settings';
 import { Deploys } from '../runtime/deploys';
+import { listDevices } from './devices';
 import type { Update } from './protocol';
 import { Scans } from './scans';
 import { listUarts, uartOf } from './uarts';
@@ -34,9 +35,9 @@ export = (RED: NodeAPI): void => {
     });
   }
 
-  route('traffic', 'read', ({ viewer }): Update => {
+  route('traffic', 'read', ({ viewer, unfolded }): Update => {
     const uarts = listUarts().map((uart) => ({ ...uart, scan: scans.stateOf(uart.id) }));
-    return { ...viewers.take(viewer), uarts };
+    return { ...viewers.take(viewer), uarts, devices: listDevices(unfolded) };
   });
   route('leave', 'read', ({ viewer }) => viewers.leave(viewer));
   route('open', 'write', ({ viewer, uart }) => void viewers.open(viewer, uartOf(uart)));

@@ -1,8 +1,9 @@
 import { describe, Max3109Error } from '../../src/common';
-import { PortMonitor, type Traffic, type TrafficListener, Viewer } from '../../src/monitor';
+import { ByName, PortMonitor, type Traffic, type TrafficListener, Viewer } from '../../src/monitor';
 import type { Port } from '../../src/host';
 import { type DeployedUart, deployedUarts } from '../runtime/deployed-uarts';
 import type { Deploys } from '../runtime/deploys';
+import { mapsOn } from '../runtime/line-users';
 import { portOf } from './uarts';
 
 /** A browser in the background asks once a second. One that was closed never says so. */
@@ -85,7 +86,8 @@ export class Viewers {
     }
     for (const id of deployedUarts.keys()) {
       const port = wanted(id);
-      if (port && !monitors.has(id)) monitors.set(id, new PortMonitor(port, id, this.toAll));
+      if (!port || monitors.has(id)) continue;
+      monitors.set(id, new PortMonitor(port, id, this.toAll, new ByName((unit) => mapsOn(port, unit))));
     }
   }
 }

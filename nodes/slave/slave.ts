@@ -55,6 +55,7 @@ function create(RED: NodeAPI, port: Port | undefined, user: User): void {
     else slave.start();
     refresh();
   };
+  if (port) user.line().hasMap(map, (unit) => unit === settings.unitid);
   if (port) user.line().admit(admitted);
   else routed.admit(user, admitted);
 

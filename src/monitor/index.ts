@@ -1,3 +1,4 @@
+export { ByName, valueText } from './by-name';
 export { PcapWriter, WIRESHARK_ADVICE } from './pcap';
 export { PortMonitor } from './port-monitor';
 export { escaped, msText, type Row, rowText, type View } from './row';

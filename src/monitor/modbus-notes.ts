@@ -33,8 +33,10 @@ function operands(pdu: Buffer): string {
   return written(address, 'bits' in request ? request.bits.map(Number) : wordsOf(request.data));
 }
 
-export function requestNote({ unit, pdu }: Message): string {
-  return `${unit ? `unit ${unit}` : 'broadcast'}: ${nameOf(pdu)} ${operands(pdu)}`.trimEnd();
+/** `named` is what a map makes of its values. */
+export function requestNote({ unit, pdu }: Message, named?: string): string {
+  const note = `${unit ? `unit ${unit}` : 'broadcast'}: ${nameOf(pdu)} ${operands(pdu)}`.trimEnd();
+  return named ? `${note}: ${named}` : note;
 }
 
 export const isException = ({ pdu }: Message): boolean => (pdu[0] & EXCEPTION_BIT) !== 0;
@@ -49,6 +51,6 @@ function outcome(pdu: Buffer, request: Buffer | undefined): string {
   return `bits ${shortened(unpackBits(data, Math.min(count, 8 * data.length)).map(Number))}`;
 }
 
-export function replyNote({ unit, pdu }: Message, request?: Message): string {
-  return `unit ${unit}: ${outcome(pdu, request?.pdu)}`;
+export function replyNote({ unit, pdu }: Message, request?: Message, named?: string): string {
+  return `unit ${unit}: ${named ?? outcome(pdu, request?.pdu)}`;
 }

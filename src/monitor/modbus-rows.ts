@@ -12,6 +12,7 @@ import {
   type Sink,
 } from '../modbus/framing';
 import { functionOf } from '../modbus/pdu';
+import type { ByName } from './by-name';
 import { isException, replyNote, requestNote } from './modbus-notes';
 import { msText } from './row';
 import type { Remarks, Show, Span } from './span';
@@ -29,6 +30,7 @@ export interface ModbusSink {
   /** A row without bytes. */
   remark(at: number, remarks: Remarks): void;
   count(count: UnitCount): void;
+  byName?: ByName;
 }
 
 /** Whether a frame stands at the head of a burst. One of an unknown layout must be all of it, or text would pass too. */
@@ -100,7 +102,7 @@ export class ModbusRows implements Sink {
       const errors = bytes.length >= SHORTEST_REPLY ? ['crc'] : [];
       return this.sink.show(span, { errors, note: 'no Modbus frame took these bytes' });
     }
-    const remarks = remarksOn(piece);
+    const remarks = remarksOn(piece, this.sink.byName);
     if (remarks.modbus === 'request') this.sink.count({ ...noCount(this.port, piece.unit), requests: 1 });
     if (!piece.mended) return this.sink.show(span, remarks);
     const note = `${remarks.note}; mended, as the chip had doubled a byte`;
@@ -122,13 +124,14 @@ export class ModbusRows implements Sink {
   }
 }
 
-function remarksOn(frame: Frame): Remarks {
+function remarksOn(frame: Frame, byName?: ByName): Remarks {
   const { kind, transaction } = frame;
-  if (kind === 'request') return { modbus: 'request', note: requestNote(frame) };
+  if (kind === 'request') return { modbus: 'request', note: requestNote(frame, byName?.describe(frame)) };
   if (transaction?.outcome === 'uncertain') {
     return { modbus: 'request', errors: ['uncertain'], note: `${requestNote(frame)} (a retry, or a slow reply)` };
   }
   const timing = transaction ? `reply in ${msText(transaction.replyMs ?? 0)}` : 'late, or its request was not heard';
-  const note = `${replyNote(frame, transaction?.request)} (${timing})`;
+  const named = transaction && byName?.describe(transaction.request, frame);
+  const note = `${replyNote(frame, transaction?.request, named)} (${timing})`;
   return { modbus: 'reply', errors: isException(frame) ? ['exception'] : [], note };
 }

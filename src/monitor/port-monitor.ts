@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Max3109Error } from '../common';
 import type { Port } from '../host';
+import type { ByName } from './by-name';
 import { skippedRow } from './row';
 import { Transcriber } from './transcriber';
 import type { TrafficListener } from './viewer';
@@ -20,9 +21,10 @@ export class PortMonitor {
     readonly port: Port,
     private readonly name: string,
     private readonly listener: TrafficListener,
+    byName?: ByName,
   ) {
     this.tap = port.openRole<TapData>(require.resolve('./service'), null);
-    this.transcriber = new Transcriber(name, () => port.config, listener);
+    this.transcriber = new Transcriber(name, () => port.config, listener, byName);
     this.running = this.run();
   }
 

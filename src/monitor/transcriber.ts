@@ -1,5 +1,6 @@
 import { count } from '../common';
 import { type Framable, framingOf, longestReceived } from '../modbus/framing';
+import type { ByName } from './by-name';
 import type { TapBatch, TapEntry } from './protocol';
 import { beginsWithFrame, ModbusRows } from './modbus-rows';
 import { type Framing, PlainRows } from './plain-rows';
@@ -31,6 +32,7 @@ export class Transcriber {
     private readonly port: string,
     private readonly framing: () => Framing & Framable,
     private readonly listener: TrafficListener,
+    private readonly byName?: ByName,
   ) {}
 
   take({ entries, heardAt, now, epochMs }: TapBatch): void {
@@ -89,10 +91,10 @@ export class Transcriber {
   }
 
   private startModbus(): ModbusRows {
-    const { port, listener } = this;
+    const { port, listener, byName } = this;
     const remark = (at: number, remarks: Remarks) =>
       listener.row({ port, at: at + this.toEpoch, hex: '', errors: [], ...remarks });
-    const sink = { show: this.show.bind(this), remark, count: (more: UnitCount) => listener.count(more) };
+    const sink = { show: this.show.bind(this), remark, byName, count: (more: UnitCount) => listener.count(more) };
     return (this.modbus = new ModbusRows(port, sink, this.framing()));
   }
 

@@ -35,6 +35,32 @@ describe('the sidebar', () => {
     await sidebar.show();
   }
 
+  it("shows a device node's units with their state and values, and reads their traffic by the map", async () => {
+    const fields = [
+      { name: '<b>speed', address: 0, scale: 0.1, unit: 'rpm', writable: true },
+      { name: 'mode', address: 1, labels: '0=Off; 1=Run', writable: true },
+    ];
+    const nodes = {
+      uart: ['uart', { chip: 'chip' }],
+      map: ['map', { fields }],
+      drives: ['device', { port: 'uart', map: 'map', units: 'pump=1, 2-17', pollMs: 1000, timeoutMs: 100 }],
+    };
+    await open(flowOf(nodes, { bus: { wiring: 'maps' } }));
+    await red.inject('drives', { topic: 'pump', payload: { '<b>speed': 120.5 } });
+    await red.inject('drives', { topic: 'pump', payload: { mode: 'Run' } });
+    await sidebar.row('unit 1: write register 0 = 1205: <b>speed 120.5 rpm').waitFor();
+    await sidebar.row('unit 1: <b>speed 120.5 rpm, mode Run (reply in').waitFor();
+    await red.inject('drives', { topic: '2', simulate: { offline: true } });
+    await sidebar.tab('Units');
+    await sidebar.says(/Unit 1\s+pump\s+online\s+Latest values\s+<b>speed\s+120.5 rpm\s+mode\s+Run/);
+    await sidebar.says(/Unit 2\s+offline\s+Latest values\s+<b>speed\s+no value/);
+    await sidebar.pictures('devices');
+    const last = sidebar.root.locator('[data-unit="17"]');
+    assert.equal(await last.locator('[data-field]').count(), 0);
+    await last.getByText('Latest values').click();
+    await last.getByText(/rpm$/).waitFor();
+  });
+
   it('counts the bytes that the framing discards, and cuts rows as the framing does', async () => {
     await open(oneUart({ start: '/', otherStarts: '#', delimiter: '!', trailer: 'line' }));
     await until(async () => (await sidebar.root.innerText()).includes('9600'), 'the UART');

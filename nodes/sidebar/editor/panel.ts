@@ -24,6 +24,7 @@ export class Panel {
   private readonly traffic = new TrafficPane(this.choice, () => this.units.clear());
   private readonly scan = new ScanPane(this.choice);
   private readonly feed = new Feed(
+    () => ({ unfolded: this.units.unfolded }),
     (update) => this.take(update),
     (message) => this.showFailure(message),
   );
@@ -53,7 +54,7 @@ export class Panel {
     this.feed.want(false);
   }
 
-  private take({ uarts, rows, skipped, counts, fresh }: Update): void {
+  private take({ uarts, rows, skipped, counts, devices, fresh }: Update): void {
     const { picker, state } = this;
     const missed = state === 'failed' || (fresh && state === 'following');
     this.state = 'following';
@@ -65,7 +66,7 @@ export class Panel {
     if (uarts.length > 1 || !shown) options.unshift(['', text(uarts.length ? 'allUarts' : 'noUart')]);
     redraw(picker, options, () => options.map(([value, label]) => element('option', { value }, label)));
     if (picker.value !== shown) picker.value = shown;
-    this.units.add(counts);
+    this.units.add(counts, devices);
     this.choose();
     this.traffic.add(missed ? [skippedRow('', rows[0]?.at ?? Date.now(), text('missed')), ...rows] : rows, skipped);
   }
@@ -93,6 +94,7 @@ export class Panel {
 
   private showFailure(message: string): void {
     if (this.state === 'following') this.state = 'failed';
+    this.units.forgetDevices();
     redraw(this.notices, message, () => [note('problem', message)]);
   }
 }

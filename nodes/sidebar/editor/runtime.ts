@@ -33,6 +33,7 @@ export class Feed {
   private running = false;
 
   constructor(
+    private readonly asked: () => object,
     private readonly take: (update: Update) => void,
     private readonly failed: (message: string) => void,
   ) {}
@@ -46,7 +47,7 @@ export class Feed {
     this.running = true;
     try {
       while (this.wanted) {
-        const update = await call<Update>('traffic').catch((error: Error) => this.failed(error.message));
+        const update = await call<Update>('traffic', this.asked()).catch((error: Error) => this.failed(error.message));
         if (update) this.take(update);
         await new Promise((resolve) => setTimeout(resolve, update ? ASK_MS : RETRY_MS));
         // If this is lost, the runtime forgets the viewer a little later.

@@ -24,7 +24,7 @@ import {
 import type { HeardResult } from '../types';
 import type { ListenRole } from './protocol';
 
-type Heard = ListenRole['event'];
+type Heard = Omit<ListenRole['event'], 'timestamp' | 'dropped'>;
 type Values = Pick<HeardResult, 'payload' | 'units'>;
 
 const NOTHING = Buffer.alloc(0);
