@@ -1,0 +1,45 @@
+'use strict';
+// A meter's pulse output, and the node that counts it.
+const assert = require('node:assert/strict');
+
+const PIN = 2;
+const PULSE_MS = 8;
+
+module.exports = {
+  on: 'chip',
+  chance: 0.3,
+  join(plant) {
+    const { red, chip, host } = plant;
+    const id = plant.add('gpio-in', { chip: 'chip', pin: PIN, mode: 'count', debounceMs: 0, reportMs: 100 });
+    const pulses = [];
+    let [freeAt, lastRead] = [0];
+    chip.gpio(PIN, 0);
+    return {
+      weight: 2,
+      act() {
+        if (plant.calm) return void (lastRead = red.inject(id, {}));
+        const at = Math.max(plant.now + 1, freeAt);
+        freeAt = at + 2 * PULSE_MS;
+        pulses.push(at);
+        host.clock.at(at, () => chip.gpio(PIN, 1));
+        host.clock.at(at + PULSE_MS, () => chip.gpio(PIN, 0));
+      },
+      busy: () => plant.now < freeAt,
+
+      values() {
+        const sent = (history) => history.filter((it) => it.id === id && it.kind === 'send');
+        for (const { value, at } of sent(red.history)) {
+          const given = pulses.filter((pulse) => pulse <= at).length;
+          assert(value.payload.count <= given, `${id} had counted ${value.payload.count} of ${given} pulses.`);
+        }
+        // With no gap reported, it has all the pulses since it first worked.
+        const { history = [] } = plant.livesOf(id).at(-1) ?? {};
+        if (!lastRead?.output || [lastRead.output, ...sent(history).map(({ value }) => value)].some(({ gap }) => gap))
+          return;
+        const since = history.find(({ kind, value }) => kind === 'status' && value.fill === 'green')?.at ?? Infinity;
+        const [due, { count }] = [pulses.filter((at) => at > since).length, lastRead.output.payload];
+        assert(count >= due, `${id} has counted ${count} of ${due} pulses, and reported no gap.`);
+      },
+    };
+  },
+};
