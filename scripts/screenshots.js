@@ -34,7 +34,7 @@ async function openEditor(browser, url, width, height) {
 }
 
 async function flow(browser, url) {
-  const page = await openEditor(browser, url, 1040, 740);
+  const page = await openEditor(browser, url, 1200, 820);
   await page.locator('#red-ui-palette-search input').pressSequentially('max3109');
   await page.locator('#red-ui-palette-search input').blur();
   await page.waitForTimeout(2000);
@@ -78,8 +78,7 @@ async function firstBytes(browser, url) {
 }
 
 async function dashboard(browser, url, startedAt) {
-  const page = await open(browser, `${url}/dashboard`, 1280, 750);
-  await page.locator('.nrdb-ui-switch input').first().click();
+  const page = await open(browser, `${url}/dashboard`, 1280, 900);
   await page.mouse.move(0, 0);
   await page.waitForTimeout(Math.max(3000, startedAt + CHART_MS - Date.now()));
   await page.screenshot({ path: target('dashboard') });

@@ -10,6 +10,8 @@ describe('the dashboard example', function () {
   const use = useEditor({ flows: loadExamples().Dashboard, packages: ['@flowfuse/node-red-dashboard'] });
   const shown = (text) => use.editor.page.getByText(text).first().waitFor();
 
+  const rows = (state) => use.editor.page.getByRole('cell', { name: state, exact: true }).count();
+
   /** How many separate strokes the chart's line has, by the columns of its canvas that hold the line's green. */
   const strokes = () =>
     use.editor.page.locator('.nrdb-ui-chart canvas').evaluate((canvas) => {
@@ -23,12 +25,14 @@ describe('the dashboard example', function () {
   it('marks values as stale while their devices do not answer, also after a reload', async () => {
     const { page, red } = use.editor;
     await page.goto(`${red.url}/dashboard/meter`);
-    await shown(/^120\.\d+ kWh$/);
-    assert.equal(await page.locator('.stale').count(), 0);
+    await shown(/^\d+\.\d+ kWh$/);
+    await until(async () => (await rows('online')) === 15, 'all units');
+    await until(async () => (await page.locator('.stale').count()) === 0, 'nothing stale');
     await until(async () => (await strokes()) === 1, 'a line');
 
     await red.simulate('max3109-dashboard-chip', 'power', 'off');
-    await Promise.all([shown('Voltage (stale)'), shown('Stale: nothing heard')]);
+    await Promise.all([shown('Voltage (stale)'), shown(/rpm\. Stale: .*\(offline\)/)]);
+    await until(async () => (await rows('offline')) === 15, 'all units offline');
     await page.reload();
     await Promise.all([shown('Power (stale)'), shown(/Stale: last reading at/)]);
     await use.editor.picture('dashboard-stale');
@@ -38,7 +42,7 @@ describe('the dashboard example', function () {
     assert.deepEqual(filters, Array(5).fill('grayscale(1)'));
 
     await red.simulate('max3109-dashboard-chip', 'power', 'on');
-    await Promise.all([shown(/^120\.\d+ kWh$/), shown(/^\d+ satellites$/)]);
+    await Promise.all([shown(/^\d+\.\d+ kWh$/), shown(/^\d+ rpm$/)]);
     await page.locator('.stale').first().waitFor({ state: 'detached' });
     assert.equal(await page.getByText('(stale)').count(), 0);
   });
@@ -50,18 +54,29 @@ describe('the dashboard example', function () {
     await use.editor.picture('dashboard-gap');
   });
 
+  it("sets a drive's speed, and says when that has failed", async () => {
+    const { page, red } = use.editor;
+    const slider = page.getByRole('slider');
+    await slider.press('Home');
+    await shown(/^0 rpm$/);
+    await slider.press('ArrowRight');
+    await Promise.all([shown(/^10 rpm$/), shown(/^10 rpm, /)]);
+    await use.editor.picture('dashboard-site');
+    await red.inject('max3109-dashboard-write', { topic: 'pump', payload: 9000 });
+    await shown(/above its max of 1500/);
+  });
+
   it('calls a refusal one, and keeps the time of the last reading', async () => {
     const { page, red } = use.editor;
-    const refused = (node) => ({
-      ...node,
-      fields: node.fields.map((one) => ({ ...one, address: one.address + 9000 })),
-    });
-    await red.deploy(loadExamples().Dashboard.map((node) => (node.type === 'max3109-modbus' ? refused(node) : node)));
+    // The meter of this wiring is unit 1, and has no such addresses.
+    const moved = (fields) => fields.map((one) => ({ ...one, address: one.address + 9000 }));
+    const refused = (node) => ({ ...node, ...(node.fields && { fields: moved(node.fields) }), ...(node.wiring && { wiring: 'devices' }) });
+    await red.deploy(loadExamples().Dashboard.map(refused));
     await page.reload();
     const line = page.locator('.nrdb-ui-widget', { hasText: 'Energy used' });
     let first;
     await until(
-      async () => /kWh\. Stale: last reading at .* \(unit 1: illegal address/.test((first = await line.innerText())),
+      async () => /kWh\. Stale: last reading at .* \(answers, but gives no values/.test((first = await line.innerText())),
       () => `the refusal in: ${first}`,
     );
     await page.waitForTimeout(2500);
@@ -73,7 +88,7 @@ describe('the dashboard example', function () {
       const { page } = use.editor;
       await page.setViewportSize({ width, height: 2600 });
       await page.reload();
-      await Promise.all([shown(/unit 1/), shown('19200'), shown('260')]);
+      await Promise.all([shown(/answers, but/), shown('19200'), shown('260')]);
       await use.editor.picture(`dashboard-${width}`);
       const body = page.locator('body');
       assert.deepEqual({ cut: await cutText(body), faint: await faintText(body) }, { cut: [], faint: [] });

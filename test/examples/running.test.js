@@ -1,6 +1,10 @@
 'use strict';
 const assert = require('node:assert/strict');
+const { once } = require('node:events');
+const net = require('node:net');
 const promised = require('../promises/0.2.0/checks');
+const { bytesOf } = require('../support/flows');
+const { until } = require('../support/until');
 const { loadExamples } = require('./load');
 const { runSideBySide } = require('./side-by-side');
 
@@ -21,6 +25,36 @@ const checks = (tools) => ({
     tools.broker.publish('max3109/north/online', 'online');
     const { payload, summary } = await tools.arrival('fleet-overview-fleet');
     assert.deepEqual([payload, summary], [{ north: { meters: {}, online: 'online' } }, '1 of 1 online']);
+  },
+  async Dashboard() {
+    const { red, arrival, between } = tools;
+    const allOnline = ({ payload }) => payload.filter(({ State }) => State === 'online').length === 15;
+    const { payload: rows } = await arrival('dashboard-units.in', allOnline);
+    assert.match(rows.find(({ Unit }) => Unit === 'yard').Values, /^2\d\d(\.\d)? V, .* kWh$/);
+    between((await arrival('dashboard-volts.in', ({ payload }) => payload)).payload, 226, 234);
+    await red.inject('max3109-dashboard-write', { topic: 'pump', payload: 730 });
+    await arrival('dashboard-units.in', ({ payload }) => payload.some(({ Values }) => Values.startsWith('730 rpm')));
+    await red.inject('max3109-dashboard-gpio0', { payload: true });
+    await arrival('dashboard-switch0.in', ({ payload }) => payload === true);
+  },
+  async Prometheus() {
+    let text;
+    const scrape = async () => (text = await (await fetch(`${tools.red.url}/metrics`)).text());
+    await until(async () => (await scrape()).includes('\nmax3109_unit_online{uart="0",unit="3"} 1\n'), () => text, tools.PATIENCE_MS);
+    assert.match(text, /^# TYPE max3109_up gauge\nmax3109_up 1$/m);
+    for (const line of text.trimEnd().split('\n')) assert.match(line, /^(# (HELP|TYPE) .+|\w+(\{.+\})? [\d.e-]+)$/);
+  },
+  async GPIO() {
+    await promised(tools).GPIO();
+    await tools.arrival('gpio-count', ({ payload, gap }) => payload.count > 0 && !gap);
+  },
+  async 'Modbus TCP gateway'() {
+    await promised(tools)['Modbus TCP gateway']();
+    const client = net.connect(tools.tcpPort, '127.0.0.1');
+    client.write(bytesOf('00 08 00 00 00 06 64 04 00 00 00 02'));
+    const [reply] = await once(client, 'data');
+    client.destroy();
+    tools.between(reply.readFloatBE(9), 98, 102);
   },
   async 'Optical meter'() {
     const { payload } = await tools.arrival('optical-meter-values');

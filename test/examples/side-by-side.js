@@ -6,7 +6,7 @@ const { startBrokerMock } = require('./broker-mock');
 const { tapInput, withOwnLinks, withPatience, withPort } = require('./load');
 
 const PATIENCE_MS = 40_000;
-const WIDGETS = ['volts', 'chart', 'energy', 'switch0', 'table', 'fix'].map((key) => `max3109-dashboard-${key}`);
+const WIDGETS = ['volts', 'chart', 'energy', 'switch0', 'table', 'fix', 'units'].map((key) => `max3109-dashboard-${key}`);
 /** Health has a parity fault on purpose. In Request and reply, a question can fall between the two ends' changes of rate. */
 const MEANT = [/^\[max3109-in:expect odd\] .* parity errors/, /^\[max3109-in:hear on UART1\] .* errors at 115200/];
 const between = (value, low, high) => assert.ok(value >= low && value <= high, `${value} is not in ${low} to ${high}`);
@@ -21,7 +21,8 @@ function runSideBySide(examples, checksFor, { unprompted = false } = {}) {
     const tcpPort = await freePort();
     let flows = withPatience(withOwnLinks(Object.values(examples).flat()), PATIENCE_MS);
     flows = withPort(withPort(flows, 'mqtt-broker', 'port', broker.port), 'max3109-gateway', 'tcpPort', tcpPort);
-    red = await startNodeRed({ flows: WIDGETS.reduce(tapInput, flows), packages: ['@flowfuse/node-red-dashboard'] });
+    const widgets = WIDGETS.filter((widget) => flows.some(({ id }) => id === widget));
+    red = await startNodeRed({ flows: widgets.reduce(tapInput, flows), packages: ['@flowfuse/node-red-dashboard'] });
     /** The first message at a debug node that passes `test`. */
     const arrival = (id, test = () => true) =>
       until(() => red.messages(`max3109-${id}`).find(test), `a message at ${id}`, PATIENCE_MS);
