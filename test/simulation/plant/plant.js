@@ -14,6 +14,8 @@ class Plant {
   /** The flow, by id. An actor's node is deployed while it is not `absent`. */
   configs = new Map();
   absent = new Set();
+  /** By id, the node that it makes no sense without, and is deleted with. */
+  partners = new Map();
   /** While true there is no fault, so everything must work. */
   calm = false;
   /** `{ kind, at }` of each fault of the chip, the service or the host, and of each change of a line. */
@@ -89,7 +91,7 @@ class Plant {
   }
 
   deploy(type, gapMs) {
-    const flows = [...this.configs.values()].filter(({ id }) => !this.absent.has(id));
+    const flows = [...this.configs.values()].filter(({ id }) => !this.absent.has(id) && !this.absent.has(this.partners.get(id)));
     this.red.note('', 'deploy', flows);
     return this.host.deploy(this.red, flows, type, gapMs);
   }

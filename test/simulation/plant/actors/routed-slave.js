@@ -13,6 +13,7 @@ module.exports = {
     const tcpPort = 1000 + plant.serial();
     const slave = plant.add('slave', {});
     const gateway = plant.add('gateway', { port: line.port, tcpPort, routes: [{ from: UNIT, slave }] });
+    plant.partners.set(slave, gateway).set(gateway, slave);
     const [given, reads] = [[], []];
     let socket;
     const waits = () => !!socket?.open && reads.at(-1)?.socket === socket && !reads.at(-1).reply;
