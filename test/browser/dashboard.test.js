@@ -25,7 +25,8 @@ describe('the dashboard example', function () {
   it('marks values as stale while their devices do not answer, also after a reload', async () => {
     const { page, red } = use.editor;
     await page.goto(`${red.url}/dashboard/meter`);
-    await shown(/^\d+\.\d+ kWh$/);
+    // The first load of the dashboard's scripts is slow on a busy host.
+    await page.getByText(/^\d+\.\d+ kWh$/).waitFor({ timeout: 60_000 });
     await until(async () => (await rows('online')) === 15, 'all units');
     await until(async () => (await page.locator('.stale').count()) === 0, 'nothing stale');
     await until(async () => (await strokes()) === 1, 'a line');
@@ -70,13 +71,18 @@ describe('the dashboard example', function () {
     const { page, red } = use.editor;
     // The meter of this wiring is unit 1, and has no such addresses.
     const moved = (fields) => fields.map((one) => ({ ...one, address: one.address + 9000 }));
-    const refused = (node) => ({ ...node, ...(node.fields && { fields: moved(node.fields) }), ...(node.wiring && { wiring: 'devices' }) });
+    const refused = (node) => ({
+      ...node,
+      ...(node.fields && { fields: moved(node.fields) }),
+      ...(node.wiring && { wiring: 'devices' }),
+    });
     await red.deploy(loadExamples().Dashboard.map(refused));
     await page.reload();
     const line = page.locator('.nrdb-ui-widget', { hasText: 'Energy used' });
     let first;
     await until(
-      async () => /kWh\. Stale: last reading at .* \(answers, but gives no values/.test((first = await line.innerText())),
+      async () =>
+        /kWh\. Stale: last reading at .* \(answers, but gives no values/.test((first = await line.innerText())),
       () => `the refusal in: ${first}`,
     );
     await page.waitForTimeout(2500);

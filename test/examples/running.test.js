@@ -40,7 +40,11 @@ const checks = (tools) => ({
   async Prometheus() {
     let text;
     const scrape = async () => (text = await (await fetch(`${tools.red.url}/metrics`)).text());
-    await until(async () => (await scrape()).includes('\nmax3109_unit_online{uart="0",unit="3"} 1\n'), () => text, tools.PATIENCE_MS);
+    await until(
+      async () => (await scrape()).includes('\nmax3109_unit_online{uart="0",unit="3"} 1\n'),
+      () => text,
+      tools.PATIENCE_MS,
+    );
     assert.match(text, /^# TYPE max3109_up gauge\nmax3109_up 1$/m);
     for (const line of text.trimEnd().split('\n')) assert.match(line, /^(# (HELP|TYPE) .+|\w+(\{.+\})? [\d.e-]+)$/);
   },

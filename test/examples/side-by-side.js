@@ -6,7 +6,9 @@ const { startBrokerMock } = require('./broker-mock');
 const { tapInput, withOwnLinks, withPatience, withPort } = require('./load');
 
 const PATIENCE_MS = 40_000;
-const WIDGETS = ['volts', 'chart', 'energy', 'switch0', 'table', 'fix', 'units'].map((key) => `max3109-dashboard-${key}`);
+const WIDGETS = ['volts', 'chart', 'energy', 'switch0', 'table', 'fix', 'units'].map(
+  (key) => `max3109-dashboard-${key}`,
+);
 /** Health has a parity fault on purpose. In Request and reply, a question can fall between the two ends' changes of rate. */
 const MEANT = [/^\[max3109-in:expect odd\] .* parity errors/, /^\[max3109-in:hear on UART1\] .* errors at 115200/];
 const between = (value, low, high) => assert.ok(value >= low && value <= high, `${value} is not in ${low} to ${high}`);

@@ -39,7 +39,11 @@ class Card {
       element('b', {}, title),
       element('small', {}, about),
       state &&
-        element('span', { 'data-state': state, class: online === false ? 'max3109-problem' : '' }, text(`units.${state}`)),
+        element(
+          'span',
+          { 'data-state': state, class: online === false ? 'max3109-problem' : '' },
+          text(`units.${state}`),
+        ),
     ]);
     this.details.hidden = !device;
     redraw(this.values, values, () =>

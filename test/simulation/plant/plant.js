@@ -91,7 +91,9 @@ class Plant {
   }
 
   deploy(type, gapMs) {
-    const flows = [...this.configs.values()].filter(({ id }) => !this.absent.has(id) && !this.absent.has(this.partners.get(id)));
+    const flows = [...this.configs.values()].filter(
+      ({ id }) => !this.absent.has(id) && !this.absent.has(this.partners.get(id)),
+    );
     this.red.note('', 'deploy', flows);
     return this.host.deploy(this.red, flows, type, gapMs);
   }
