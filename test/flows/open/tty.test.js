@@ -36,6 +36,17 @@ describe('max3109-tty', () => {
     await until(() => !fs.readdirSync(place.folder).length, 'the link to go');
   });
 
+  it("gives a program the line that comes straight behind a request node's reply", async () => {
+    await rig.start({ ...spec(), nodes: { ...spec().nodes, request: ['request'] } });
+    const program = place.program();
+    await shows('open at 57600');
+    const reply = rig.completes('request', { payload: '?' });
+    await rig.sent(0, 1);
+    await rig.send(0, Buffer.from('1.0\n$FIX,1\n').toString('hex'));
+    assert.equal((await reply).payload, '1.0\n');
+    assert.equal(String(await readFrom(program, 7)), '$FIX,1\n');
+  });
+
   it('passes a stream whole through a full deploy, and echoes nothing', async () => {
     const program = await opened();
     await rig.send(0, 'count=6000');
