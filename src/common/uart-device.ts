@@ -52,11 +52,16 @@ export interface UartListener {
   warn(message: string): void;
 }
 
+/** How often a device asks `breakHeld`. */
+export const HELD_BREAK_MS = 2;
+
 export interface Transmission {
   bytes: Buffer;
   address?: number;
   /** A break before the bytes. */
   breakMs?: number;
+  /** The break goes on after that time for as long as this gives true. */
+  breakHeld?: () => boolean;
   trigger?: number;
   delayBits?: number;
   /** It has a checksum, and a reply will show whether it came whole. */

@@ -1,4 +1,4 @@
-import { hex, Max3109Error, orThrow, type Switches } from '../common';
+import { hex, Max3109Error, orThrow, type Switches, type Transmission } from '../common';
 import type { RawSettings } from '../settings';
 import type { FramerOptions } from './framing';
 import { parseUart, type UartSettings } from './settings';
@@ -22,6 +22,8 @@ export interface Outgoing {
   baud?: number;
   address?: number;
   breakMs?: number;
+  /** Only from within the service. */
+  breakHeld?: Transmission['breakHeld'];
   trigger?: number;
   delayBits?: number;
   /** The writer is raw and awaits a reply: requests stay off the line until that has come, or for this long. */
@@ -31,7 +33,7 @@ export interface Outgoing {
 }
 
 /** What one turn may have in place of the port's own. */
-export type LineFormat = Partial<Pick<UartSettings, 'baud' | 'dataBits' | 'parity' | 'stopBits'>>;
+export type LineFormat = Partial<Pick<PortConfig, 'baud' | 'dataBits' | 'parity' | 'stopBits' | 'flow' | 'rts'>>;
 
 /** The config after a change. Throws if the result cannot be. */
 export function changed(config: PortConfig, { whole, settings, switches }: Change): PortConfig {

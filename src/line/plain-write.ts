@@ -23,7 +23,7 @@ export class PlainWrite extends Turn {
   }
 
   override check(): void {
-    checkMessage(this.line.config, this.message);
+    checkMessage(this.line.inForce, this.message);
   }
 
   begin(send: Send): void {

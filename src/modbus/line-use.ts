@@ -6,6 +6,7 @@ import { GATEWAY_MODES } from './gateway/settings';
 import { parseSlave } from './slave/settings';
 import { Reader } from '../settings/reader';
 import type { RawSettings } from '../settings';
+import { passesBytes } from '../tcp/settings';
 import type { UartSettings } from '../line/settings';
 
 /**
@@ -45,8 +46,8 @@ export function usesOf(type: string, raw: RawSettings): PortUse[] {
 
   const reader = new Reader(raw);
   const mode = reader.choice('mode', GATEWAY_MODES, 'modbus');
-  const { readOnly, routes, units } = readForwarding(reader, mode === 'raw');
-  if (mode === 'raw') return [own(readOnly ? { kind: 'reader' } : SENDER)];
+  const { readOnly, routes, units } = readForwarding(reader, passesBytes(mode));
+  if (passesBytes(mode)) return [own(readOnly ? { kind: 'reader' } : SENDER)];
   const served = reader.sound('units') ? units && [...units, ...routes.map(({ from }) => from)] : [];
   const others = new Set(routes.flatMap(({ port }) => port ?? []));
   return [

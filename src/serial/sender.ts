@@ -1,4 +1,4 @@
-import { Max3109Error, Queue, type Transmission } from '../common';
+import { HELD_BREAK_MS, Max3109Error, Queue, type Transmission } from '../common';
 import type { OsPort } from './os-port';
 
 /** Any Modbus frame goes to the system in one write, so that no late wake-up can put a gap into it. */
@@ -140,6 +140,7 @@ export class Sender {
       this.breakUntil = now + Math.max(item.message.breakMs ?? 0, this.line.wordMs);
     }
     if (now < this.breakUntil) return this.breakUntil;
+    if (item.message.breakHeld?.()) return now + HELD_BREAK_MS;
     port.setBreak(false);
     this.breakUntil = undefined;
     item.breaks = false;

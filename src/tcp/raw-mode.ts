@@ -1,13 +1,14 @@
 import { Max3109Error } from '../common';
 import type { RawLine, RawListening } from '../host/handles/types';
+import type { LineError } from '../line/framing';
 import type { Client } from './client';
 import type { AccessSettings } from './settings';
 import type { Tally } from './tally';
 
-const MAX_UNREAD_BYTES = 1024 * 1024;
+export const MAX_UNREAD_BYTES = 1024 * 1024;
 
 /** Bytes unchanged both ways. Every client hears all that the line brings, but for the replies to the flow's requests. */
-export class RawMode {
+export class RawMode<Line extends RawLine = RawLine> {
   /** With the number of each one's writes that have not left yet. */
   private readonly clients = new Map<Client, number>();
   private listening?: RawListening;
@@ -15,9 +16,9 @@ export class RawMode {
   private shared = false;
 
   constructor(
-    private readonly line: RawLine,
-    private readonly settings: AccessSettings,
-    private readonly tally: Tally,
+    protected readonly line: Line,
+    protected readonly settings: AccessSettings,
+    protected readonly tally: Tally,
   ) {}
 
   serve(client: Client): void {
@@ -29,7 +30,7 @@ export class RawMode {
     }
     this.clients.set(client, 0);
     client.signal.addEventListener('abort', () => this.remove(client));
-    client.socket.on('data', (bytes: Buffer) => void this.send(client, bytes));
+    this.attach(client);
     client.socket.on('end', () => this.touch(client));
     client.socket.on('drain', () => this.pace());
     this.pace();
@@ -40,6 +41,15 @@ export class RawMode {
     this.pace();
   }
 
+  /** Begins to take what a client sends. */
+  protected attach(client: Client): void {
+    client.socket.on('data', (bytes: Buffer) => void this.send(client, bytes));
+  }
+
+  protected pass(client: Client, bytes: Buffer, _errors?: readonly LineError[]): void {
+    client.write(bytes, MAX_UNREAD_BYTES);
+  }
+
   private remove(client: Client): void {
     this.clients.delete(client);
     this.pace();
@@ -48,7 +58,7 @@ export class RawMode {
     this.listening = undefined;
   }
 
-  private deliver(bytes: Buffer, errors?: readonly string[]): void {
+  private deliver(bytes: Buffer, errors?: readonly LineError[]): void {
     if (errors?.length) {
       const message =
         `Bytes from the line were damaged or lost (${errors.join(', ')}). ` +
@@ -56,7 +66,7 @@ export class RawMode {
       this.tally.fail(new Max3109Error('LINE', message));
     }
     for (const client of this.clients.keys()) {
-      client.write(bytes, MAX_UNREAD_BYTES);
+      this.pass(client, bytes, errors);
       this.touch(client);
     }
     this.pace();
@@ -90,7 +100,7 @@ export class RawMode {
     client.socket.resume();
   }
 
-  private count(client: Client, change: number): void {
+  protected count(client: Client, change: number): void {
     const sending = this.clients.get(client);
     if (sending === undefined) return;
     this.clients.set(client, sending + change);

@@ -4,6 +4,7 @@ const { once } = require('node:events');
 const net = require('node:net');
 const promised = require('../promises/0.2.0/checks');
 const { bytesOf } = require('../support/flows');
+const { comPort, splitTelnet } = require('../support/telnet');
 const { until } = require('../support/until');
 const { loadExamples } = require('./load');
 const { runSideBySide } = require('./side-by-side');
@@ -59,6 +60,20 @@ const checks = (tools) => ({
     const [reply] = await once(client, 'data');
     client.destroy();
     tools.between(reply.readFloatBE(9), 98, 102);
+  },
+  async 'Modbus ASCII'() {
+    const { payload } = await tools.arrival('modbus-ascii-readings');
+    tools.between(payload.volts, 200, 260);
+  },
+  async 'Remote serial port'() {
+    const socket = net.connect(tools.remotePort, '127.0.0.1');
+    const chunks = [];
+    socket.on('data', (bytes) => chunks.push(bytes));
+    socket.write(Buffer.concat([comPort(1, 0, 0, 0x25, 0x80), Buffer.from('01040000000271CB', 'hex')]));
+    const heard = () => splitTelnet(Buffer.concat(chunks));
+    await until(() => heard().data.length >= 9, 'the reply', tools.PATIENCE_MS).finally(() => socket.destroy());
+    assert.deepEqual(heard().answers, ['101 0 0 37 128']);
+    tools.between(heard().data.readFloatBE(3), 200, 260);
   },
   async 'Optical meter'() {
     const { payload } = await tools.arrival('optical-meter-values');

@@ -23,13 +23,15 @@ function runSideBySide(examples, checksFor, { unprompted = false } = {}) {
     const tcpPort = await freePort();
     let flows = withPatience(withOwnLinks(Object.values(examples).flat()), PATIENCE_MS);
     flows = withPort(withPort(flows, 'mqtt-broker', 'port', broker.port), 'max3109-gateway', 'tcpPort', tcpPort);
+    const remotePort = await freePort();
+    flows = flows.map((node) => (node.mode === 'rfc2217' ? { ...node, tcpPort: remotePort } : node));
     const widgets = WIDGETS.filter((widget) => flows.some(({ id }) => id === widget));
     red = await startNodeRed({ flows: widgets.reduce(tapInput, flows), packages: ['@flowfuse/node-red-dashboard'] });
     /** The first message at a debug node that passes `test`. */
     const arrival = (id, test = () => true) =>
       until(() => red.messages(`max3109-${id}`).find(test), `a message at ${id}`, PATIENCE_MS);
     const click = (id) => red.inject(`max3109-${id}`, {});
-    checks = checksFor({ red, broker, tcpPort, arrival, click, between, PATIENCE_MS });
+    checks = checksFor({ red, broker, tcpPort, remotePort, arrival, click, between, PATIENCE_MS });
   });
   after(async () => {
     await red?.stop();

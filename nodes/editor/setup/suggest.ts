@@ -1,4 +1,5 @@
 /** What a new node starts with, given the nodes that exist. */
+import { passesBytes } from '../../../src/tcp/settings';
 import { hasPath } from '../../../src/host/settings';
 import { parseUart } from '../../../src/line/settings';
 import type { RawSettings } from '../../../src/settings';
@@ -10,7 +11,7 @@ import { textOf } from '../values';
 const MODBUS_TYPES = ['max3109-modbus', 'max3109-device', 'max3109-gateway', 'max3109-slave', 'max3109-listen'];
 
 export const speaksModbus = (type: string, raw: RawSettings): boolean =>
-  MODBUS_TYPES.includes(type) && textOf(raw.mode).trim().toLowerCase() !== 'raw';
+  MODBUS_TYPES.includes(type) && !passesBytes(textOf(raw.mode).trim().toLowerCase());
 
 /** A config node that belongs to another flow is out of this one's reach. */
 export const inReach = (node: EditorNode): boolean => !node.d && (!node.z || node.z === RED.workspaces.active());

@@ -1,3 +1,4 @@
+import { passesBytes } from '../../../src/tcp/settings';
 import type { RawSettings } from '../../../src/settings';
 import { parseGateway } from '../../../src/modbus/gateway/settings';
 import type { NodeForm } from '../../editor/open-form';
@@ -20,7 +21,7 @@ export const gatewayForm: NodeForm = {
   },
 
   review(raw, node) {
-    const problems = ((raw.mode !== 'raw' && routesOf(raw.routes)) || []).flatMap(({ port, slave }, index) => {
+    const problems = ((!passesBytes(raw.mode) && routesOf(raw.routes)) || []).flatMap(({ port, slave }, index) => {
       const why = isOutOfReach(port, node) ? 'routes.gone' : isDeleted(slave) && 'routes.slaveGone';
       return why ? { code: 'MISSING' as const, setting: 'routes', message: node._(why, { row: index + 1 }) } : [];
     });

@@ -1,4 +1,4 @@
-import { Max3109Error } from '../../common';
+import { HELD_BREAK_MS, Max3109Error } from '../../common';
 import { Queue } from '../../common/queue';
 import { FIFO_WORDS } from '../../chip/registers';
 import { obeysFarEnd } from '../poll/pacing';
@@ -217,7 +217,7 @@ export class Transmitter {
       bus.run();
       yield* sleep(clock, line.setupBits * pacing.bitMs);
     }
-    if (breakMs) yield* this.sendBreak(breakMs);
+    if (breakMs) yield* this.sendBreak(breakMs, message.breakHeld);
     if (address !== undefined) yield* this.sendAddress(message, address);
     if (trigger !== undefined) yield* this.holdForTrigger(message, trigger);
     while (this.offset < bytes.length) {
@@ -233,13 +233,14 @@ export class Transmitter {
     this.end(message);
   }
 
-  private *sendBreak(ms: number): Procedure {
+  private *sendBreak(ms: number, isHeld?: () => boolean): Procedure {
     const { link, line, pacing, registers } = this.uart;
     for (const on of [true, false]) {
       registers.setBreak(link.bus, on);
       link.bus.run();
       // Only a low that outlasts a word is a break, and the next start bit needs a high before it.
       yield* sleep(link.clock, on ? Math.max(ms, 2 * pacing.wordMs) : Math.max(line.markMs, 2 * pacing.bitMs));
+      while (on && isHeld?.()) yield* sleep(link.clock, HELD_BREAK_MS);
     }
   }
 

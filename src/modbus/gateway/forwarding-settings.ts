@@ -28,7 +28,7 @@ export const TRIES = {
   retries: integer('Further tries of a Modbus request', { max: 15, default: 0 }),
 };
 
-/** Not for raw mode. */
+/** Not for the modes that pass bytes. */
 export const FORWARDING = {
   priority: {
     ...PRIORITY.priority,
@@ -125,7 +125,7 @@ function readWritable(reader: Reader): Writable[] | undefined {
 export function readForwarding(reader: Reader, isRaw: boolean): ForwardingSettings {
   const tries = readSettings(reader, TRIES);
   if (isRaw && !tries.readOnly && reader.has('writable') && !/^\s*all\s*$/i.test(reader.text('writable', ''))) {
-    const why = 'but raw mode cannot tell a write from a read. Empty it, or choose another Mode (mode).';
+    const why = 'but this mode cannot tell a write from a read. Empty it, or choose another Mode (mode).';
     reader.reject('writable', 'INVALID', why);
   }
   return { ...tries, ...readSettings(reader.when(!isRaw), FORWARDING) };

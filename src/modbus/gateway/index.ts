@@ -1,6 +1,5 @@
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import type { RawLine } from '../../host/handles/types';
 import type { RtuLine } from '../master';
 import { allowList, plainAddress } from '../../tcp/allow';
 import { Client } from '../../tcp/client';
@@ -8,6 +7,7 @@ import { Forwarder, type Lines } from './forwarder';
 import { Listener } from '../../tcp/server';
 import { ModbusMode } from './modbus-mode';
 import { RawMode } from '../../tcp/raw-mode';
+import { type RemotePort, Rfc2217Mode } from '../../tcp/rfc2217';
 import type { GatewaySettings } from './settings';
 import { Tally } from '../../tcp/tally';
 import type { ConnectionEvent, GatewayCounters, GatewayEvents, GatewayState } from '../../tcp/types';
@@ -16,6 +16,12 @@ export type { Lines } from './forwarder';
 export { SerialGateway } from './serial-gateway';
 export type { Tally } from '../../tcp/tally';
 export type { ConnectionEvent, GatewayCounters, GatewayFailure, GatewayState } from '../../tcp/types';
+
+function modeOf(lines: Lines<RtuLine & RemotePort>, settings: GatewaySettings, tally: Tally): ModbusMode | RawMode {
+  if (settings.mode === 'raw') return new RawMode(lines.own, settings, tally);
+  if (settings.mode === 'rfc2217') return new Rfc2217Mode(lines.own, settings, tally);
+  return new ModbusMode(new Forwarder(lines, settings, tally), settings.mode === 'rtu' ? 'rtu' : 'modbus');
+}
 
 /** A TCP server in front of a line. It emits `state` and `connection`, and never `error`. */
 export class Gateway extends EventEmitter<GatewayEvents> {
@@ -27,15 +33,13 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   private readonly listener: Listener;
 
   constructor(
-    lines: Lines<RtuLine & RawLine>,
+    lines: Lines<RtuLine & RemotePort>,
     private readonly settings: GatewaySettings,
   ) {
     super();
     this.allows = allowList(settings.allow);
     this.mode =
-      settings.mode === 'raw'
-        ? new RawMode(lines.own, settings, this.tally)
-        : new ModbusMode(new Forwarder(lines, settings, this.tally), settings.mode === 'rtu' ? 'rtu' : 'modbus');
+      modeOf(lines, settings, this.tally);
     this.listener = new Listener(
       settings.host,
       settings.tcpPort,
@@ -92,12 +96,14 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   }
 
   private refusal(address: string): Pick<ConnectionEvent, 'reason' | 'message'> | undefined {
-    const { maxClients } = this.settings;
+    const isRemote = this.settings.mode === 'rfc2217';
+    const maxClients = isRemote ? 1 : this.settings.maxClients;
     if (!this.allows(address)) return { reason: 'allow', message: `${address} is not in allow. Add it to let it in.` };
     if (this.clients.size >= maxClients) {
       [...this.clients].find((client) => client.lingering && client.socket.writableLength === 0)?.drop('closed');
     }
     if (this.clients.size < maxClients) return undefined;
+    if (isRemote) return { reason: 'maxClients', message: 'Another client has the port. Close that one, or set idleMs.' };
     return { reason: 'maxClients', message: `All ${maxClients} places are taken. Raise maxClients, or lower idleMs.` };
   }
 

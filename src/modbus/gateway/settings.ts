@@ -1,12 +1,12 @@
 import { describe, type Checked } from '../../common';
 import { choice, type RawSettings, Reader, readSetting, readSettings, time } from '../../settings';
-import { SERVER, type ServerSettings } from '../../tcp/settings';
+import { passesBytes, SERVER, type ServerSettings } from '../../tcp/settings';
 import { type ForwardingSettings, readForwarding } from './forwarding-settings';
 
-export const GATEWAY_MODES = ['modbus', 'rtu', 'serial', 'raw'] as const;
+export const GATEWAY_MODES = ['modbus', 'rtu', 'serial', 'raw', 'rfc2217'] as const;
 
 export const MODE = {
-  mode: choice('Modbus TCP, RTU frames over TCP, another master on a UART, or bytes as they are', GATEWAY_MODES),
+  mode: choice('Modbus TCP, RTU frames over TCP, another master on a UART, bytes as they are, or a remote serial port', GATEWAY_MODES),
 };
 
 export const SERIAL = {
@@ -42,7 +42,7 @@ function readSerial(reader: Reader, raw: RawSettings, forwarding: ForwardingSett
 export function parseGateway(raw: RawSettings): Checked<GatewaySettings> {
   const reader = new Reader(raw);
   const mode = readSetting(reader, MODE, 'mode');
-  const forwarding = readForwarding(reader, mode === 'raw');
+  const forwarding = readForwarding(reader, passesBytes(mode));
   const settings: GatewaySettings = {
     mode,
     ...forwarding,
