@@ -23,20 +23,26 @@ export const SERVER = {
   }),
   allow: custom('Addresses and ranges, such as `192.168.1.0/24, fd00::/8`', readAllow, { shown: 'everyone' }),
   maxClients: integer('One more is refused. In rfc2217 mode there is one place', { min: 1, max: 1024, default: 32 }),
-  idleMs: time('Closes a client that has had no whole request, or in raw and rfc2217 mode no byte either way, for this long', {
-    default: ({ mode }) => (passesBytes(mode) ? 0 : 60_000),
-    shown: '60000; raw and rfc2217: 0 (off)',
-  }),
+  idleMs: time(
+    'Closes a client that has had no whole request, or in raw and rfc2217 mode no byte either way, for this long',
+    {
+      default: ({ mode }) => (passesBytes(mode) ? 0 : 60_000),
+      shown: '60000; raw and rfc2217: 0 (off)',
+    },
+  ),
 };
 
 /** What clients may do on the line, in every mode. */
 export const ACCESS = {
   readOnly: flag('Keeps all but reads off the line; in raw and rfc2217 mode, everything'),
-  timeoutMs: time('For each reply on the line. In raw and rfc2217 mode, the silence after which a client has had its answer', {
-    min: 1,
-    max: 600_000,
-    default: 800,
-  }),
+  timeoutMs: time(
+    'For each reply on the line. In raw and rfc2217 mode, the silence after which a client has had its answer',
+    {
+      min: 1,
+      max: 600_000,
+      default: 800,
+    },
+  ),
 };
 
 export type ServerSettings = Values<typeof SERVER>;

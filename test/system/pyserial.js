@@ -50,10 +50,15 @@ async function main(folder) {
     gateway: ['gateway', { mode: 'rfc2217', tcpPort: ours }],
     tty: ['tty', { port: 'uart1', path: link }],
   };
-  const red = await startNodeRed({ flows: flowOf({ bus: { kind: 'simulator', wiring: 'loopback' }, uarts: [{}, {}], nodes }) });
+  const red = await startNodeRed({
+    flows: flowOf({ bus: { kind: 'simulator', wiring: 'loopback' }, uarts: [{}, {}], nodes }),
+  });
   const config = path.join(scratch, 'ser2net.yaml');
   const accepter = `telnet(rfc2217),tcp,127.0.0.1,${theirs}`;
-  fs.writeFileSync(config, `connection: &tty\n  accepter: ${accepter}\n  connector: serialdev,${link},9600n81,local,nouucplock\n`);
+  fs.writeFileSync(
+    config,
+    `connection: &tty\n  accepter: ${accepter}\n  connector: serialdev,${link},9600n81,local,nouucplock\n`,
+  );
   const ser2net = spawn('/usr/sbin/ser2net', ['-n', '-c', config], { stdio: 'inherit' });
   const exited = once(ser2net, 'exit');
   try {

@@ -34,7 +34,13 @@ describe('Telnet', () => {
     const bytes = fc.array(byte, { minLength: 1, maxLength: 20 });
     fc.assert(
       fc.property(fc.array(fc.tuple(bytes, bytes, byte)), sizes, (parts, sizes) => {
-        const stream = parts.flatMap(([data, value, option]) => [...doubled(data), ...comPort(...value), 0xff, 0xfd, option]);
+        const stream = parts.flatMap(([data, value, option]) => [
+          ...doubled(data),
+          ...comPort(...value),
+          0xff,
+          0xfd,
+          option,
+        ]);
         const expected = parts.flatMap(([data, value, option]) => [
           ['data', ...data],
           ['command', 44, ...value],
@@ -76,7 +82,16 @@ describe('Telnet', () => {
   });
 
   it('has an answer for each value of a setting, and takes one that it does not know as a question', () => {
-    const line = { baud: 9600, dataBits: 7, parity: 'even', stopBits: 2, flow: 'rtscts', rts: false, dtr: true, break: false };
+    const line = {
+      baud: 9600,
+      dataBits: 7,
+      parity: 'even',
+      stopBits: 2,
+      flow: 'rtscts',
+      rts: false,
+      dtr: true,
+      break: false,
+    };
     const settable = { 2: [5, 6, 7, 8], 3: [1, 2, 3, 4, 5], 4: [1, 2, 3], 5: [1, 2, 3, 5, 6, 8, 9, 11, 12] };
     for (const code of [2, 3, 4, 5]) {
       for (let value = 0; value < 256; value++) {
@@ -87,6 +102,9 @@ describe('Telnet', () => {
     }
     const asked = (code, value) => settingOf(code, Buffer.of(value)).answer(line)[0];
     assert.deepEqual([asked(2, 0), asked(3, 0), asked(4, 0)], [7, 3, 2]);
-    assert.deepEqual([0, 4, 7, 10, 13].map((value) => asked(5, value)), [3, 6, 8, 12, 16]);
+    assert.deepEqual(
+      [0, 4, 7, 10, 13].map((value) => asked(5, value)),
+      [3, 6, 8, 12, 16],
+    );
   });
 });

@@ -38,8 +38,7 @@ export class Gateway extends EventEmitter<GatewayEvents> {
   ) {
     super();
     this.allows = allowList(settings.allow);
-    this.mode =
-      modeOf(lines, settings, this.tally);
+    this.mode = modeOf(lines, settings, this.tally);
     this.listener = new Listener(
       settings.host,
       settings.tcpPort,
@@ -103,7 +102,8 @@ export class Gateway extends EventEmitter<GatewayEvents> {
       [...this.clients].find((client) => client.lingering && client.socket.writableLength === 0)?.drop('closed');
     }
     if (this.clients.size < maxClients) return undefined;
-    if (isRemote) return { reason: 'maxClients', message: 'Another client has the port. Close that one, or set idleMs.' };
+    if (isRemote)
+      return { reason: 'maxClients', message: 'Another client has the port. Close that one, or set idleMs.' };
     return { reason: 'maxClients', message: `All ${maxClients} places are taken. Raise maxClients, or lower idleMs.` };
   }
 

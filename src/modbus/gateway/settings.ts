@@ -6,7 +6,10 @@ import { type ForwardingSettings, readForwarding } from './forwarding-settings';
 export const GATEWAY_MODES = ['modbus', 'rtu', 'serial', 'raw', 'rfc2217'] as const;
 
 export const MODE = {
-  mode: choice('Modbus TCP, RTU frames over TCP, another master on a UART, bytes as they are, or a remote serial port', GATEWAY_MODES),
+  mode: choice(
+    'Modbus TCP, RTU frames over TCP, another master on a UART, bytes as they are, or a remote serial port',
+    GATEWAY_MODES,
+  ),
 };
 
 export const SERIAL = {

@@ -72,10 +72,13 @@ class Remote implements Role<RemoteData> {
   private set({ break: breaks, ...change }: Partial<RemoteLine>): string | undefined {
     const { line } = this;
     const next = { ...line, ...change, break: breaks ?? line.break };
-    const differing = (Object.keys(next) as (keyof RemoteLine)[]).find((key) => key !== 'dtr' && next[key] !== line[key]);
+    const differing = (Object.keys(next) as (keyof RemoteLine)[]).find(
+      (key) => key !== 'dtr' && next[key] !== line[key],
+    );
     if (differing) {
       const refused = `The client asked for ${differing} ${next[differing]}, but it stays ${line[differing]}.`;
-      if (this.settings.readOnly) return `${refused} Read only (readOnly) is on: give the client the UART's own settings.`;
+      if (this.settings.readOnly)
+        return `${refused} Read only (readOnly) is on: give the client the UART's own settings.`;
       // A client sets these one by one, and a UART's longer stop is 1.5 bits with 5 data bits and 2 with more.
       if (change.dataBits && line.stopBits > 1) next.stopBits = change.stopBits = change.dataBits === 5 ? 1.5 : 2;
       const problem = this.problemOf(next);
@@ -106,7 +109,8 @@ class Remote implements Role<RemoteData> {
     // Clients insist on setting RTS, also where RS-485 or flow control has the pin.
     const rts = line.rts === config.rts || this.problemOf(line, line.rts) ? config.rts : line.rts;
     const format = { baud, dataBits, parity, stopBits, flow, rts };
-    const isLike = (other: LineFormat) => Object.entries(format).every(([key, value]) => other[key as keyof LineFormat] === value);
+    const isLike = (other: LineFormat) =>
+      Object.entries(format).every(([key, value]) => other[key as keyof LineFormat] === value);
     if (isLike(config)) this.format = undefined;
     else if (!before || !isLike(before)) this.format = format;
   }

@@ -63,7 +63,9 @@ export class Session {
   ended(): void {
     const { client, pending } = this;
     if (!pending) return;
-    const waiting = this.items.slice(this.next).reduce((sum, item) => sum + ('bytes' in item ? item.bytes.length : 0), 0);
+    const waiting = this.items
+      .slice(this.next)
+      .reduce((sum, item) => sum + ('bytes' in item ? item.bytes.length : 0), 0);
     const ms = (1000 * WORD_BITS * (pending + waiting)) / this.baud + 2 * this.settings.timeoutMs;
     const message = 'It has gone, and the line did not take its last bytes. Check the flow control.';
     const timer = setTimeout(() => this.pending && client.drop('line', message), ms);

@@ -21,7 +21,10 @@ describe('the gateway as a remote serial port', () => {
   const rig = useRig('open');
   const open = useClients(rig);
   const start = (settings, uart, nodes) =>
-    rig.start({ uarts: [{ ...uart }], nodes: { gateway: ['gateway', { mode: 'rfc2217', tcpPort: 0, ...settings }], ...nodes } });
+    rig.start({
+      uarts: [{ ...uart }],
+      nodes: { gateway: ['gateway', { mode: 'rfc2217', tcpPort: 0, ...settings }], ...nodes },
+    });
   const line = async () => {
     const { baud, registers } = await rig.port(0);
     return `${Math.round(baud / 100) * 100} ${(registers[LCR] & 0x7f).toString(16)}`;
@@ -38,13 +41,25 @@ describe('the gateway as a remote serial port', () => {
     client.write('FF FB 2C');
     return Object.assign(client, {
       heard,
-      told: (answer) => until(() => heard().answers.includes(answer), () => `${answer}, after ${heard().answers}`),
+      told: (answer) =>
+        until(
+          () => heard().answers.includes(answer),
+          () => `${answer}, after ${heard().answers}`,
+        ),
       /** The value of its answer. */
       async ask(code, ...value) {
         const answers = () => heard().answers.filter((answer) => answer.startsWith(`${100 + code} `));
         const before = answers().length;
         client.socket.write(comPort(code, ...value));
-        return (await until(() => answers()[before], () => `the answer to ${code}, after ${events().at(-1).message}`)).split(' ').slice(1).map(Number);
+        return (
+          await until(
+            () => answers()[before],
+            () => `the answer to ${code}, after ${events().at(-1).message}`,
+          )
+        )
+          .split(' ')
+          .slice(1)
+          .map(Number);
       },
     });
   }
@@ -117,8 +132,12 @@ describe('the gateway as a remote serial port', () => {
     const client = await connect();
     await client.ask(CONTROL, 10);
     await rig.send(0, 'count=512');
-    for (let i = 0; i < 6; i++) await Promise.all([client.ask(CONTROL, 12 - (i % 2)), client.ask(BAUD, ...B9600), sleep(30)]);
-    await until(() => client.heard().data.length >= 512, () => `512 bytes, not ${client.heard().data.length}`);
+    for (let i = 0; i < 6; i++)
+      await Promise.all([client.ask(CONTROL, 12 - (i % 2)), client.ask(BAUD, ...B9600), sleep(30)]);
+    await until(
+      () => client.heard().data.length >= 512,
+      () => `512 bytes, not ${client.heard().data.length}`,
+    );
     assert.deepEqual(client.heard().data, Buffer.alloc(512, EVERY_BYTE.subarray(0, 251)));
   });
 
@@ -173,7 +192,12 @@ describe('the gateway as a remote serial port', () => {
     const client = await connect();
     client.socket.write('x');
     assert.deepEqual([await client.ask(BAUD, ...B38400), await client.ask(BAUD, ...B9600)], [B9600, B9600]);
-    for (const [asked, stays] of [[2, 1], [5, 6], [12, 11]]) assert.deepEqual(await client.ask(CONTROL, asked), [stays]);
+    for (const [asked, stays] of [
+      [2, 1],
+      [5, 6],
+      [12, 11],
+    ])
+      assert.deepEqual(await client.ask(CONTROL, asked), [stays]);
     await rig.send(0, '41');
     await until(() => String(client.heard().data) === 'A');
     assert.deepEqual([await line(), await rig.wire(0, 'TB')], ['9600 3', []]);
@@ -197,7 +221,9 @@ describe('the gateway as a remote serial port', () => {
     const some = (most) => Array.from({ length: between(0, most) }, byte);
     for (let round = 1; round <= 12; round++) {
       const { socket } = await connect();
-      const parts = Array.from({ length: 60 }, () => (chance(0.8) ? [...comPort(between(0, 13), ...some(pick(1, 1, 4)))] : some(8)));
+      const parts = Array.from({ length: 60 }, () =>
+        chance(0.8) ? [...comPort(between(0, 13), ...some(pick(1, 1, 4)))] : some(8),
+      );
       for (const bytes = parts.flat(); bytes.length && !socket.destroyed; await new Promise(setImmediate))
         socket.write(Buffer.from(bytes.splice(0, between(1, 30))));
       await sleep(20);

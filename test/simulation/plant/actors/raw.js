@@ -9,7 +9,11 @@ function connectRemote(plant, { baud }, tcpPort, onData) {
     const { data } = splitTelnet(bytes);
     if (data.length) onData(data);
   });
-  const settings = Buffer.concat([comPort(1, 0, baud >> 16, (baud >> 8) & 0xff, baud & 0xff), comPort(5, 1), comPort(5, 11)]);
+  const settings = Buffer.concat([
+    comPort(1, 0, baud >> 16, (baud >> 8) & 0xff, baud & 0xff),
+    comPort(5, 1),
+    comPort(5, 11),
+  ]);
   const write = socket?.write;
   return socket && Object.assign(socket, { write: (text) => write(Buffer.concat([settings, Buffer.from(text)])) });
 }
@@ -24,7 +28,8 @@ module.exports = {
     const id = plant.add('gateway', { port: line.port, mode, tcpPort, readOnly, timeoutMs: 20 });
     return byteClient(plant, line, id, {
       readOnly,
-      connect: (onData) => (mode === 'raw' ? plant.network.connect(tcpPort, onData) : connectRemote(plant, line, tcpPort, onData)),
+      connect: (onData) =>
+        mode === 'raw' ? plant.network.connect(tcpPort, onData) : connectRemote(plant, line, tcpPort, onData),
       // TCP cannot mark a byte, so the gateway counts and logs each gap.
       reportsGap: (event) => event.kind === 'debug' || showsOutage(event),
     });
