@@ -17,6 +17,7 @@ const warnings = (msg, settings = MAPPED) => unheeded(msg, requestFor(settings, 
 describe('what a message says in vain', () => {
   for (const msg of [
     { payload: { Limit: 33 } },
+    { payload: { limit: 33 } },
     { payload: '{"Limit": 33, "unitid": 2}' },
     { payload: { Write: { Limit: 33 } } },
     { payload: { set: { Limit: 33 } } },

@@ -52,6 +52,16 @@ export function isWritable({ map, fields }: RawSettings, name: string): boolean 
   );
 }
 
+/** The writable field that one of these names stands for, in whatever case it is written. */
+function fieldMeant(request: RawSettings, names: string[]): string | undefined {
+  if (!names.length) return undefined;
+  const list = request.map instanceof RegisterMap ? request.map.fields : fromJson(request.fields);
+  const given = new Set(names.map((name) => name.toLowerCase()));
+  return (Array.isArray(list) ? list : [])
+    .map((item: unknown) => (isRecord(item) ? String(item.name) : ''))
+    .find((name) => given.has(name.toLowerCase()) && isWritable(request, name));
+}
+
 /** The texts hold no value, so that each is said once. */
 function attemptToWrite(msg: RawSettings, request: RawSettings): string | undefined {
   const payload = fromJson(msg.payload);
@@ -60,12 +70,11 @@ function attemptToWrite(msg: RawSettings, request: RawSettings): string | undefi
     `${what}, but the node only read. To write, send the payload ${shape(name)}.`;
   if (isRecord(msg.write)) return byName('The message has msg.write', Object.keys(msg.write)[0]);
   if (!isRecord(payload)) {
-    const { topic } = msg;
-    return typeof topic === 'string' && isWritable(request, topic) && !isRecord(msg.modbus)
-      ? byName(`msg.topic is the writable field ${describe(topic)}`, topic)
-      : undefined;
+    const topic = typeof msg.topic === 'string' && !isRecord(msg.modbus) && fieldMeant(request, [msg.topic]);
+    return topic ? byName(`msg.topic is the writable field ${describe(topic)}`, topic) : undefined;
   }
-  const field = Object.keys(payload).find((key) => !FORM_KEYS.some((own) => own === key) && isWritable(request, key));
+  const others = Object.keys(payload).filter((key) => !FORM_KEYS.some((own) => own === key));
+  const field = fieldMeant(request, others);
   if (field !== undefined) return byName(`The payload has the writable field ${describe(field)}`, field);
   for (const { key } of misnamedKeys(payload, ['write'], WRITE_ALIASES)) {
     const values = payload[key];

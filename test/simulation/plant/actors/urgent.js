@@ -15,7 +15,10 @@ module.exports = {
     const devices = Devices.on(plant, line);
     const [reader, writer] = [0, 1].map(() => plant.add('modbus', { port: line.port, timeoutMs: TIMEOUT_MS }));
     const commands = [];
-    const frameOf = ({ value }) => devices.frames.find(({ pdu }) => pdu[0] === 6 && pdu.readUInt16BE(3) === value);
+    const frameOf = ({ value }) =>
+      devices.frames.find(
+        ({ pdu }) => pdu[0] === 6 && pdu.readUInt16BE(1) === REGISTER && pdu.readUInt16BE(3) === value,
+      );
     const isBackground = ({ pdu }) => pdu[0] === 4 && pdu.readUInt16BE(1) === BACKGROUND;
 
     return {
