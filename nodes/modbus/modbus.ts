@@ -18,6 +18,18 @@ const READS = [1, 2, 3, 4, 43];
 /** Of all Modbus nodes, since one's output may trigger another. */
 const outputs = new Outputs();
 
+const MOST_STAMPS = 4096;
+/** The latest that Modbus nodes have given. */
+const stamps = new Set<unknown>();
+
+/** The flow's own stamp stays. That of an earlier Modbus node in a chain or a loop must not pass for this reply's. */
+function stampOf({ timestamp, modbus }: Partial<Msg>, own: number | undefined): unknown {
+  if (timestamp !== undefined && timestamp !== null && !(modbus && stamps.has(timestamp))) return timestamp;
+  stamps.add(own);
+  if (stamps.size > MOST_STAMPS) stamps.delete(stamps.values().next().value);
+  return own;
+}
+
 export = (RED: NodeAPI): void =>
   defineUser(RED, 'max3109-modbus', 'port', (port, user) => {
     const { node } = user;
@@ -51,7 +63,7 @@ export = (RED: NodeAPI): void =>
         // An earlier read's units must not pass for this one's.
         if (result.modbus.reads && msg.modbus) delete msg.units;
         outputs.add(result);
-        Object.assign(msg, result, { port: port.name, timestamp: msg.timestamp ?? result.timestamp });
+        Object.assign(msg, result, { port: port.name, timestamp: stampOf(msg, result.timestamp) });
         const { unitid, errors } = result.modbus;
         if (errors?.length) units.failed(unitid, errors[0]);
         else units.answered(unitid);

@@ -71,6 +71,7 @@ export class ServedLines {
     return Object.assign(events, {
       snapshot: () => devices.snapshot(),
       write: async (unit: unknown, values: unknown) => void (await usable().write(unit, values)),
+      simulate: async (unit: unknown, steering: unknown) => usable().simulate(unit, steering),
       receive: async (message: Parameters<Devices['receive']>[0]) => usable().receive(message),
       connected: () => void (owner.signal.aborted || devices.mqtt.connected()),
       close: () => (closed ??= (stop(), leave())),

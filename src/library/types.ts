@@ -187,6 +187,11 @@ export interface Devices extends EventEmitter<{
   snapshot(): DeviceState[];
   /** Resolves once the values have been written and read back. Rejects with a ModbusError. */
   write(unit: string | number, values: Readonly<Record<string, ModbusValue | bigint>>): Promise<void>;
+  /** Steers a unit on the simulator's wiring `maps`. */
+  simulate(
+    unit: string | number,
+    steering: { offline?: boolean; set?: Readonly<Record<string, FieldValue>>; reset?: boolean },
+  ): Promise<void>;
   /** Takes a message from an MQTT broker: a command, or Home Assistant's status. */
   receive(message: { topic: string; payload: unknown; retain?: boolean }): Promise<void>;
   /** Call it whenever the MQTT client has connected: everything is published again. */

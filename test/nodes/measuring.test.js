@@ -96,6 +96,10 @@ describe('counting and measuring', () => {
     // The request takes 4.2 ms, and the reply 3.6 ms.
     assert(Math.abs(inputs[0].output.timestamp - (at + 58)) <= 3, `${inputs[0].output.timestamp - at}`);
     assert.equal(inputs[1].output.timestamp, 7);
+    const again = inputs.map(({ output }) => site.red.inject('read', { ...output }));
+    await site.finish(...again);
+    assert(again[0].output.timestamp > inputs[0].output.timestamp + 100, "An earlier reply's stamp was kept.");
+    assert.equal(again[1].output.timestamp, 7);
   });
 
   it("reports the line's load, its skipped polls and each unit", async () => {
