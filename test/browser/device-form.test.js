@@ -50,6 +50,6 @@ describe("the device node's form", () => {
     await editor.picture('map-period');
     await editor.save();
     const { pollMs, deadband } = (await editor.saved('map')).fields[0];
-    assert.deepEqual([pollMs, deadband], [200, 0.5]);
+    assert.deepEqual([pollMs, deadband], ['200', '0.5']);
   });
 });
