@@ -17,7 +17,7 @@ describe('frames from the far end', () => {
     await rig.send(1, '78 24 41 0A 79 24 42 0A');
     assert.deepEqual(await rig.payloads('in', 2), ['$A\n', '$B\n']);
     const [msg] = rig.red.messages('in.out');
-    assert.deepEqual(Object.keys(msg).sort(), ['_msgid', 'payload', 'port']);
+    assert.deepEqual(Object.keys(msg).sort(), ['_msgid', 'payload', 'port', 'timestamp']);
     assert.equal(
       msg.port,
       { simulator: 'sim0.0/uart1', spi: 'spi0.0/uart1', i2c: 'i2c1.0x6c/uart1' }[rig.target.bus.kind],
