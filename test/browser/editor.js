@@ -6,6 +6,9 @@ const { chromium } = require('playwright-core');
 const { startNodeRed } = require('../support/node-red');
 const { until } = require('../support/until');
 
+/** On a busy machine the editor takes far longer to load than to answer a click. */
+const LOAD_MS = 60_000;
+
 function findChromium() {
   const files = process.env.PATH.split(path.delimiter).flatMap((folder) =>
     ['chromium', 'chromium-browser'].map((name) => path.join(folder, name)),
@@ -36,6 +39,7 @@ class Editor {
   constructor(red, browser, page) {
     Object.assign(this, { red, browser, page });
     page.setDefaultTimeout(20_000);
+    page.setDefaultNavigationTimeout(LOAD_MS);
     page.on('pageerror', (error) => this.errors.push(error.stack));
     page.on('console', (line) => {
       if (/^(onedit\w+|Validation error|Definition error|\[.*max3109)/.test(line.text())) this.errors.push(line.text());
@@ -58,7 +62,7 @@ class Editor {
   }
 
   async loaded() {
-    await this.page.waitForFunction('window.RED?.workspaces.active()');
+    await this.page.waitForFunction('window.RED?.workspaces.active()', undefined, { timeout: LOAD_MS });
     await this.page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
   }
 

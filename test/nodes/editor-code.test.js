@@ -10,7 +10,11 @@ describe("the forms' code", () => {
     const html = fs.readFileSync(path.join(__dirname, '../../dist/nodes/bus/bus.html'), 'utf8');
     const [, code] = /<script type="text\/javascript">(.*?)<\/script>/s.exec(html);
     const window = {};
-    vm.runInNewContext(code, { window, RED: { events: { on() {} } }, TextEncoder, TextDecoder });
+    vm.runInNewContext(
+      code,
+      { window, RED: { events: { on() {} } }, TextEncoder, TextDecoder },
+      { displayErrors: false },
+    );
     assert.equal(typeof window.max3109Forms.open, 'function');
   });
 });
