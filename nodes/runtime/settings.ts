@@ -47,7 +47,8 @@ export function accept<T>(node: Node, checked: Checked<T>): T {
 export interface ConfigNodes {
   bus: Node & { settings(): BusSettings };
   chip: Node & { shared: Shared<Chip> };
-  port: Node & { shared: Shared<Port> };
+  /** `parent` is its chip, or its serial port in the chip's place. */
+  port: Node & { shared: Shared<Port>; parent(): Shared<Chip> };
   map: Node & { settings(): RegisterMap };
 }
 

@@ -24,6 +24,7 @@ interface Resources {
 
 interface Watchable {
   condition: Condition;
+  simulated?: boolean;
   on(event: 'condition', listener: () => void): unknown;
   off(event: 'condition', listener: () => void): unknown;
 }
@@ -79,7 +80,7 @@ function bind<Key extends keyof Resources>(
         const down = source && troubleOf(source.condition);
         if (down) return show(report('', down));
         const own = ready();
-        if (!resource) return show(own);
+        if (!resource) return show(own, source?.simulated);
         show({ ...own, troubles: [...own.troubles, ...lineTroubles(node, resource)] }, resource.simulated);
       };
       source?.on('condition', refresh);

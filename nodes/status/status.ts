@@ -1,13 +1,12 @@
 import type { NodeAPI } from 'node-red';
 import { parseStatus } from '../../src/host/settings';
-import type { PortEvent } from '../../src/host';
+import type { Chip, PortEvent } from '../../src/host';
 import { onInput } from '../runtime/define';
-import { accept } from '../runtime/settings';
+import { accept, configNode } from '../runtime/settings';
 import { report } from '../runtime/status';
-import { defineUser } from '../runtime/user';
+import { defineUser, type User } from '../runtime/user';
 
-export = (RED: NodeAPI): void =>
-  defineUser(RED, 'max3109-status', 'chip', (chip, user) => {
+function watch(chip: Chip, user: User): void {
     const { node } = user;
     const { intervalMs, events } = accept(node, parseStatus(user.config));
 
@@ -38,4 +37,15 @@ export = (RED: NodeAPI): void =>
       chip.off('condition', onCondition).off('event', onEvent);
     });
     onInput(node, async (msg) => Object.assign(msg, { topic: msg.topic ?? 'status', payload: await chip.report() }));
+  }
+
+export = (RED: NodeAPI): void =>
+  // A serial port has no chip node, so it is named by its UART.
+  defineUser(RED, 'max3109-status', 'chip', watch, (user) => {
+    const { node, config, signal } = user;
+    if (!config.port) return void configNode(RED, node, 'chip', config.chip);
+    const uart = configNode(RED, node, 'port', config.port);
+    // A serial port is open only with its UART, and the report must be true of that.
+    uart.shared.acquire(signal);
+    watch(uart.parent().acquire(signal), user);
   });

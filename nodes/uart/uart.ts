@@ -50,6 +50,7 @@ export = (RED: NodeAPI): void =>
       const chip = parent.acquire(user);
       return { identity: [chip, uart.uart], settings: uart, open: () => chip.openPort(uart) };
     };
-    Object.assign(node, { shared: share(RED, node, declaration, (port) => logPort(node, port)) });
+    const shared = share(RED, node, declaration, (port) => logPort(node, port));
+    Object.assign(node, { shared, parent: () => settings().parent });
     listUart(node, config);
   });

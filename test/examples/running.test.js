@@ -75,6 +75,10 @@ const checks = (tools) => ({
     assert.deepEqual(heard().answers, ['101 0 0 37 128']);
     tools.between(heard().data.readFloatBE(3), 200, 260);
   },
+  async 'Serial adapter'() {
+    tools.between((await tools.arrival('serial-adapter-readings')).payload.volts, 220, 240);
+    await tools.arrival('serial-adapter-health', ({ payload }) => payload.uarts[0].rxBytes > 0);
+  },
   async 'Optical meter'() {
     const { payload } = await tools.arrival('optical-meter-values');
     assert.deepEqual(payload, { '1.8.0': { value: 1234.5, unit: 'kWh' }, '2.8.0': { value: 67.8, unit: 'kWh' } });

@@ -27,8 +27,14 @@ exports.useRig = function useRig(wiring, { serial = target.isSerial } = {}) {
     /** As `flowOf`, on the chip under test. */
     flow: ({ bus, chip, ...rest }) =>
       serial
-        ? flowOf({ ...rest, uarts: rest.uarts?.map((uart, i) => uart && { path: rig.adapters.each[i].link, ...uart }) })
+        ? flowOf(rest).map(onAdapter)
         : flowOf({ bus: { wiring, ...target.bus, ...bus }, chip: { ...target.chip, ...chip }, ...rest }),
+
+    /** A UART's name, as in `msg.port`. */
+    nameOf: (uart) =>
+      serial
+        ? rig.adapters.each[uart].link
+        : `${{ simulator: 'sim0.0', spi: 'spi0.0', i2c: 'i2c1.0x6c' }[target.bus.kind]}/uart${uart}`,
 
     /** Deploys, waits until every node is green, and starts the wire log afresh. */
     async start(spec, type) {
@@ -114,6 +120,10 @@ exports.useRig = function useRig(wiring, { serial = target.isSerial } = {}) {
     /** Before `start`: a chip as at power-on. A simulated one always is. */
     powerOn: () => board?.control('brownout'),
   };
+  function onAdapter(node) {
+    if (node.type === 'max3109-status') return { ...node, chip: '', port: 'uart0' };
+    return node.type === 'max3109-uart' ? { path: rig.nameOf(node.uart), ...node } : node;
+  }
   const controllable = target.isSimulator || target.isBoard || serial;
 
   before(async function () {

@@ -29,9 +29,10 @@ export class SetupCard {
 
   /** For a node that has a `port` or a `chip`. `isNew` nodes take the offer unless the user declines. */
   static attach(form: OpenForm, isNew: boolean): SetupCard | undefined {
-    const property = (['port', 'chip'] as const).find((name) => form.node._def.defaults[name]?.type);
+    const { defaults } = form.node._def;
+    const property = Object.keys(defaults).find((name) => name === 'port' || name === 'chip');
     const list = form.root.querySelector<HTMLSelectElement>(`[data-row~="${property}"] select`);
-    return property && list ? new SetupCard(form, property, list, isNew) : undefined;
+    return property && defaults[property].type && list ? new SetupCard(form, property, list, isNew) : undefined;
   }
 
   private constructor(
@@ -61,14 +62,14 @@ export class SetupCard {
     );
     const likely = likelyChip();
     this.given = { where: (needsUart && likely?.id) || 'simulator' };
-    this.offer.checked = isNew && !form.node[property];
+    this.offer.checked = isNew && !form.node[property] && !form.node.port;
     if (this.offer.checked && !needsUart && likely) list.value = likely.id;
     // Ahead of the form's own handler, which repaints.
     form.root.addEventListener('input', ({ target }) => this.take(target as HTMLElement), { capture: true });
   }
 
   paint(raw: RawSettings): void {
-    this.root.hidden = Boolean(raw[this.property]);
+    this.root.hidden = Boolean(raw[this.property] || raw.port);
     this.body.hidden = !this.offer.checked;
     this.form.root.classList.toggle('max3109-setting-up', this.isTaken(raw));
     if (!this.isTaken(raw)) return;
@@ -92,7 +93,7 @@ export class SetupCard {
     return this.isTaken(raw) ? this.plan(raw).bus.raw : undefined;
   }
 
-  private isTaken = (raw: RawSettings): boolean => this.offer.checked && !raw[this.property];
+  private isTaken = (raw: RawSettings): boolean => this.offer.checked && !raw[this.property] && !raw.port;
 
   private plan(raw: RawSettings): Plan {
     const { type } = this.form.node;

@@ -1,7 +1,7 @@
 import { Max3109Error, Once } from '../../common';
 import type { RawSettings } from '../../settings';
 import type { UartSettings } from '../../line/settings';
-import type { Calls, Notice, Outgoing, PortConfig, RoleData, Trouble } from '../client';
+import type { Calls, Notice, Outgoing, PortConfig, PortStatus, RoleData, Trouble } from '../client';
 import { Subscribers, type MessageListener } from './subscribers';
 import { errorFrom } from './condition';
 import { ControlReader, type PortSettings, settingsOf } from './control';
@@ -48,6 +48,7 @@ export class Port extends ChipResource<Events> {
   private readonly warned = new Once();
   private lastRole = 0;
   private held = false;
+  private withheld?: PortStatus;
 
   constructor(chip: ParentChip, settings: UartSettings) {
     super(chip, chip.bus.path ?? `${chip.name}/uart${settings.uart}`, { line: settings });
@@ -112,6 +113,7 @@ export class Port extends ChipResource<Events> {
   }
 
   override reopen(): Promise<void> {
+    this.withheld = undefined;
     this.interrupted ||= this.actualBaud !== undefined;
     this.actualBaud = undefined;
     this.troubles = [];
@@ -149,6 +151,7 @@ export class Port extends ChipResource<Events> {
     const port: RolePort = {
       name: this.name,
       call: (op, ...args) => this.call(op, ...args),
+      opened: () => this.follow(this.withheld),
       left: (id) => this.roles.delete(id),
     };
     const role = new Role<Data>(port, ++this.lastRole, file, settings, state);
@@ -168,6 +171,7 @@ export class Port extends ChipResource<Events> {
   }
 
   override lost(error: Max3109Error): void {
+    this.withheld = undefined;
     this.interrupted ||= this.actualBaud !== undefined;
     this.troubles = [];
     super.lost(error);
@@ -180,7 +184,7 @@ export class Port extends ChipResource<Events> {
         if (!this.admitted) return;
         this.record.reported(notice.status.config);
         this.actualBaud = notice.status.actualBaud ?? this.actualBaud;
-        this.setCondition(notice.status.state, errorFrom(notice.status.error));
+        this.follow(notice.status);
         return void this.emit('setting');
       case 'troubles':
         if (!this.admitted) return;
@@ -202,6 +206,13 @@ export class Port extends ChipResource<Events> {
       case 'trace':
         return this.subscribers.add(notice);
     }
+  }
+
+  /** A serial port can run before the service has loaded its roles. It is not ready until they hear it too. */
+  private follow(status: PortStatus | undefined): void {
+    const comesUp = status?.state === 'ready' && this.condition.state !== 'ready';
+    this.withheld = comesUp && [...this.roles.values()].some(({ opening }) => opening) ? status : undefined;
+    if (status && !this.withheld) this.setCondition(status.state, errorFrom(status.error));
   }
 
   private warnOnce(texts: string[]): void {

@@ -8,6 +8,8 @@ type RoleOp = 'openRole' | 'callRole' | 'closeRole';
 export interface RolePort {
   readonly name: string;
   call<Op extends RoleOp>(op: Op, ...args: Parameters<Calls[Op]>): Promise<ReturnType<Calls[Op]>>;
+  /** The service has answered the call that opens a role. */
+  opened(): void;
   left(role: number): void;
 }
 
@@ -23,6 +25,8 @@ type Events<Data extends RoleData> = {
 export class Role<Data extends RoleData = RoleData> extends Supervised<Events<Data>> {
   /** The last that it announced. */
   status?: Data['status'];
+  /** The service has been asked to open it, and has not answered. */
+  opening = false;
   /** Calls wait for the role to be opened, which during a deploy is put off. */
   private waiting?: (() => void)[] = [];
   /** It is about to be opened in the service. */
@@ -61,9 +65,14 @@ export class Role<Data extends RoleData = RoleData> extends Supervised<Events<Da
     queueMicrotask(() => {
       if (!this.due || this.closed) return;
       this.due = false;
+      this.opening = true;
+      const answered = (error?: Max3109Error) => {
+        this.opening = false;
+        this.setCondition(error ? 'fault' : 'ready', error);
+        this.port.opened();
+      };
       this.port.call('openRole', this.id, this.file, this.settings, this.state()).then(
-        () => this.setCondition('ready'),
-        (error: Max3109Error) => this.setCondition('fault', error),
+        () => answered(), answered
       );
       this.release();
     });

@@ -33,11 +33,16 @@ export class SerialSession implements Session {
 
   openLine(config: PortConfig, interrupted: boolean, post: (notice: Notice) => void): Line<SerialUart> {
     const { path, open, now } = this;
+    // As with a chip, its own news comes before its port's, so that a fault is logged once.
+    const inOrder = (notice: Notice) => {
+      if (notice.type === 'port') this.announce();
+      post(notice);
+    };
     return new Line(
       (line, listener) => new SerialUart(path, open, now, line, listener, interrupted),
       now,
       config,
-      post,
+      inOrder,
     );
   }
 
@@ -53,10 +58,7 @@ export class SerialSession implements Session {
       arbiter.advance();
     }
     this.closers.run(this.now());
-    const [line] = this.ports.values();
-    const news = `${line?.device.state} ${line?.failure?.message}`;
-    if (news !== this.announced) this.post({ type: 'chip', report: this.report() });
-    this.announced = news;
+    this.announce();
   }
 
   report(withUnits = false): ChipReport {
@@ -80,5 +82,12 @@ export class SerialSession implements Session {
 
   when(ready: () => boolean, limit: number, run: () => void): void {
     this.closers.add(ready, limit, run);
+  }
+
+  private announce(): void {
+    const [line] = this.ports.values();
+    const news = `${line?.device.state} ${line?.failure?.message}`;
+    if (news !== this.announced) this.post({ type: 'chip', report: this.report() });
+    this.announced = news;
   }
 }

@@ -18,10 +18,7 @@ describe('frames from the far end', () => {
     assert.deepEqual(await rig.payloads('in', 2), ['$A\n', '$B\n']);
     const [msg] = rig.red.messages('in.out');
     assert.deepEqual(Object.keys(msg).sort(), ['_msgid', 'payload', 'port', 'timestamp']);
-    assert.equal(
-      msg.port,
-      { simulator: 'sim0.0/uart1', spi: 'spi0.0/uart1', i2c: 'i2c1.0x6c/uart1' }[rig.target.bus.kind],
-    );
+    assert.equal(msg.port, rig.nameOf(1));
   });
 
   it('end on a two-byte delimiter only where its bytes are together', async () => {
