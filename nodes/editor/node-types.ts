@@ -66,7 +66,15 @@ export const NODE_TYPES: Record<string, NodeType> = {
   control: flowNode(1, 1, { port }),
   'gpio-in': flowNode(1, 1, { chip, ...INPUT }),
   'gpio-out': flowNode(1, 0, { chip, ...OUTPUT }),
-  status: flowNode(1, 1, { chip: uses('chip', 'A `max3109-chip`', false), port: uses('uart', 'Without `chip`: reports on the chip or [the serial port](serial-ports.md) that this UART is on', false), ...STATUS }),
+  status: flowNode(1, 1, {
+    chip: uses('chip', 'A `max3109-chip`', false),
+    port: uses(
+      'uart',
+      'Without `chip`: reports on the chip or [the serial port](serial-ports.md) that this UART is on',
+      false,
+    ),
+    ...STATUS,
+  }),
   tty: flowNode(0, 1, { port, ...TTY }),
   modbus: flowNode(1, 1, { port, map: map('Values by name: see [Register maps](maps.md)'), ...REQUEST, ...POLL }),
   device: flowNode(1, 3, { port, map: uses('map', 'The fields of each unit'), ...POLLING }, { mqtt: MQTT }),

@@ -20,6 +20,7 @@ const LINE = {
   'gpio-chip': text,
   uart: text,
   port: text,
+  path: text,
   rs485: flag,
   baud: text,
   format: text,
@@ -55,7 +56,7 @@ const OPTIONS = {
     'listen-ms': text,
     'find-rate': flag,
   },
-  tty: { ...LINE, flow: text, path: text, group: text },
+  tty: { ...LINE, flow: text, group: text },
   monitor: { ...LINE, 'modbus-framing': text, seconds: text, pcap: text, view: text, send: text },
 };
 const ALL = {

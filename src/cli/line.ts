@@ -13,12 +13,14 @@ export interface LinePlace extends Place {
 /** The UART that the options name, with `settings`. A simulated one has the meter or the NMEA receiver on it. */
 export function readLine(command: string, values: Values, settings: RawSettings): LinePlace {
   const place = readPlace(values);
-  if (values.port !== undefined) {
+  // The UART's property is `path`, but for tty that names the link.
+  const path = values.port ?? (command === 'tty' ? undefined : values.path);
+  if (path !== undefined) {
     if (place || values.uart)
       throw new UsageError('--port takes the place of the chip and its UART. Give one of them.');
-    if (!hasPath({ path: values.port })) throw new UsageError('--port is empty. Give one, as in /dev/ttyUSB0.');
+    if (!hasPath({ path })) throw new UsageError('--port is empty. Give one, as in /dev/ttyUSB0.');
     const uart = accept(parseSerialUart({ ...settings, rs485: values.rs485 }));
-    return { ...accept(parseSerialPlace({ path: values.port })), uart };
+    return { ...accept(parseSerialPlace({ path })), uart };
   }
   if (!place) {
     throw new UsageError(

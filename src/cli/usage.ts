@@ -45,7 +45,8 @@ map
 
 scan, monitor, tty
   --uart 0|1
-  --port PATH        A serial port of the host, such as /dev/ttyUSB0, in place of the chip and --uart
+  --port PATH        A serial port of the host, such as /dev/ttyUSB0, in place of the chip and --uart.
+                     scan and monitor also take it as --path
   --rs485            RTS turns an RS-485 transceiver
   --irq-line, --gpio-chip  As for selftest
 

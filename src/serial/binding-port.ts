@@ -78,6 +78,7 @@ export class BindingPort implements OsPort {
     if (process.platform !== 'win32' && stopBits === 1.5) throw cannotTake(path, 'stopBits', stopBits);
     if (inBand && (xon[0] !== 0x11 || xoff[0] !== 0x13))
       throw cannotTake(path, 'xon or xoff', 'not the usual', 'Give 0x11 and 0x13.');
+    if (line.exactErrors) throw cannotTake(path, 'split', 'break');
     const format = {
       ...{ dataBits, parity, stopBits, rtscts: flow === 'rtscts' },
       ...{ xon: inBand && flowDirection !== 'receive', xoff: inBand && flowDirection !== 'transmit' },

@@ -4,6 +4,8 @@ import { describe, type Problem, wordBits } from '../common';
 
 export interface SerialLine extends LineSettings {
   latencyMs?: number;
+  /** Its messages end at a break, so each break must be marked. */
+  exactErrors?: boolean;
   /** `echoSuppression` was given as false: the user knows that nothing comes back. */
   noEcho?: boolean;
 }

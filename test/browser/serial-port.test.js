@@ -3,7 +3,12 @@ const assert = require('node:assert/strict');
 const { flowOf, useEditor } = require('./editor');
 
 const BY_ID = '/dev/serial/by-id/usb-FTDI_FT232R_USB_UART_A10KZP45-if00-port0';
-const HOST = { spi: [], i2c: [], gpio: [], serial: [{ path: '/dev/ttyMAX0' }, { path: BY_ID, detail: '/dev/ttyUSB0' }] };
+const HOST = {
+  spi: [],
+  i2c: [],
+  gpio: [],
+  serial: [{ path: '/dev/ttyMAX0' }, { path: BY_ID, detail: '/dev/ttyUSB0' }],
+};
 
 describe('a serial port in the editor', function () {
   this.timeout(180_000);

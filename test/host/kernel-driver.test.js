@@ -19,7 +19,7 @@ describe('a chip on I2C that a kernel driver holds', () => {
     const { calls } = world.chip.state().bus;
     world.run(2000);
     assert.equal(report().error.code, 'DEVICE_BUSY');
-    assert.match(report().error.message, /kernel driver.*0x6C.*busy.*overlay/);
+    assert.match(report().error.message, /kernel driver.*0x6C.*busy.*\(path\) to \/dev\/ttyMAX\d.*overlay/);
     const { bus, violations } = world.chip.state();
     assert.deepEqual([bus.calls, bus.openHandles, violations], [calls, 0, {}]);
 

@@ -79,7 +79,7 @@ class Bench {
 
   run(ms, done = () => false) {
     const end = this.now + ms;
-    for (let stillFor = 0; (this.service.step(), this.now < end && !done()); ) {
+    for (let stillFor = 0; this.service.step(), this.now < end && !done();) {
       let next = Math.min(end, this.service.wakeAt);
       this.service.forEachFd(() => (next = Math.min(next, this.#handedAt(this.#coming[0]))));
       stillFor = next > this.now ? 0 : stillFor + 1;
@@ -113,7 +113,9 @@ class Bench {
       read: () => {
         if (!this.plugged) throw failure('EIO');
         const count = this.#coming.filter((byte) => this.#handedAt(byte) <= this.now).length;
-        return count ? { bytes: Buffer.from(this.#coming.splice(0, count).map(({ value }) => value)), marks: [] } : undefined;
+        return count
+          ? { bytes: Buffer.from(this.#coming.splice(0, count).map(({ value }) => value)), marks: [] }
+          : undefined;
       },
       write: (bytes) => (this.#unsent.push(Buffer.from(bytes)), this.#transmit(), bytes.length),
       unsent: () => (this.#transmit(), Buffer.concat(this.#unsent).length),

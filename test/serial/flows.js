@@ -5,7 +5,9 @@ const { spawnSync } = require('node:child_process');
 const SUITES = [
   'serial',
   'modbus',
-  ...['control', 'framing', 'monitor', 'request', 'request-queue', 'sending', 'text', 'true-status', 'tty'].map((name) => `open/${name}.test.js`),
+  ...['control', 'framing', 'monitor', 'request', 'request-queue', 'sending', 'text', 'true-status', 'tty'].map(
+    (name) => `open/${name}.test.js`,
+  ),
   'faults/deploys.test.js',
 ];
 
@@ -40,8 +42,12 @@ const LEFT_OUT = {
 
 const leftOut = Object.values(LEFT_OUT).flat().join('|');
 const options = ['--parallel', '--jobs', '2', '--invert', '--grep', `/${leftOut}/`, ...process.argv.slice(2)];
-const { status } = spawnSync(process.execPath, [require.resolve('mocha/bin/mocha.js'), ...options, ...SUITES.map((suite) => `test/flows/${suite}`)], {
-  env: { ...process.env, MAX3109_TARGET: JSON.stringify({ bus: { kind: 'serial' } }) },
-  stdio: 'inherit',
-});
+const { status } = spawnSync(
+  process.execPath,
+  [require.resolve('mocha/bin/mocha.js'), ...options, ...SUITES.map((suite) => `test/flows/${suite}`)],
+  {
+    env: { ...process.env, MAX3109_TARGET: JSON.stringify({ bus: { kind: 'serial' } }) },
+    stdio: 'inherit',
+  },
+);
 process.exitCode = status ?? 1;

@@ -46,7 +46,8 @@ describe("the operating system's serial ports", () => {
         adapter.send(ALL_BYTES.toString('hex'));
         const pieces = [];
         await until(() => pieces.push(port.read()?.bytes ?? Buffer.alloc(0)) && Buffer.concat(pieces).length >= 256);
-        const sent = async () => (await adapters.control('log')).flatMap(({ kind, value }) => (kind === 'T' ? value : []));
+        const sent = async () =>
+          (await adapters.control('log')).flatMap(({ kind, value }) => (kind === 'T' ? value : []));
         await until(async () => (await sent()).length >= 256);
         assert.deepEqual([Buffer.concat(pieces), Buffer.from(await sent())], [ALL_BYTES, ALL_BYTES]);
       });
@@ -71,7 +72,10 @@ describe("the operating system's serial ports", () => {
         const port = await started({});
         port.read();
         adapter.unplug();
-        await assert.rejects(until(() => void port.read()), /EIO|EBADF|bad file/);
+        await assert.rejects(
+          until(() => void port.read()),
+          /EIO|EBADF|bad file/,
+        );
         await assert.rejects(started({}), { code: 'NO_DEVICE' });
       });
     });
@@ -82,7 +86,8 @@ describe("the operating system's serial ports", () => {
     function withDriver(calls) {
       const system = libc();
       const { ioctl } = system;
-      system.ioctl = (fd, request, data) => (fd === port.fd && calls[request] ? calls[request](data) : ioctl(fd, request, data));
+      system.ioctl = (fd, request, data) =>
+        fd === port.fd && calls[request] ? calls[request](data) : ioctl(fd, request, data);
       let port = {};
       undo.unshift(() => (system.ioctl = ioctl));
       port = new LinuxPort(adapter.link);
@@ -90,21 +95,35 @@ describe("the operating system's serial ports", () => {
       return port;
     }
 
-    for (const [found, expected] of [[0, [0b011, 0]], [0b101, []]]) {
-      it(found ? "keeps the board's own direction control" : "turns the kernel's direction control on, and off at the end", () => {
-        const given = [];
-        const port = withDriver({ 0x542e: (data) => data.writeUInt32LE(found), 0x542f: (data) => given.push(data.readUInt32LE()) });
-        port.configure(line({ rs485: true }));
-        port.close();
-        assert.deepEqual(given, expected);
-      });
+    for (const [found, expected] of [
+      [0, [0b011, 0]],
+      [0b101, []],
+    ]) {
+      it(
+        found
+          ? "keeps the board's own direction control"
+          : "turns the kernel's direction control on, and off at the end",
+        () => {
+          const given = [];
+          const port = withDriver({
+            0x542e: (data) => data.writeUInt32LE(found),
+            0x542f: (data) => given.push(data.readUInt32LE()),
+          });
+          port.configure(line({ rs485: true }));
+          port.close();
+          assert.deepEqual(given, expected);
+        },
+      );
     }
 
     it('refuses by name what the driver has not taken', () => {
       const port = withDriver({});
       undo.unshift(() => port.close());
       port.configure(line({}));
-      assert.throws(() => port.configure(line({ baud: 300, parity: 'mark' })), /^Max3109Error: parity is mark, which \S+ cannot do/);
+      assert.throws(
+        () => port.configure(line({ baud: 300, parity: 'mark' })),
+        /^Max3109Error: parity is mark, which \S+ cannot do/,
+      );
       assert.throws(() => port.configure(line({ dataBits: 7 })), /dataBits is 7/);
       assert.equal(adapter.baud, 9600);
     });

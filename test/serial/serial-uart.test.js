@@ -98,14 +98,23 @@ describe('a UART on a serial port', () => {
 
   it('ends a message at a silence, and never between the pieces of one', () => {
     const sizes = fc.array(fc.integer({ min: 1, max: 300 }), { minLength: 1, maxLength: 5 });
-    const property = fc.property(sizes, fc.constantFrom(9600, 115200), fc.nat(16), fc.nat(30), (lengths, baud, phase, late) => {
-      const uart = { baud, split: 'silence', silenceMs: 4, payload: 'buffer' };
-      const bench = new Bench(uart, { lateness: () => late });
-      let at = bench.now + phase;
-      for (const length of lengths) at = bench.send(counting(length), at) + 150;
-      bench.run(at);
-      assert.deepEqual(bench.frames.map(({ bytes }) => bytes), lengths.map((length) => counting(length)));
-    });
+    const property = fc.property(
+      sizes,
+      fc.constantFrom(9600, 115200),
+      fc.nat(16),
+      fc.nat(30),
+      (lengths, baud, phase, late) => {
+        const uart = { baud, split: 'silence', silenceMs: 4, payload: 'buffer' };
+        const bench = new Bench(uart, { lateness: () => late });
+        let at = bench.now + phase;
+        for (const length of lengths) at = bench.send(counting(length), at) + 150;
+        bench.run(at);
+        assert.deepEqual(
+          bench.frames.map(({ bytes }) => bytes),
+          lengths.map((length) => counting(length)),
+        );
+      },
+    );
     fc.assert(property, SEEDED);
   });
 
@@ -133,7 +142,10 @@ describe('a UART on a serial port', () => {
     const from = bench.now;
     bench.start('write', { bytes: Buffer.from('AAA') });
     bench.call('write', { bytes: Buffer.from('B'), breakMs: 30 });
-    assert.deepEqual(bench.breaks, [{ on: true, at: from + 3 }, { on: false, at: from + 33 }]);
+    assert.deepEqual(bench.breaks, [
+      { on: true, at: from + 3 },
+      { on: false, at: from + 33 },
+    ]);
     assert.equal((bench.sent[1].at - from).toFixed(1), '34.2');
   });
 
@@ -143,12 +155,18 @@ describe('a UART on a serial port', () => {
     const held = bench.start('write', { bytes: Buffer.from('old') });
     bench.run(4000);
     bench.service.postReports();
-    assert.equal(bench.notices.findLast(({ type }) => type === 'troubles').troubles[0].text, 'held by CTS, 1 message waiting');
+    assert.equal(
+      bench.notices.findLast(({ type }) => type === 'troubles').troubles[0].text,
+      'held by CTS, 1 message waiting',
+    );
     bench.call('control', { flush: true });
     assert.equal(held.error.code, 'FLUSHED');
     bench.stopped = false;
     bench.call('write', { bytes: Buffer.from('new') });
-    assert.deepEqual(bench.sent.map(({ bytes }) => String(bytes)), ['new']);
+    assert.deepEqual(
+      bench.sent.map(({ bytes }) => String(bytes)),
+      ['new'],
+    );
   });
 
   it('runs on as it was when the driver refuses a change', () => {
@@ -156,7 +174,10 @@ describe('a UART on a serial port', () => {
       if (baud > 115200) throw cannotTake('/dev/ttyUSB0', 'baud', baud);
     };
     const bench = new Bench({}, { takes });
-    assert.match(bench.call('control', { settings: { baud: 3e6 } }).error.message, /baud is 3000000, which \/dev\/ttyUSB0 cannot/);
+    assert.match(
+      bench.call('control', { settings: { baud: 3e6 } }).error.message,
+      /baud is 3000000, which \/dev\/ttyUSB0 cannot/,
+    );
     assert.deepEqual([bench.status.state, bench.status.config.baud], ['ready', 9600]);
     assert.equal(bench.call('control', { settings: { baud: 19200 } }).value.actualBaud, 19200);
   });
@@ -169,7 +190,8 @@ describe('a UART on a serial port', () => {
       'trigger is 1': bench.call('control', { trigger: 1 }),
       'trigger is 2': bench.call('write', { bytes: Buffer.of(1), trigger: 2 }),
     };
-    for (const [name, { error }] of Object.entries(outcomes)) assert.match(`${error.code} ${error.message}`, new RegExp(`^NEEDS_CHIP ${name}`));
+    for (const [name, { error }] of Object.entries(outcomes))
+      assert.match(`${error.code} ${error.message}`, new RegExp(`^NEEDS_CHIP ${name}`));
     assert.deepEqual(bench.sent, []);
   });
 

@@ -5,7 +5,8 @@ import { merged, review } from '../../editor/review';
 import { textOf } from '../../editor/values';
 
 export const statusForm: NodeForm = {
-  label: (node) => node._('label', { chip: textOf(configNode(node.chip)?.name) || (!node.chip && portName(node.port)) || 'MAX3109' }),
+  label: (node) =>
+    node._('label', { chip: textOf(configNode(node.chip)?.name) || (!node.chip && portName(node.port)) || 'MAX3109' }),
   review(raw, node) {
     const missing = { code: 'MISSING' as const, setting: 'chip', message: node._('needsPlace') };
     return merged(review(parseStatus, raw), { problems: raw.chip || raw.port ? [] : [missing] });

@@ -71,9 +71,7 @@ export class Role<Data extends RoleData = RoleData> extends Supervised<Events<Da
         this.setCondition(error ? 'fault' : 'ready', error);
         this.port.opened();
       };
-      this.port.call('openRole', this.id, this.file, this.settings, this.state()).then(
-        () => answered(), answered
-      );
+      this.port.call('openRole', this.id, this.file, this.settings, this.state()).then(() => answered(), answered);
       this.release();
     });
   }

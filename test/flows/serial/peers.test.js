@@ -42,11 +42,19 @@ describe('other Modbus programs, through a pair of pseudo-terminals', () => {
     folder = fs.mkdtempSync(path.join(os.tmpdir(), 'max3109-peers-'));
     [ours, theirs] = ['ours', 'theirs'].map((name) => path.join(folder, name));
     for (const name of ['slave', 'client'])
-      await run('cc', [path.join(__dirname, `../../board/modbus/${name}.c`), '-o', path.join(folder, name), '-lmodbus']);
+      await run('cc', [
+        path.join(__dirname, `../../board/modbus/${name}.c`),
+        '-o',
+        path.join(folder, name),
+        '-lmodbus',
+      ]);
   });
   after(() => fs.rmSync(folder, { recursive: true }));
   beforeEach(() => {
-    background('socat', [ours, theirs].map((link) => `pty,rawer,link=${link}`));
+    background(
+      'socat',
+      [ours, theirs].map((link) => `pty,rawer,link=${link}`),
+    );
     return until(() => fs.existsSync(ours) && fs.existsSync(theirs));
   });
   afterEach(async () => {
@@ -58,7 +66,11 @@ describe('other Modbus programs, through a pair of pseudo-terminals', () => {
     ['libmodbus in RTU, with rs485', libmodbus, { rs485: true }],
     ['pymodbus in RTU', python('rtu'), { rs485: true }],
     ['pymodbus in ASCII', python('ascii'), { modbusFraming: 'ascii' }],
-    ['pymodbus in ASCII at 7E1, with rs485', python('ascii'), { modbusFraming: 'ascii', dataBits: 7, parity: 'even', rs485: true }],
+    [
+      'pymodbus in ASCII at 7E1, with rs485',
+      python('ascii'),
+      { modbusFraming: 'ascii', dataBits: 7, parity: 'even', rs485: true },
+    ],
   ]) {
     const start = (nodes) => rig.start({ uarts: [{ path: ours, baud: BAUD, ...uart }], nodes });
 
@@ -84,7 +96,10 @@ describe('other Modbus programs, through a pair of pseudo-terminals', () => {
       await rig.completes('slave', { payload: [inputs, { table: 'discrete', address: 0, value: true }] });
       assert.deepEqual(await peer.askAsMaster(), pymodbus.MASTER_SAYS);
       const heard = await rig.red.received('listen.out', ROUNDS + 11);
-      assert.deepEqual(heard.flatMap(({ modbus }) => modbus.code ?? []), ['EXCEPTION']);
+      assert.deepEqual(
+        heard.flatMap(({ modbus }) => modbus.code ?? []),
+        ['EXCEPTION'],
+      );
     });
   }
 });

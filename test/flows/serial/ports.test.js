@@ -19,7 +19,8 @@ describe('a UART with a path', () => {
   const rig = withRtu(useRig('open', { serial: true }));
   const adapter = () => rig.adapters.each[0];
   const nodes = { in: ['in'], out: ['out'] };
-  const turnsRed = (text) => until(() => rig.red.status('in').text === text && rig.red.status('in').fill === 'red', text);
+  const turnsRed = (text) =>
+    until(() => rig.red.status('in').text === text && rig.red.status('in').fill === 'red', text);
 
   it('carries every byte value both ways, and loses none while Node-RED is blocked', async () => {
     await rig.start({ uarts: [{ ...RAW, baud: 115200 }], nodes });
@@ -138,9 +139,11 @@ describe('a UART with a path', () => {
 
   it('is scanned by the command line', async () => {
     await rig.answer([holds(2, 0, 42)]);
-    const { json } = await cli(`scan --port ${adapter().link} --units 1-2 --baud 9600 --format 8N1 --listen-ms 50 --json`);
+    const { json } = await cli(
+      `scan --port ${adapter().link} --units 1-2 --baud 9600 --format 8N1 --listen-ms 50 --json`,
+    );
     assert.deepEqual(json.found, [{ unit: 2, baud: 9600, format: '8N1' }]);
     fs.rmSync(adapter().link);
-    assert.equal((await cli(`monitor --port ${adapter().link} --baud 9600 --json`)).json.error.code, 'NO_DEVICE');
+    assert.equal((await cli(`monitor --path ${adapter().link} --baud 9600 --json`)).json.error.code, 'NO_DEVICE');
   });
 });
