@@ -62,9 +62,9 @@ describe('the forms of the slave, the listener and the gateway', () => {
     await editor.form.getByRole('button', { name: 'Add a route' }).click();
     await editor.form.getByLabel("Client's unit of route 1").fill('11');
     await editor.form.getByLabel("Device's unit of route 1").fill('1');
-    await editor.form.getByLabel('UART of route 1').selectOption('second');
+    await editor.form.getByLabel('UART or slave of route 1').selectOption('second');
     assert.match(await editor.notes('from'), /UART of the devices too/);
-    await editor.form.getByLabel('UART of route 1').selectOption('');
+    await editor.form.getByLabel('UART or slave of route 1').selectOption('');
     await editor.picture('gateway');
     await editor.save();
     const { routes, from, waitMs, deadMs, unitZero } = await editor.saved('gateway');
