@@ -43,7 +43,7 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
   readonly diagnosis: Diagnosis;
   readonly busy: BusyMeter;
   /** Set by a feature whose requests share the line with plain bytes. */
-  protocol?: Protocol;
+  protocol?: Protocol<Line>;
   activeAt = -Infinity;
   private receivedAt = 0;
   private mendedAt?: number;

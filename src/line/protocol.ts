@@ -27,7 +27,7 @@ export interface UnitFigures {
 }
 
 /** What a line asks of a protocol that shares it with plain bytes, which may be that protocol's requests too. */
-export interface Protocol {
+export interface Protocol<Line> {
   /** These bytes are to be sent as they are. Says whether they write to a device. */
   asked(bytes: Buffer): boolean;
   /** Until when a raw writer's bytes must wait, since their reply could be mistaken for one that is still owed. */
@@ -43,4 +43,6 @@ export interface Protocol {
   figures(): Record<number, UnitFigures>;
   /** The line's settings have changed. */
   reconfigured(): void;
+  /** Its port has closed, and this one has opened on the same cable. */
+  handOver(next: Line): void;
 }

@@ -27,7 +27,7 @@ function serve(device, request) {
 function useSite() {
   const site = {
     /** `nodes` are `{ id: [type, settings] }`. */
-    async start(nodes, uart = {}, wiring = 'open') {
+    async deploy(nodes, uart = {}, wiring = 'open') {
       const flows = [
         { id: 'bus', type: 'max3109-bus', kind: 'simulator', wiring },
         { id: 'chip', type: 'max3109-chip', bus: 'bus' },
@@ -37,6 +37,9 @@ function useSite() {
           .map((node) => (node.type === 'max3109-map' ? node : { z: 'tab', port: 'uart', ...node })),
       ];
       await site.host.deploy(site.red, flows);
+    },
+    async start(...flow) {
+      await site.deploy(...flow);
       await site.host.run(100);
     },
     run: (ms, done) => site.host.run(ms, done),

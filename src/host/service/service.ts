@@ -7,6 +7,7 @@ import { listSerialPorts, openOsPort } from '../../serial';
 import { ChipSession } from './chip-session';
 import { PinCalls } from './pin-calls';
 import type { Platform } from './platform';
+import type { Line } from '../../line/line';
 import type { Settle } from '../../line/turn';
 import { PortCalls } from './port-calls';
 import { SerialSession } from './serial-session';
@@ -26,6 +27,8 @@ export class Service {
   private readonly sessions = new Map<number, Session>();
   private readonly ports = new Map<number, PortCalls>();
   private readonly pins = new Map<number, PinCalls>();
+  /** By chip and UART. A deploy may close a port and open it again while a device still owes it a reply. */
+  private readonly lastLines = new Map<number, Line[]>();
 
   constructor(
     private readonly platform: Platform,
@@ -120,6 +123,7 @@ export class Service {
       case 'closeChip': {
         const driver = chips.get(target)?.driver;
         if (!command.args[0] && driver?.keepsOutputs) return settle.resolve(undefined);
+        if (command.args[0]) this.lastLines.delete(target);
         driver?.close();
         sessions.delete(target);
         return settle.resolve(void chips.delete(target));
@@ -138,6 +142,10 @@ export class Service {
         const [chipTarget, config, interrupted] = command.args;
         const session = find(sessions, chipTarget);
         const line = session.openLine(config, interrupted, post);
+        const lines = this.lastLines.get(chipTarget) ?? [];
+        lines.at(config.uart)?.protocol?.handOver(line);
+        lines[config.uart] = line;
+        this.lastLines.set(chipTarget, lines);
         session.ports.set(target, line);
         ports.set(target, new PortCalls(session, line, post));
         if (line.failure) line.changed();

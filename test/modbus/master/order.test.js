@@ -249,6 +249,16 @@ describe('the order of Modbus requests', () => {
       assert.deepEqual((await waitOf(longWrite(7), longWrite(8, { ...HIGH, retries: 1 }))).result, [8]);
     });
 
+    it('is not taken for the reply to another read after a deploy has opened the port anew', async () => {
+      const delays = [560];
+      site.device(1, { registers: [10, 11], afterMs: () => delays.shift() ?? 250 });
+      const nodes = { asker: ['modbus', { timeoutMs: 300 }] };
+      await site.start(nodes);
+      assert.deepEqual(await site.finish(site.ask('asker', { unitid: 1, fc: 3, address: 0 })), ['TIMEOUT']);
+      await site.deploy(nodes, { stopBits: 2 });
+      assert.deepEqual(await site.finish(site.ask('asker', { unitid: 1, fc: 3, address: 1 })), [[11]]);
+    });
+
     it('gives an urgent read its own value', async () => {
       const delays = [240, Infinity];
       site.device(1, { registers: [10, 11], afterMs: () => delays.shift() ?? 4 });

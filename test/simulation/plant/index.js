@@ -72,6 +72,8 @@ async function play(plant, actors) {
     await turn();
   }
   await settle();
+  // Text that came during a poll of a dead unit is passed on when that poll times out.
+  await host.run(40);
 
   plant.endedAt = plant.now;
   plant.state = plant.chip.state();

@@ -55,6 +55,10 @@ export class LateReplies {
     private readonly units: UnitHealth,
   ) {}
 
+  inherit(earlier: LateReplies): void {
+    this.owed = earlier.owed.map((owed) => ({ ...owed }));
+  }
+
   /** Until when the request must wait. A `raw` writer is left to cope with what is owed to itself. */
   waitUntil(request: Framed, now: number, raw = false): number {
     this.forget(now);

@@ -13,7 +13,7 @@ const LONGEST_PAUSE_MS = 1000;
 const NOTHING: Awaits = () => false;
 
 /** What the Modbus requests on one line have shown, whoever made them. */
-export class MasterLine implements Protocol {
+export class MasterLine implements Protocol<Line> {
   readonly units = new UnitHealth();
   readonly late: LateReplies;
   readonly cache = new ReadCache();
@@ -98,6 +98,12 @@ export class MasterLine implements Protocol {
 
   reconfigured(): void {
     this.echoes = undefined;
+  }
+
+  /** At another rate or framing, no late reply could pass for a sound one. */
+  handOver(next: Line): void {
+    if (next.config.baud === this.line.config.baud && framingOf(next.config) === this.framing)
+      MasterLine.of(next).late.inherit(this.late);
   }
 
   /** The running turn is sending this request. */
