@@ -25,7 +25,9 @@ describe('a request', () => {
     const expected = { ...own, payload: 'OK\n', port, status: 'OK', request_payload: 'AT', request_msgid: 'm1' };
     assert.match(port, /\/uart0$/);
     assert.deepEqual(reply, expected);
-    assert.deepEqual(await rig.red.received('in.out'), [expected]);
+    const heard = await rig.red.received('in.out');
+    assert.deepEqual(heard, [{ ...expected, timestamp: heard[0].timestamp }]);
+    assert(Math.abs(heard[0].timestamp - Date.now()) < 60_000);
   });
 
   it('that is not answered comes out as ERR_TIMEOUT, with no payload and no error', async () => {
