@@ -14,6 +14,7 @@ describe('bytes that wait for the flow', () => {
       { ...DEFAULTS, maxFrame: MIB, ...framing },
       (delivery) => delivered.push(delivery),
       observer,
+      () => 0,
     );
     function receive(bytes) {
       const chunk = { bytes: Buffer.from(bytes), firstAt: 0, lastAt: 0, marks: [], addressed: false };
