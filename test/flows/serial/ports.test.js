@@ -8,8 +8,11 @@ const { openChip } = require('../../../dist/src');
 const { cli } = require('../../cli/run');
 const { show } = require('../../modbus/wire');
 const { RAW, counting, flowOf } = require('../../support/flows');
+const { startNodeRed } = require('../../support/node-red');
 const { useRig } = require('../../support/rig');
 const { frame, holds, rule, withRtu } = require('../../support/rtu');
+const { useClients } = require('../../support/tcp');
+const { comPort } = require('../../support/telnet');
 const { ALL_BYTES } = require('../../support/tty');
 const { until } = require('../../support/until');
 
@@ -17,6 +20,7 @@ const WRITE = frame('01 06 00 05 00 07');
 
 describe('a UART with a path', () => {
   const rig = withRtu(useRig('open', { serial: true }));
+  const connect = useClients(rig);
   const adapter = () => rig.adapters.each[0];
   const nodes = { in: ['in'], out: ['out'] };
   const turnsRed = (text) =>
@@ -122,6 +126,34 @@ describe('a UART with a path', () => {
       assert.equal(rig.red.messages('slave.out').length, 1);
     });
   }
+
+  it('takes its rate from a client of RFC 2217, and returns to its own', async () => {
+    await rig.start({ uarts: [{}], nodes: { gateway: ['gateway', { mode: 'rfc2217', tcpPort: 0 }] } });
+    const { socket } = await connect();
+    socket.write(Buffer.concat([Buffer.of(0xff, 0xfb, 0x2c), comPort(1, 0, 0, 0x96, 0), Buffer.from('A')]));
+    assert.deepEqual([String(await rig.sent(0, 1)), adapter().baud], ['A', 38400]);
+    socket.destroy();
+    await until(() => adapter().baud === 9600);
+  });
+
+  it("works through serialport's binding where there is no koffi", async () => {
+    await rig.answer([holds(1, 5, 42)]);
+    const flows = rig.flow({ uarts: [{ rs485: true }], nodes: { master: ['modbus', { address: 5, timeoutMs: 5000 }] } });
+    const red = await startNodeRed({ flows, env: { NODE_OPTIONS: `--require "${require.resolve('../../support/no-koffi')}"` } });
+    try {
+      for (const count of [1, 2]) {
+        await red.shows('green', 'master');
+        await red.inject('master', {});
+        assert.deepEqual((await red.received('master.out', count)).at(-1).payload, [42]);
+        assert.match(fs.readFileSync(`/proc/${await red.servicePid('chip')}/maps`, 'latin1'), /bindings-cpp/);
+        adapter().unplug();
+        await red.shows('red', 'master');
+        adapter().plug();
+      }
+    } finally {
+      await red.stop();
+    }
+  });
 
   it('is opened by the library, which refuses what needs the chip', async () => {
     await rig.answer([holds(1, 5, 42)]);
