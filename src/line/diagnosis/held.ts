@@ -11,7 +11,7 @@ export function held({ device, config, arbiter, wordMs }: DiagnosedLine): Troubl
   const waiting = count(device.queued + arbiter.size - Number(!!arbiter.running), 'message');
   const [by, remedy] =
     config.flow === 'rtscts'
-      ? ['CTS', "Check that the device is on, and that its RTS is wired to the chip's CTS."]
+      ? ['CTS', "Check that the device is on, and that its RTS is wired to the UART's CTS."]
       : ['XOFF', 'The device has sent no XON since. If its data is binary, a byte of that was taken for XOFF.'];
   return {
     kind: 'held',

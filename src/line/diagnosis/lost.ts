@@ -21,7 +21,7 @@ function overrun({ busShare, lacksPriority, holdsFarEnd }: Circumstances): Troub
   const lost = (text: string, why: string): Trouble => ({
     kind: 'lost',
     text: `bytes lost: ${text}`,
-    message: `Bytes were lost: the chip's FIFO overran. ${why}`,
+    message: `Bytes were lost: the receive FIFO overran. ${why}`,
   });
   if (holdsFarEnd)
     return lost('flow control ignored', `The device did not stop: ${IGNORED}, and its wire or characters.`);

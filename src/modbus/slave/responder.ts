@@ -2,6 +2,7 @@ import { Max3109Error } from '../../common';
 import type { Chunk } from '../../line/framing';
 import { gapMs, MAX_STRAY, type Piece, Receiver } from '../framing';
 import { Exception, exceptionPdu } from '../pdu';
+import { mayMirror } from '../pdu/functions';
 import type { Line } from '../../line/line';
 import type { Subscriber } from '../../line/router';
 import type { Send } from '../../line/turn';
@@ -122,7 +123,7 @@ export abstract class Responder implements Subscriber {
     );
     const frame = frames.find((candidate) => this.canSend(candidate));
     if (!frame) return this.end(false);
-    port.arbiter.add((open.reply = new ReplyTurn(port, (send) => this.send(send, frame))));
+    port.arbiter.add((open.reply = new ReplyTurn(port, (send) => this.send(send, frame, !mayMirror(request.pdu)))));
   }
 
   private canSend(frame: Buffer): boolean {
@@ -136,13 +137,16 @@ export abstract class Responder implements Subscriber {
     }
   }
 
-  private send(send: Send, frame: Buffer): void {
+  private send(send: Send, frame: Buffer, unmirrored: boolean): void {
     const { port, receiver } = this;
     // An echo that comes late looks like a write that is repeated, until the line has shown that it has none.
     const lateMs = (receiver.echoes ?? !this.askedAgain) ? port.device.latencyMs : 0;
     if (port.device.echo === 'possible') receiver.answer(frame, port.now() + lateMs);
     this.replied = true;
-    send({ bytes: frame, confirmed: true }, (outcome) => typeof outcome === 'number' && receiver.left(outcome));
+    send(
+      { bytes: frame, confirmed: true, unmirrored },
+      (outcome) => typeof outcome === 'number' && receiver.left(outcome),
+    );
     this.end(true);
   }
 

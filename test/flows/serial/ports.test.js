@@ -138,8 +138,14 @@ describe('a UART with a path', () => {
 
   it("works through serialport's binding where there is no koffi", async () => {
     await rig.answer([holds(1, 5, 42)]);
-    const flows = rig.flow({ uarts: [{ rs485: true }], nodes: { master: ['modbus', { address: 5, timeoutMs: 5000 }] } });
-    const red = await startNodeRed({ flows, env: { NODE_OPTIONS: `--require "${require.resolve('../../support/no-koffi')}"` } });
+    const flows = rig.flow({
+      uarts: [{ rs485: true }],
+      nodes: { master: ['modbus', { address: 5, timeoutMs: 5000 }] },
+    });
+    const red = await startNodeRed({
+      flows,
+      env: { NODE_OPTIONS: `--require "${require.resolve('../../support/no-koffi')}"` },
+    });
     try {
       for (const count of [1, 2]) {
         await red.shows('green', 'master');
