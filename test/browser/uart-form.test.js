@@ -162,7 +162,7 @@ describe('the UART form', () => {
 
   it('moves between its tabs by keyboard', async () => {
     const editor = await open();
-    await editor.field('stopBits').focus();
+    await editor.field('modbusFraming').focus();
     for (const key of ['Tab', 'ArrowLeft', 'ArrowRight', 'ArrowRight', 'Tab']) await editor.page.keyboard.press(key);
     assert.equal(await editor.page.evaluate('document.activeElement.id'), 'node-config-input-flow');
   });
