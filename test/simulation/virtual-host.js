@@ -19,7 +19,7 @@ class VirtualHost {
     this.platform = new Simulation({ wiring: 'open', record: true, ...options });
     const clock = (this.clock = this.platform.clock);
     const { clearTimeout } = globalThis;
-    this.replace(ServiceClient, 'launch', (_name, listener) => this.#launch(listener));
+    this.replace(ServiceClient, 'launch', (name, listener) => this.#launch(name, listener));
     this.replace(performance, 'now', () => clock.now());
     this.replace(process.hrtime, 'bigint', () => BigInt(Math.round(1e6 * clock.now())));
     this.replace(globalThis, 'clearTimeout', (timer) => this.#timers.delete(timer) || clearTimeout(timer));
@@ -68,7 +68,7 @@ class VirtualHost {
         const { service, commands } = process;
         for (const command of commands.splice(0)) service.handle(command);
         service.step();
-        for (let steps = 0; platform.advance(service, until) && clock.now() < until;)
+        for (let steps = 0; process.leadsClock && platform.advance(service, until) && clock.now() < until;)
           assert(++steps < 800, 'a busy loop');
         if (clock.now() < process.beatAt) continue;
         process.beatAt = clock.now() + BEAT_MS;
@@ -81,11 +81,13 @@ class VirtualHost {
     }
   }
 
-  #launch(listener) {
+  #launch(name, listener) {
     const notices = [];
     let stopping = false;
     const process = {
       commands: [],
+      // A serial port has no FIFO to keep up with, so it leaves the clock to the chip's service.
+      leadsClock: !name.startsWith('/'),
       beatAt: this.clock.now() + BEAT_MS,
       service: new Service(this.platform, (...notice) => notices.push(notice)),
       send: (command) => process.commands.push(command),
