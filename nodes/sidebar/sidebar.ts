@@ -48,7 +48,11 @@ export = (RED: NodeAPI): void => {
     const why = `It had not left after ${SEND_MS / 1000} s, and was withdrawn. Check flow control, or send less.`;
     const timer = setTimeout(() => limit.abort(new Max3109Error('TIMEOUT', why)), SEND_MS);
     try {
-      return await sendTyped(viewers.open(viewer, uartOf(uart)), text, spelling, limit.signal);
+      const deployed = uartOf(uart);
+      const port = viewers.open(viewer, deployed);
+      // On a UART that this has just opened, the bytes would leave before the monitor could show them.
+      await viewers.watched(deployed, limit.signal);
+      return await sendTyped(port, text, spelling, limit.signal);
     } finally {
       clearTimeout(timer);
     }

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { describe, Max3109Error } from '../../src/common';
 import { ByName, PortMonitor, type Traffic, type TrafficListener, Viewer } from '../../src/monitor';
 import type { Port } from '../../src/host';
@@ -45,6 +46,12 @@ export class Viewers {
     const port = node.shared.acquire(this.seat(id).owner.signal);
     this.follow();
     return port;
+  }
+
+  /** Until the UART's traffic is watched, or `signal` aborts. */
+  async watched({ node }: DeployedUart, signal: AbortSignal): Promise<void> {
+    await Promise.race([this.monitors.get(node.id)?.started, once(signal, 'abort')]);
+    signal.throwIfAborted();
   }
 
   leave(id: unknown): void {

@@ -11,6 +11,8 @@ const TAKE_MS = 50;
 
 /** Watches one port's traffic, from construction until `close`. Its rows carry `name`. */
 export class PortMonitor {
+  /** The service has answered for the first time. What is sent before that may not be seen. */
+  readonly started: Promise<void>;
   private readonly tap;
   private readonly transcriber: Transcriber;
   private readonly running: Promise<void>;
@@ -25,7 +27,8 @@ export class PortMonitor {
   ) {
     this.tap = port.openRole<TapData>(require.resolve('./service'), null);
     this.transcriber = new Transcriber(name, () => port.config, listener, byName);
-    this.running = this.run();
+    this.started = this.takeAll();
+    this.running = this.started.then(() => this.run());
   }
 
   /** Passes on what has been seen so far. */

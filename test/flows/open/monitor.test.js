@@ -52,6 +52,13 @@ describe("the sidebar's routes", () => {
     await rowsUntil((rows) => bytesIn(rows).includes('B\n'));
   });
 
+  it('show what they send on a UART that they first have to open', async () => {
+    const unused = { id: 'unused', type: 'max3109-uart', chip: 'chip', uart: 0 };
+    await rig.red.deploy(rig.flow({ nodes: {}, extra: [unused] }));
+    await post('send', { uart: 'unused', text: 'AT', spelling: 'crlf' });
+    await rowsUntil((rows) => bytesIn(rows).includes('AT\r\n'));
+  });
+
   it('stop a scan at a deploy, and let go of a UART that the new flow takes', async () => {
     const unused = { id: 'unused', type: 'max3109-uart', chip: 'chip', uart: 0, baud: 19200 };
     await rig.start({ nodes: { status: ['status'] }, extra: [unused] });
