@@ -90,7 +90,11 @@ export class OpenForm {
 
   refresh(): void {
     const raw = this.raw();
-    const { problems, warnings } = this.type.review(raw, this.node);
+    const { problems: all, warnings } = this.type.review(raw, this.node);
+    // The card is about to give the node its chip.
+    const problems = all.filter(
+      ({ code, setting }) => code !== 'MISSING' || setting !== 'chip' || !this.setup?.bus(raw),
+    );
     this.problems = problems.map((problem) =>
       raw[problem.setting] === FROM_VARIABLE ? { ...problem, message: this.text('common.nameVariable') } : problem,
     );

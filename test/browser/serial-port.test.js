@@ -49,6 +49,17 @@ describe('a serial port in the editor', function () {
     assert.deepEqual(await editor.invalid(), []);
   });
 
+  it('makes no chip for a new UART that is given a path', async () => {
+    const { editor } = use;
+    await editor.load([{ id: 'tab', type: 'tab', label: 'Flow' }]);
+    await editor.page.evaluate("RED.editor.editConfig('', 'max3109-uart', '_ADD_')");
+    await editor.shown('max3109-uart');
+    assert.equal(await editor.notes('chip'), '');
+    await editor.set({ path: '/dev/ttyUSB0' });
+    await editor.save();
+    assert.deepEqual((await editor.flow()).map(({ type }) => type).sort(), ['max3109-uart', 'tab']);
+  });
+
   it('leaves a UART and a status node invalid that have neither it nor a chip', async () => {
     const { editor } = use;
     const onPort = { serial: ['uart', { path: '${SERIAL_PORT}' }], health: ['status', { port: 'serial' }] };

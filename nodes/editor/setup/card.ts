@@ -1,4 +1,5 @@
 /** First bytes in one dialog: a node without a port or chip offers to make one. Nothing is made before Done. */
+import { hasPath } from '../../../src/host/settings';
 import type { RawSettings } from '../../../src/settings';
 import { checkWiring } from '../check-wiring';
 import { undoWithThisDialog } from '../create';
@@ -62,14 +63,14 @@ export class SetupCard {
     );
     const likely = likelyChip();
     this.given = { where: (needsUart && likely?.id) || 'simulator' };
-    this.offer.checked = isNew && !form.node[property] && !form.node.port;
+    this.offer.checked = isNew && !this.hasPlace(form.node);
     if (this.offer.checked && !needsUart && likely) list.value = likely.id;
     // Ahead of the form's own handler, which repaints.
     form.root.addEventListener('input', ({ target }) => this.take(target as HTMLElement), { capture: true });
   }
 
   paint(raw: RawSettings): void {
-    this.root.hidden = Boolean(raw[this.property] || raw.port);
+    this.root.hidden = this.hasPlace(raw);
     this.body.hidden = !this.offer.checked;
     this.form.root.classList.toggle('max3109-setting-up', this.isTaken(raw));
     if (!this.isTaken(raw)) return;
@@ -93,7 +94,11 @@ export class SetupCard {
     return this.isTaken(raw) ? this.plan(raw).bus.raw : undefined;
   }
 
-  private isTaken = (raw: RawSettings): boolean => this.offer.checked && !raw[this.property] && !raw.port;
+  private isTaken = (raw: RawSettings): boolean => this.offer.checked && !this.hasPlace(raw);
+
+  /** A status node can do with a UART in place of a chip, and a UART with a serial port. */
+  private hasPlace = (raw: RawSettings): boolean =>
+    Boolean(raw.port) || (this.property === 'chip' && (Boolean(raw.chip) || hasPath(raw)));
 
   private plan(raw: RawSettings): Plan {
     const { type } = this.form.node;
