@@ -135,6 +135,25 @@ describe('the other forms', () => {
     assert.deepEqual({ ...payload, volts: Math.round(payload.volts / 10) }, { volts: 23, model: 'MAX3109 SIM EM-1' });
   });
 
+  it('show a remote serial port only its own settings, and an ASCII line its framing', async () => {
+    const editor = await open('gateway', {
+      uart: ['uart', { chip: 'chip' }],
+      gateway: ['gateway', { port: 'uart', tcpPort: 0 }],
+    });
+    await editor.set({ mode: 'rfc2217' });
+    await editor.form.locator('summary').click();
+    const shown = (...names) => Promise.all(names.map((name) => editor.field(name).isVisible()));
+    assert.deepEqual(await shown('host', 'allow', 'idleMs', 'maxClients', 'writable'), [true, true, true, false, false]);
+    await editor.picture('rfc2217');
+    await editor.save();
+    await editor.open('uart');
+    await editor.set({ preset: 'modbusAscii' });
+    await editor.picture('ascii');
+    await editor.save();
+    const { modbusFraming, dataBits } = await editor.saved('uart');
+    assert.deepEqual([modbusFraming, Number(dataBits), await editor.invalid()], ['ascii', 7, []]);
+  });
+
   it('warn of a gateway that is open to all, and refuse a bad range', async () => {
     const editor = await open('gateway', {
       uart: ['uart', { chip: 'chip' }],

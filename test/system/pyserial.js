@@ -57,9 +57,9 @@ async function main(folder) {
   const accepter = `telnet(rfc2217),tcp,127.0.0.1,${theirs}`;
   fs.writeFileSync(
     config,
-    `connection: &tty\n  accepter: ${accepter}\n  connector: serialdev,${link},9600n81,local,nouucplock\n`,
+    `connection: &tty\n  accepter: ${accepter}\n  connector: serialdev,${link},9600n81,local\n`,
   );
-  const ser2net = spawn('/usr/sbin/ser2net', ['-n', '-c', config], { stdio: 'inherit' });
+  const ser2net = spawn('/usr/sbin/ser2net', ['-n', '-u', '-c', config], { stdio: 'inherit' });
   const exited = once(ser2net, 'exit');
   try {
     await red.shows('green', 'gateway', 'tty');
@@ -69,7 +69,8 @@ async function main(folder) {
     // A pseudo-terminal has no DTR or RTS for ser2net to set, and this option has pyserial open it even so.
     await report(folder, 'ser2net with ign_set_control', `rfc2217://127.0.0.1:${theirs}?ign_set_control`);
   } finally {
-    ser2net.kill();
+    // With a setting that it has refused, it ignores SIGTERM.
+    ser2net.kill('SIGKILL');
     await exited;
     await red.stop();
     fs.rmSync(scratch, { recursive: true });
