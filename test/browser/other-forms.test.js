@@ -143,7 +143,13 @@ describe('the other forms', () => {
     await editor.set({ mode: 'rfc2217' });
     await editor.form.locator('summary').click();
     const shown = (...names) => Promise.all(names.map((name) => editor.field(name).isVisible()));
-    assert.deepEqual(await shown('host', 'allow', 'idleMs', 'maxClients', 'writable'), [true, true, true, false, false]);
+    assert.deepEqual(await shown('host', 'allow', 'idleMs', 'maxClients', 'writable'), [
+      true,
+      true,
+      true,
+      false,
+      false,
+    ]);
     await editor.picture('rfc2217');
     await editor.save();
     await editor.open('uart');

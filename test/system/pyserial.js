@@ -55,10 +55,7 @@ async function main(folder) {
   });
   const config = path.join(scratch, 'ser2net.yaml');
   const accepter = `telnet(rfc2217),tcp,127.0.0.1,${theirs}`;
-  fs.writeFileSync(
-    config,
-    `connection: &tty\n  accepter: ${accepter}\n  connector: serialdev,${link},9600n81,local\n`,
-  );
+  fs.writeFileSync(config, `connection: &tty\n  accepter: ${accepter}\n  connector: serialdev,${link},9600n81,local\n`);
   const ser2net = spawn('/usr/sbin/ser2net', ['-n', '-u', '-c', config], { stdio: 'inherit' });
   const exited = once(ser2net, 'exit');
   try {
