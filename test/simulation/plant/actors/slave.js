@@ -87,6 +87,9 @@ module.exports = {
       },
       green() {
         for (const { from, endAt, reply, pdu } of [...asked(3), ...asked(6)]) {
+          // A node that a deploy has stopped cannot show a fault of the chip.
+          const upset = plant.upsets.find(({ kind, at }) => kind !== 'stall' && at <= from && at > from - 50);
+          if (upset && plant.restarted(id, upset.at, endAt)) continue;
           assert(
             reply?.[0] === pdu[0] || !plant.stayedGreen(id, from, endAt),
             `${id} did not serve the request of ${from.toFixed(0)} ms.`,

@@ -43,6 +43,9 @@ module.exports = {
           if (sentAt === undefined) continue;
           const what = `the write of ${input.at.toFixed(0)} ms to ${writer}`;
           if (priority) {
+            // It was asked for the line as an earlier control message leaves it, so it must follow that.
+            const isChange = ({ msg, at, endedAt }) => msg.payload?.stopBits && at <= input.at && endedAt > input.at;
+            if (red.inputs.some(isChange)) continue;
             const before = devices.frames.filter((it) => isBackground(it) && it.from > input.at && it.from < sentAt);
             assert(before.length <= 1, `${before.length} reads went before ${what}, which was urgent.`);
           } else if (!plant.upsets.some(({ kind, at }) => kind === 'stall' && at >= input.at && at <= sentAt)) {
