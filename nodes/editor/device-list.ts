@@ -35,11 +35,11 @@ export function showDevices(
   );
   // Buttons that only change state are kept, and with them the keyboard's focus.
   const key = JSON.stringify(offers.map((offer) => ({ ...offer, chosen: undefined })));
-  if (place.querySelector<HTMLElement>('.max3109-devices')?.dataset.key !== key) {
+  if (place.querySelector<HTMLElement>('.max3109-devices')?.dataset.offers !== key) {
     place.replaceChildren(
       element(
         'div',
-        { class: 'max3109-devices', 'data-key': key },
+        { class: 'max3109-devices', 'data-offers': key },
         element('span', {}, form.text('common.onHost')),
         ...buttons,
       ),
