@@ -64,7 +64,8 @@ function lineLoad(raw: RawSettings, { id }: EditorNode): (Load & { unknown: numb
 export const deviceForm: NodeForm = {
   label(node) {
     const [map, units] = [textOf(configNode(node.map)?.name), textOf(node.units) || 1];
-    return node.map ? node._(map ? 'label.map' : 'label.units', { map, units }) : node._('palette');
+    const plain = /^\s*\d+\s*$/.test(String(units)) ? 'label.unit' : 'label.units';
+    return node.map ? node._(map ? 'label.map' : plain, { map, units }) : node._('palette');
   },
 
   review(raw, node) {
