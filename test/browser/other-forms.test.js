@@ -10,6 +10,7 @@ const HOST = {
   ],
   i2c: [{ busNumber: 1, path: '/dev/i2c-1', usable: true, clockHz: 400000 }],
   gpio: [{ number: 4, label: 'pinctrl-rp1', path: '/dev/gpiochip4', usable: true }],
+  serial: [],
 };
 
 describe('the other forms', () => {
