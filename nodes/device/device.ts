@@ -33,11 +33,12 @@ export = (RED: NodeAPI): void =>
     user.line().hasMap(setup.map, (unit) => setup.settings.units.some(({ id }) => id === unit));
 
     const refresh = user.follow(port, () => {
-      const { online, total, unread, overloadPercent } = devices.summary;
+      const { online, total, unread, overloadPercent, failedPercent } = devices.summary;
       return report(
         `${online} of ${total} online`,
         devices.failedWrite && { ...devices.failedWrite, kind: 'writeFailed' },
         overloadPercent > 0 && { kind: 'overloaded', percent: overloadPercent },
+        failedPercent > 0 && { kind: 'pollsFail', percent: failedPercent },
         online < total && { kind: 'offline' },
         unread > 0 && { kind: 'unread', fields: unread },
       );

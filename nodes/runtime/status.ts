@@ -12,7 +12,7 @@ export type Trouble =
   | { kind: 'safeLevel'; cause: SafeCause }
   | { kind: 'refusedBaud'; baud: number }
   | { kind: 'offline' }
-  | { kind: 'overloaded'; percent: number }
+  | { kind: 'overloaded' | 'pollsFail'; percent: number }
   | { kind: 'writeFailed'; unitid?: number; code: ErrorCode; exception?: number }
   | { kind: 'unread'; fields: number }
   /** Without `unit`, it is the line's as a whole. `more` other units are in trouble too. */
@@ -135,6 +135,8 @@ export function statusOf({ text, troubles: [trouble], prefix = '' }: Report): No
       return yellow(text);
     case 'overloaded':
       return yellow(`${text}, overloaded by ${trouble.percent}%`);
+    case 'pollsFail':
+      return yellow(`${text}, ${trouble.percent}% of polls fail`);
     case 'writeFailed':
       return yellow(`${text}, write to unit ${trouble.unitid}: ${unitCause(trouble)}`);
     case 'unread':

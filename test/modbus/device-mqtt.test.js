@@ -147,14 +147,28 @@ describe("the device node's MQTT", function () {
     assert(!site.sent().some((hex) => hex.slice(3, 5) === '06'));
   });
 
+  it('says that a dropped unit is offline once the broker is back from the deploy, unless another node has it', async () => {
+    for (const unit of [2, 3]) site.device(unit);
+    await start({ units: 'a#=1, b=2, c=3' });
+    await start({}, { other: node({ units: 'c=3' }) });
+    const afterConnecting = async () => {
+      published();
+      await ended({ status: { fill: 'green' } });
+      return published().filter(([topic]) => !topic.startsWith('site/a'));
+    };
+    assert.deepEqual(await afterConnecting(), [
+      ['site/b/online', 'offline'],
+      ['site/b/state', { 'L1/L2': null, stop: null }],
+    ]);
+    assert.deepEqual(await afterConnecting(), []);
+  });
+
   it('leaves no old topic online, and warns of two nodes under one', async () => {
     await start();
     published();
     await start({ mqttPrefix: 'new' }, { other: node({ mqttPrefix: 'new' }) });
-    assert.deepEqual(published().slice(0, 2), [
-      ['site/a%23/online', 'offline'],
-      ['new/a%23/online', 'online'],
-    ]);
+    const states = published().filter(([topic]) => topic.endsWith('/online'));
+    assert.deepEqual(Object.fromEntries(states), { 'site/a%23/online': 'offline', 'new/a%23/online': 'online' });
     assert.match(site.red.did('dev', 'warn').join(), /Two device nodes publish under "new\/a%23"/);
   });
 });

@@ -162,6 +162,59 @@ describe('the device node', function () {
     assert.equal(site.status('dev'), 'green: 1 of 1 online');
   });
 
+  it('is yellow while urgent requests keep its polls off the line, and repeats no old value for long', async () => {
+    site.device(1, { registers: [7] });
+    site.device(2, { afterMs: () => 100 });
+    const flood = ['modbus', { unitid: 2, priority: 'high' }];
+    await start([{ name: 'a', address: 0 }], { pollMs: 200, heartbeatMs: 20_000 }, { flood });
+    await site.run(1000);
+    // Each takes about 110 ms, and all of them 38 s.
+    for (let n = 0; n < 345; n++) site.ask('flood', { address: 0 });
+    await site.run(5000);
+    assert.match(site.status('dev'), /^yellow: 1 of 1 online, overloaded by/);
+    await site.run(28_000);
+    assert.deepEqual(payloads(), [{ a: 7 }, { a: 7 }, { a: null }]);
+    await site.run(25_000);
+    assert.deepEqual([payloads()[3], states()], [{ a: 7 }, ['1 online']]);
+    assert.equal(site.status('dev'), 'green: 1 of 1 online');
+  });
+
+  it('is yellow while a unit loses many polls, though never two in a row', async () => {
+    let asked = 0;
+    const device = site.device(1, { afterMs: () => (++asked % 4 ? 4 : Infinity) });
+    await start([{ name: 'a', address: 0 }], { pollMs: 200 });
+    await site.run(15_000);
+    assert.match(site.status('dev'), /^yellow: 1 of 1 online, 2[4-6]% of polls fail$/);
+    device.afterMs = () => 4;
+    await site.run(15_000);
+    assert.equal(site.status('dev'), 'green: 1 of 1 online');
+  });
+
+  it('asks again soon for a slow field or unit whose first poll was lost', async () => {
+    const lost = [0, 0];
+    site.device(1, { registers: [4], afterMs: (request) => (request[3] === 50 && !lost[0]++ ? Infinity : 4) });
+    site.device(2, { registers: [5], afterMs: () => (lost[1]++ ? 4 : Infinity) });
+    const fields = [
+      { name: 'a', address: 0 },
+      { name: 'b', address: 50, pollMs: 3_600_000 },
+    ];
+    const slow = ['device', { map: 'map', units: '2-3', pollMs: 900_000, timeoutMs: 60 }];
+    await start(fields, { pollMs: 1000 }, { slow });
+    await site.run(10_000);
+    assert.deepEqual(payloads(), [{ a: 4 }, { b: 0 }]);
+    assert.deepEqual(states('slow'), ['2 online', '3 offline']);
+  });
+
+  it("does not take a unit's state for that of another id which gets its name", async () => {
+    site.device(1, { registers: [4] });
+    for (const units of ['pv=1', 'pv=2']) await start([{ name: 'a', address: 0 }], { units, pollMs: 600_000 });
+    assert.deepEqual([states(), payloads().at(-1)], [['pv online', 'pv offline'], { a: null }]);
+    assert.equal(site.status('dev'), 'yellow: 0 of 1 online');
+    site.device(2, { registers: [9] });
+    await site.run(30_000);
+    assert.deepEqual(payloads().at(-1), { a: 9 });
+  });
+
   describe('writes', () => {
     const fields = [
       { name: 'speed', address: 0, unit: 'rpm', writable: true, max: 100, deadband: 50 },
@@ -188,6 +241,12 @@ describe('the device node', function () {
         ...Array(4).fill('INVALID'),
       ]);
       assert.deepEqual(writes(), ['01 06 00 01 00 01', '01 06 00 00 00 01']);
+    });
+
+    it('are refused if msg.unitid names another unit', async () => {
+      const inputs = [2, '1'].map((unitid, speed) => site.red.inject('dev', { unitid, payload: { speed } }));
+      assert.deepEqual(await ended(...inputs), ['INVALID', 'done']);
+      assert.deepEqual(writes(), ['01 06 00 00 00 01']);
     });
 
     it('replace only the last that waits, and only of a field with a unit', async () => {

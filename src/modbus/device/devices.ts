@@ -15,7 +15,7 @@ import { MqttBridge } from './mqtt/bridge';
 import type { Values } from './readings';
 import { Schedule } from './schedule';
 import { type DeviceSettings, parseDevice } from './settings';
-import { Unit, type UnitHost } from './unit';
+import { type Polls, Unit, type UnitHost } from './unit';
 
 export interface DevicesSetup {
   settings: DeviceSettings;
@@ -41,9 +41,14 @@ interface Replaceable {
 /** The overload is that of the last few slices of time. */
 const SLICE_MS = 2000;
 const SLICES = 5;
+/** Fewer failed polls than these, in number or in percent, are the bad luck of any line. */
+const FEW_FAILED = 3;
+const FEW_FAILED_PERCENT = 5;
 const FAILED_WRITE_MS = 10_000;
 /** The device may have carried out a write that failed so. */
 const UNCONFIRMED: ErrorCode[] = ['TIMEOUT', 'CRC', 'UNCERTAIN'];
+
+const NO_PERCENTS = { overloadPercent: 0, failedPercent: 0 };
 
 const OPEN = new WeakMap<Port, Set<Devices>>();
 let lastDevices = 0;
@@ -73,8 +78,8 @@ export class Devices extends EventEmitter<Events> {
   private polling = new AbortController();
   private failedWriteTimer?: NodeJS.Timeout;
   private started = false;
-  private slices: { at: number; done: number; skipped: number }[] = [];
-  private overloadPercent = 0;
+  private slices: (Polls & { at: number })[] = [];
+  private percents = NO_PERCENTS;
   private readonly lastWrites = new Map<number, Replaceable>();
 
   /** `owner` ends its writes. */
@@ -91,11 +96,11 @@ export class Devices extends EventEmitter<Events> {
   }
 
   /** `overloadPercent`: how many more polls are asked for than the line has time for. */
-  get summary(): { online: number; total: number; unread: number; overloadPercent: number } {
+  get summary(): { online: number; total: number; unread: number } & typeof NO_PERCENTS {
     const { units } = this;
     const online = units.filter((unit) => unit.online).length;
     const unread = units.reduce((sum, unit) => sum + unit.unread.size, 0);
-    return { online, total: units.length, unread, overloadPercent: online > 0 ? this.overloadPercent : 0 };
+    return { online, total: units.length, unread, ...(online > 0 ? this.percents : NO_PERCENTS) };
   }
 
   /** Each unit's state and latest values. `online` is undefined until that is known. */
@@ -103,13 +108,13 @@ export class Devices extends EventEmitter<Events> {
     return this.units.map(({ name, id, online, values }) => ({ name, unitid: id, online, values }));
   }
 
-  /** A unit that keeps its name keeps its state. One that is no longer polled is reported offline. */
+  /** A unit that keeps its name and id keeps its state. One that is no longer polled is reported offline. */
   update(setup: DevicesSetup): void {
     if (isDeepStrictEqual(setup, this.setup)) return;
     this.stop();
     for (const unit of this.units)
-      if (unit.online && !setup.settings.units.some(({ name }) => name === unit.name)) unit.goOffline();
-    if (setup.settings.mqttPrefix !== this.setup.settings.mqttPrefix) this.mqtt.withdraw();
+      if (unit.online && !setup.settings.units.some(({ name, id }) => name === unit.name && id === unit.id)) unit.goOffline();
+    this.mqtt.withdraw(setup.settings);
     this.setup = setup;
     this.open();
   }
@@ -138,13 +143,21 @@ export class Devices extends EventEmitter<Events> {
   }
 
   /** Takes a message from an MQTT broker, or one whose topic is a unit's name. Resolves once its write has ended. */
-  async receive({ topic, payload, retain }: { topic?: unknown; payload?: unknown; retain?: unknown }): Promise<void> {
+  async receive(msg: Partial<Record<'topic' | 'payload' | 'retain' | 'unitid', unknown>>): Promise<void> {
+    const { topic, payload, retain, unitid } = msg;
     const command = this.mqtt.receive(topic, payload);
     if (!command) return;
     if (retain === true) {
       throw new Max3109Error(
         'INVALID',
         `The command on ${describe(topic)} is retained, so it may be old, and was not carried out. Publish it without retain, and clear that one with an empty retained message.`,
+      );
+    }
+    const { id } = this.unit(command.unit);
+    if (Number(unitid ?? id) !== id) {
+      throw new Max3109Error(
+        'INVALID',
+        `msg.unitid is ${describe(unitid)}, but this write would go to unit ${id}, so nothing was sent. Name the unit in msg.topic, and leave unitid out.`,
       );
     }
     await this.write(command.unit, command.values);
@@ -235,12 +248,12 @@ export class Devices extends EventEmitter<Events> {
         this.mqtt.availability(name, online);
         guarded(() => this.emit('online', name, online) && this.emit('status'));
       },
-      polled: (done, skipped) => this.count(done, skipped),
+      polled: (polls) => this.count(polls),
       warn: (message) => guarded(() => this.emit('warning', message)),
     };
     const before = new Map(this.units.map(({ name, online }) => [name, online]));
     this.units = settings.units.map((unit) => new Unit(host, unit, before.get(unit.name)));
-    [this.started, this.slices, this.overloadPercent] = [false, [], 0];
+    [this.started, this.slices, this.percents] = [false, [], NO_PERCENTS];
     this.resume();
   }
 
@@ -256,7 +269,7 @@ export class Devices extends EventEmitter<Events> {
     this.units.forEach((unit, i) => unit.start(i / this.units.length, now));
   };
 
-  private count(done: number, skipped: number): void {
+  private count({ done = 0, skipped = 0, failed = 0 }: Partial<Polls>): void {
     const now = performance.now();
     this.skippedPolls += skipped;
     this.port.skippedPolls += skipped;
@@ -264,12 +277,19 @@ export class Devices extends EventEmitter<Events> {
     if (latest && now < latest.at + SLICE_MS) {
       latest.done += done;
       latest.skipped += skipped;
+      latest.failed += failed;
       return;
     }
-    const slices = (this.slices = [...this.slices.slice(-SLICES), { at: now, done, skipped }]);
-    const sum = (key: 'done' | 'skipped') => slices.reduce((total, slice) => total + slice[key], 0);
-    this.overloadPercent = Math.floor((100 * sum('skipped')) / Math.max(1, sum('done')));
-    if (this.overloadPercent > 0) {
+    const slices = (this.slices = [...this.slices.slice(-SLICES), { at: now, done, skipped, failed }]);
+    const sum = (key: keyof Polls) => slices.reduce((total, slice) => total + slice[key], 0);
+    const overloadPercent = Math.floor((100 * sum('skipped')) / Math.max(1, sum('done')));
+    const share = sum('failed') < FEW_FAILED ? 0 : Math.round((100 * sum('failed')) / (sum('done') + sum('failed')));
+    this.percents = { overloadPercent, failedPercent: share < FEW_FAILED_PERCENT ? 0 : share };
+    if (this.percents.failedPercent > 0) {
+      const remedy = 'The sidebar shows of which. Raise timeoutMs, or check the wiring and the termination.';
+      guarded(() => this.emit('warning', `Some polls of units that are online fail. ${remedy}`));
+    }
+    if (overloadPercent > 0) {
       const remedy = 'Raise pollMs, for the node or for some fields, lower timeoutMs, or raise the baud rate.';
       guarded(() => this.emit('warning', `The line has no time for all polls, so some are skipped. ${remedy}`));
     }

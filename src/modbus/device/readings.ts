@@ -45,6 +45,12 @@ export class Readings {
     return ++this.of(field).misses;
   }
 
+  /** Its last poll has failed, and it has no earlier value. */
+  isMissing(field: Field): boolean {
+    const { value, misses } = this.of(field);
+    return value === null && misses > 0;
+  }
+
   forget(fields = this.fields): void {
     for (const field of fields) this.of(field).value = null;
   }

@@ -6,6 +6,9 @@ import { Readings, type Values } from './readings';
 import type { Poll, Schedule } from './schedule';
 import type { DeviceSettings, NamedUnit } from './settings';
 
+/** `failed` are those of a unit that has then answered again without having gone offline. */
+export type Polls = Record<'done' | 'skipped' | 'failed', number>;
+
 /** What a unit needs of the devices that it is one of. */
 export interface UnitHost {
   settings: DeviceSettings;
@@ -17,7 +20,7 @@ export interface UnitHost {
   isStarting(): boolean;
   values(unit: Unit, values: DeviceValues): void;
   online(unit: Unit): void;
-  polled(done: number, skipped: number): void;
+  polled(polls: Partial<Polls>): void;
   warn(message: string): void;
 }
 
@@ -25,6 +28,10 @@ export interface UnitHost {
 const SOON_MS = 5000;
 /** The longest rest of an offline unit. With a time-out and a wait for the line, it is back within 30 s. */
 const MAX_REST_MS = 20_000;
+/** A poll that has taken this much longer than its tries can is being kept off the line. */
+const STARVED_MS = 2000;
+/** Its fields' values are no longer known after this. */
+const STALE_MS = 30_000;
 /** These failures say nothing of the unit. */
 const UNSENT: ErrorCode[] = ['ABORTED', 'BUSY', 'CLOSED', 'FLUSHED', 'RECLOCKED'];
 
@@ -50,6 +57,8 @@ export class Unit {
   /** Periods whose beat has come, and those that are being polled. */
   private readonly due = new Set<number>();
   private readonly busy = new Set<number>();
+  /** For each period, when the poll was asked for that has not been on the line yet. */
+  private readonly askedAt = new Map<number, number>();
   /** All fields are to be read in one poll, so that the first message is whole. */
   private fresh = true;
   private skipped = 0;
@@ -59,7 +68,7 @@ export class Unit {
   private probing = false;
   /** The shortest field that it has given. */
   private proven?: Field;
-  private readonly timers: Partial<Record<'beat' | 'heartbeat' | 'probe', NodeJS.Timeout>> = {};
+  private readonly timers: Partial<Record<'beat' | 'heartbeat' | 'probe' | 'again', NodeJS.Timeout>> = {};
 
   /** `online` is undefined until the unit has answered, or has failed often enough. */
   constructor(
@@ -111,6 +120,7 @@ export class Unit {
     this.fresh = true;
     this.timestamp = Date.now();
     this.unread.clear();
+    this.askedAt.clear();
     this.readings.forget();
     if (why) this.host.warn(`${this.label} is offline. ${why}`);
     if (!wasOffline) this.host.online(this);
@@ -136,11 +146,31 @@ export class Unit {
       if (this.beats[i] > now) return;
       const passed = Math.floor((now - this.beats[i]) / period) + 1;
       this.beats[i] += passed * period;
-      if (counts) this.skipped += passed - Number(!this.due.has(period));
+      // After a stall of this process, the reply may only be waiting to be taken.
+      const overdueMs = passed === 1 && this.online ? this.overdueMs(period, now) : 0;
+      if (counts || overdueMs > STARVED_MS) this.skipped += passed - Number(!this.due.has(period));
+      if (overdueMs > STARVED_MS) this.starved(period, overdueMs);
       this.due.add(period);
     });
     this.after('beat', Math.min(...this.beats) - now + 1, () => this.beat());
     this.pollDue();
+  }
+
+  private overdueMs(period: number, now: number): number {
+    const { timeoutMs, retries } = this.host.settings;
+    return now - (this.askedAt.get(period) ?? now) - timeoutMs * (retries + 1);
+  }
+
+  /** Urgent requests or a long turn can keep a poll from ever ending, so its end cannot be waited for. */
+  private starved(period: number, overdueMs: number): void {
+    this.host.polled({ skipped: this.skipped });
+    this.skipped = 0;
+    if (overdueMs < STALE_MS) return;
+    const fields = this.readings.fields.filter((field) => this.host.schedule.periodOf(field) === period);
+    this.lose(fields, 'The line has had no time to read it. Look for a node that holds the line or floods it.');
+    const lost = this.readings.changed(fields);
+    if (lost.length > 0) this.timestamp = Date.now();
+    this.report(lost);
   }
 
   private pollDue(): void {
@@ -156,13 +186,19 @@ export class Unit {
   }
 
   private async poll({ periodMs, fields, periods }: Omit<Poll, 'reads'>): Promise<void> {
-    for (const period of periods) this.busy.add(period);
+    for (const period of periods) {
+      this.busy.add(period);
+      if (!this.askedAt.has(period)) this.askedAt.set(period, performance.now());
+    }
     const poll = { id: this.pollId, intervalMs: periodMs, maxRestMs: MAX_REST_MS, paced: true };
     const outcome = await this.read(fields, { priority: 'low', poll, patience: this.patience }, 'poll');
-    for (const period of periods) this.busy.delete(period);
+    for (const period of periods) {
+      this.busy.delete(period);
+      if (outcome !== 'unsent') this.askedAt.delete(period);
+    }
     // Beats that have passed during its own time-out are not the line's fault.
     if (outcome !== 'failed')
-      this.host.polled(Number(outcome === 'answered'), this.skipped + Number(outcome === 'unsent'));
+      this.host.polled({ done: Number(outcome === 'answered'), skipped: this.skipped + Number(outcome === 'unsent') });
     this.skipped = 0;
     this.pollDue();
   }
@@ -201,8 +237,10 @@ export class Unit {
       if (kind === 'poll') this.failed(fields, errors[0].message);
       return 'failed';
     }
-    this.failures = 0;
     const wasOffline = this.online === false;
+    const failed = (wasOffline ? 0 : this.failures) + Number(errors.some((error) => this.isLoss(error)));
+    if (failed > 0) host.polled({ failed });
+    this.failures = 0;
     if (!this.online) {
       this.online = true;
       host.online(this);
@@ -216,6 +254,12 @@ export class Unit {
     return 'answered';
   }
 
+  /** A read that has failed, and is not known to. */
+  private isLoss(error: ReadFailure): boolean {
+    const unread = [...this.unread].map(({ name }) => name);
+    return !isRefusal(error) && error.fields.some((name) => !unread.includes(name));
+  }
+
   private failed(fields: Field[], why: string): void {
     if (this.online === false) return;
     if (++this.failures >= this.host.settings.offlineAfter) return this.goOffline(why);
@@ -226,6 +270,10 @@ export class Unit {
   private missed(fields: Field[], why: string): Field[] {
     const lost = fields.filter((field) => this.readings.missed(field) >= this.host.settings.offlineAfter);
     this.lose(lost, why);
+    // A field with a long period must not stay without its first value, and without a word, for all of it.
+    const isOwed = (field: Field) => this.readings.isMissing(field) && !this.unread.has(field);
+    if (fields.some((field) => isOwed(field) && this.host.schedule.periodOf(field) > SOON_MS))
+      this.after('again', SOON_MS, () => this.pollSoon(this.readings.fields.filter(isOwed)));
     return this.readings.changed(lost);
   }
 

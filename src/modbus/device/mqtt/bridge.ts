@@ -24,6 +24,9 @@ const HOME_ASSISTANT_STATUS = 'homeassistant/status';
 const FIRST_REPEAT_MS = 10_000;
 const REPEAT_MS = 300_000;
 
+/** So many topics that are no longer used are remembered. The oldest gives way. */
+const MOST_LEFT = 1024;
+
 const OPEN = new Set<MqttBridge>();
 
 /** An mqtt in node may have made a number of the label "1.0". As a number it would be taken for a raw value. */
@@ -37,6 +40,8 @@ function valueFor(field: Field | undefined, payload: unknown): unknown {
 /** The topics of some devices: what to publish, and what a message from the broker asks for. It has no client. */
 export class MqttBridge {
   private timer?: NodeJS.Timeout;
+  /** The topics of units that a deploy has dropped, each with its values as nulls, until the broker is known to have them. */
+  private readonly left = new Map<string, object>();
 
   constructor(private readonly devices: Devices) {
     OPEN.add(this);
@@ -51,6 +56,10 @@ export class MqttBridge {
   /** Discovery, and each unit's values and availability as far as they are known. */
   publishAll(): void {
     const { map, settings } = this.devices.setup;
+    for (const topic of this.left.keys()) {
+      if ([...OPEN].some((bridge) => bridge.unitAt(`${topic}/`))) this.left.delete(topic);
+      else this.publishLeft(topic);
+    }
     if (!settings.mqttPrefix) return;
     for (const unit of this.devices.units) {
       const { name, online, timestamp } = unit;
@@ -69,11 +78,26 @@ export class MqttBridge {
   connected(): void {
     clearTimeout(this.timer);
     this.publishAll();
+    this.left.clear();
   }
 
-  /** Before the prefix changes, since the broker keeps what was last said under the old one. */
-  withdraw(): void {
-    for (const { name } of this.devices.units) this.availability(name, false);
+  /**
+   * Before new settings, since the broker keeps what was last said of a unit or under a prefix that they lack. A full
+   * deploy also restarts the broker node, which drops what it is given until it has connected.
+   */
+  withdraw({ mqttPrefix, units }: DeviceSettings): void {
+    for (const { name, values } of this.prefix ? this.devices.units : []) {
+      if (mqttPrefix === this.prefix && units.some((unit) => unit.name === name)) continue;
+      const topic = this.topicOf(name);
+      this.left.set(topic, Object.fromEntries(Object.keys(values).map((field) => [field, null])));
+      this.publishLeft(topic);
+      if (this.left.size > MOST_LEFT) this.left.delete(this.left.keys().next().value ?? '');
+    }
+  }
+
+  private publishLeft(topic: string): void {
+    this.publish({ topic: `${topic}/online`, payload: 'offline' }, 1);
+    this.publish({ topic: `${topic}/state`, payload: this.left.get(topic) ?? {} }, 0);
   }
 
   /** Gives the write that a message asks for, if any. One that is not from the broker is itself that write. */
