@@ -23,7 +23,7 @@ export interface Demand {
 
 export interface Load {
   percent: number;
-  /** The longest that an urgent command waits for a poll: of a unit that answers, and of one that does not. */
+  /** The longest that an urgent command waits: for a poll that is answered, and for any request that is not. */
   waitMs: number;
   deadWaitMs: number;
 }
@@ -53,8 +53,8 @@ export function loadOf(demands: Demand[], { pauseMs = 0, modbusFraming }: Partia
       const ms = askMs + ANSWERS_AFTER_MS + wordsOf(REPLY_BYTES + bytes) * wordMs;
       load.percent += 100 * ms * perMs;
       load.waitMs = Math.max(load.waitMs, ms);
-      load.deadWaitMs = Math.max(load.deadWaitMs, ms, askMs + timeoutMs);
     }
+    load.deadWaitMs = Math.max(load.deadWaitMs, load.waitMs, askMs + timeoutMs);
   }
   return load;
 }

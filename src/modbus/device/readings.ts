@@ -51,7 +51,16 @@ export class Readings {
     return value === null && misses > 0;
   }
 
-  forget(fields = this.fields): void {
+  mostMisses(fields: readonly Field[]): number {
+    return fields.reduce((most, field) => Math.max(most, this.of(field).misses), 0);
+  }
+
+  /** The unit is offline, so what it has missed says nothing of any one field. */
+  reset(): void {
+    for (const reading of this.readings.values()) Object.assign(reading, { value: null, misses: 0 });
+  }
+
+  forget(fields: readonly Field[]): void {
     for (const field of fields) this.of(field).value = null;
   }
 

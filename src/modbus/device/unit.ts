@@ -6,7 +6,7 @@ import { Readings, type Values } from './readings';
 import type { Poll, Schedule } from './schedule';
 import type { DeviceSettings, NamedUnit } from './settings';
 
-/** `failed` are those of a unit that has then answered again without having gone offline. */
+/** `failed` are those after which a value came again before it was given up. */
 export type Polls = Record<'done' | 'skipped' | 'failed', number>;
 
 /** What a unit needs of the devices that it is one of. */
@@ -121,7 +121,7 @@ export class Unit {
     this.timestamp = Date.now();
     this.unread.clear();
     this.askedAt.clear();
-    this.readings.forget();
+    this.readings.reset();
     if (why) this.host.warn(`${this.label} is offline. ${why}`);
     if (!wasOffline) this.host.online(this);
     this.report(this.readings.changed(this.readings.fields));
@@ -237,10 +237,8 @@ export class Unit {
       if (kind === 'poll') this.failed(fields, errors[0].message);
       return 'failed';
     }
-    const wasOffline = this.online === false;
-    const failed = (wasOffline ? 0 : this.failures) + Number(errors.some((error) => this.isLoss(error)));
-    if (failed > 0) host.polled({ failed });
     this.failures = 0;
+    const wasOffline = this.online === false;
     if (!this.online) {
       this.online = true;
       host.online(this);
@@ -252,12 +250,6 @@ export class Unit {
       this.take(fields, result, serial, kind === 'readBack');
     }
     return 'answered';
-  }
-
-  /** A read that has failed, and is not known to. */
-  private isLoss(error: ReadFailure): boolean {
-    const unread = [...this.unread].map(({ name }) => name);
-    return !isRefusal(error) && error.fields.some((name) => !unread.includes(name));
   }
 
   private failed(fields: Field[], why: string): void {
@@ -293,6 +285,8 @@ export class Unit {
     const failures = new Map(modbus.errors?.flatMap((error) => error.fields.map((name) => [name, error] as const)));
     const failureOf = ({ name, scaleBy = '' }: Field) => failures.get(name) ?? failures.get(scaleBy);
     const given = fields.filter((field) => !failureOf(field));
+    const failed = this.readings.mostMisses(given.filter((field) => !this.unread.has(field)));
+    if (failed > 0) this.host.polled({ failed });
     for (const field of given) {
       this.readings.set(field, payload[field.name], serial);
       this.unread.delete(field);
