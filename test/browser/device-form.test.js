@@ -31,6 +31,21 @@ describe("the device node's form", () => {
     await editor.cancel();
   });
 
+  it("takes a command's worst wait from every node that asks the line", async () => {
+    const { editor } = use;
+    // A request and the gap before it are 11.5 words, or 7 ms.
+    for (const [more, expected] of [
+      [['gateway', { port: 'uart', tcpPort: 0, timeoutMs: 800 }], /about 43% .* or 807 ms[^.]*\.$/],
+      [['modbus', { port: 'uart' }], /about 43% .* or 1007 ms[^.]*\.$/],
+      [['device', { port: 'uart', map: 'map', units: '${DRIVES}', timeoutMs: 300 }], /or 307 ms.* leaves out 1 /],
+    ]) {
+      await editor.load(flowOf({ ...SITE, more }, { bus: { kind: 'simulator', wiring: 'maps' } }));
+      await editor.open('meters');
+      assert.match(await editor.textOf('[data-load]'), expected);
+      await editor.cancel();
+    }
+  });
+
   it('counts the characters of Modbus ASCII', async () => {
     const { editor } = use;
     await editor.load(flowOf({ ...SITE, uart: ['uart', { ...SITE.uart[1], modbusFraming: 'ascii' }] }));
