@@ -179,6 +179,14 @@ describe('the device node', function () {
     assert.equal(site.status('dev'), 'green: 1 of 1 online');
   });
 
+  it('keeps its values on a line whose round of polls takes over 30 s', async () => {
+    for (let unit = 1; unit <= 40; unit++) site.device(unit, { afterMs: () => 950 });
+    await start([{ name: 'a', address: 0 }], { units: '1-40', pollMs: 1000, timeoutMs: 1000 });
+    await site.run(90_000);
+    assert.match(site.status('dev'), /^yellow: 40 of 40 online, overloaded by/);
+    assert.deepEqual([...new Set(payloads().map(({ a }) => a))], [0]);
+  });
+
   it('is yellow while a unit loses many polls, though never two in a row', async () => {
     let asked = 0;
     const device = site.device(1, { afterMs: () => (++asked % 4 ? 4 : Infinity) });

@@ -80,6 +80,7 @@ export class Devices extends EventEmitter<Events> {
   private started = false;
   private slices: (Polls & { at: number })[] = [];
   private percents = NO_PERCENTS;
+  private answeredAt = 0;
   private readonly lastWrites = new Map<number, Replaceable>();
 
   /** `owner` ends its writes. */
@@ -113,7 +114,8 @@ export class Devices extends EventEmitter<Events> {
     if (isDeepStrictEqual(setup, this.setup)) return;
     this.stop();
     for (const unit of this.units)
-      if (unit.online && !setup.settings.units.some(({ name, id }) => name === unit.name && id === unit.id)) unit.goOffline();
+      if (unit.online && !setup.settings.units.some(({ name, id }) => name === unit.name && id === unit.id))
+        unit.goOffline();
     this.mqtt.withdraw(setup.settings);
     this.setup = setup;
     this.open();
@@ -249,6 +251,7 @@ export class Devices extends EventEmitter<Events> {
         guarded(() => this.emit('online', name, online) && this.emit('status'));
       },
       polled: (polls) => this.count(polls),
+      idleMs: () => performance.now() - this.answeredAt,
       warn: (message) => guarded(() => this.emit('warning', message)),
     };
     const before = new Map(this.units.map(({ name, online }) => [name, online]));
@@ -271,6 +274,7 @@ export class Devices extends EventEmitter<Events> {
 
   private count({ done = 0, skipped = 0, failed = 0 }: Partial<Polls>): void {
     const now = performance.now();
+    if (done > 0) this.answeredAt = now;
     this.skippedPolls += skipped;
     this.port.skippedPolls += skipped;
     const latest = this.slices.at(-1);

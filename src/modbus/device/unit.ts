@@ -21,6 +21,8 @@ export interface UnitHost {
   values(unit: Unit, values: DeviceValues): void;
   online(unit: Unit): void;
   polled(polls: Partial<Polls>): void;
+  /** Since a poll of any of its units was last answered. */
+  idleMs(): number;
   warn(message: string): void;
 }
 
@@ -165,7 +167,8 @@ export class Unit {
   private starved(period: number, overdueMs: number): void {
     this.host.polled({ skipped: this.skipped });
     this.skipped = 0;
-    if (overdueMs < STALE_MS) return;
+    // On a line that is only overloaded, the values are slow and still come.
+    if (Math.min(overdueMs, this.host.idleMs()) < STALE_MS) return;
     const fields = this.readings.fields.filter((field) => this.host.schedule.periodOf(field) === period);
     this.lose(fields, 'The line has had no time to read it. Look for a node that holds the line or floods it.');
     const lost = this.readings.changed(fields);
