@@ -13,13 +13,14 @@ export interface LinePlace extends Place {
 /** The UART that the options name, with `settings`. A simulated one has the meter or the NMEA receiver on it. */
 export function readLine(command: string, values: Values, settings: RawSettings): LinePlace {
   const place = readPlace(values);
+  const line = { ...settings, rs485: values.rs485, modbusFraming: values['modbus-framing'] };
   // The UART's property is `path`, but for tty that names the link.
   const path = values.port ?? (command === 'tty' ? undefined : values.path);
   if (path !== undefined) {
     if (place || values.uart)
       throw new UsageError('--port takes the place of the chip and its UART. Give one of them.');
     if (!hasPath({ path })) throw new UsageError('--port is empty. Give one, as in /dev/ttyUSB0.');
-    const uart = accept(parseSerialUart({ ...settings, rs485: values.rs485 }));
+    const uart = accept(parseSerialUart(line));
     return { ...accept(parseSerialPlace({ path })), uart };
   }
   if (!place) {
@@ -29,8 +30,7 @@ export function readLine(command: string, values: Values, settings: RawSettings)
   }
   if (values.uart === undefined) throw new UsageError(`${command} needs to know the UART. Give --uart 0 or --uart 1.`);
   const bus = values.simulator ? orThrow(parseBus({ kind: 'simulator', wiring: 'devices' })) : place.bus;
-  const { uart, rs485, 'modbus-framing': modbusFraming } = values;
-  return { ...place, bus, uart: accept(parseUart({ ...settings, uart, rs485, modbusFraming })) };
+  return { ...place, bus, uart: accept(parseUart({ ...line, uart: values.uart })) };
 }
 
 /** Runs `work` on the open port. Ctrl-C aborts `stop`, so that the command can still say what it has found. */

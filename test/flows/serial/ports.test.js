@@ -175,6 +175,15 @@ describe('a UART with a path', () => {
     }
   });
 
+  it('is scanned in Modbus ASCII by the command line', async () => {
+    const [request, reply] = [':020300000001FA', ':020302002ACF'].map((text) => show(Buffer.from(`${text}\r\n`)));
+    await rig.answer([rule(request, reply)]);
+    const { json } = await cli(
+      `scan --port ${adapter().link} --modbus-framing ascii --units 2 --baud 9600 --format 7E1 --listen-ms 50 --json`,
+    );
+    assert.deepEqual(json.found, [{ unit: 2, baud: 9600, format: '7E1' }]);
+  });
+
   it('is scanned by the command line', async () => {
     await rig.answer([holds(2, 0, 42)]);
     const { json } = await cli(
