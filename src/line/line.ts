@@ -49,6 +49,8 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
   private mendedAt?: number;
   /** A turn's own format, while the UART has it. The client is not told, so no deploy or restart can keep it. */
   private format?: LineFormat;
+  /** The format that the device falls back to, until it has taken `format`. */
+  private switching?: { from?: LineFormat };
   /** A change that the device has not made yet. */
   private pending?: PortConfig;
   private framedBy?: FramerOptions;
@@ -219,6 +221,7 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
 
   use(format: LineFormat | undefined): void {
     this.set({ ...this.config, ...format });
+    this.switching = { from: this.format };
     this.format = format;
     // At another rate, whole frames can pass unseen.
     this.router.interrupted();
@@ -277,6 +280,9 @@ export class Line<Kind extends Device = Device> implements UartListener, Arbitra
     if (device.running && !this.hearing) this.activeAt = this.gapAt = this.now();
     this.hearing = device.running;
     this.pending = undefined;
+    // The turn then asks again, and fails with the reason.
+    if (this.switching && device.refusal) this.format = this.switching.from;
+    if (failure || device.refusal || device.settled) this.switching = undefined;
     if (failure) {
       // A change that fails must not take effect when the device comes back.
       if (pending || this.format) device.change(deviceSettings(this.config));

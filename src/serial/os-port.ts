@@ -35,6 +35,7 @@ export const portLocked = (path: string, by = 'Another program') =>
   new Max3109Error(
     'PORT_LOCKED',
     `${by} has locked ${path}. Close it ("fuser -v ${path}" names it), or choose another port. ` +
+      'It may also be another UART that has this port under another name. ' +
       'The port opens by itself once it is free.',
   );
 

@@ -28,6 +28,10 @@ const POLL_MS = 2;
 const LINGER_MS = 2;
 const COUNTED = { parity: 'parityErrors', framing: 'framingErrors', break: 'breaks', overrun: 'overruns' } as const;
 
+/** The settings that a port's driver may refuse. */
+const formatOf = ({ baud, dataBits, parity, stopBits, flow, rts }: Settings) =>
+  [baud, dataBits, parity, stopBits, flow, rts].join();
+
 /**
  * A serial port of the operating system, as a line sees it. Such a port hands bytes over late and in pieces, so it
  * reports the line as heard only up to `latencyMs` ago: a silence or a time-out comes that much later, but is never false.
@@ -47,6 +51,8 @@ export class SerialUart implements UartDevice<Settings> {
   private wanted?: Settings;
   /** The port has been given `line`, and has not finished with that. */
   private changing = false;
+  /** What the driver last refused. Only trying shows what it takes, so `check` goes by this. */
+  private refused?: { format: string; error: Max3109Error };
   private readonly sender = new Sender(this);
   private echoFilter = new EchoFilter();
   private retryAt = 0;
@@ -146,6 +152,7 @@ export class SerialUart implements UartDevice<Settings> {
   check(line: Settings, setsRts = false): void {
     const problems = beyondSerial(line);
     if (problems.length) throw errorOf(problems);
+    if (this.refused?.format === formatOf(line)) throw this.refused.error;
     if (line.sleep) throw new Max3109Error('NEEDS_CHIP', needsChip('sleep is true', 'Leave it out.'));
     const owner = setsRts && rtsOwner(line);
     if (!owner) return;
@@ -232,6 +239,7 @@ export class SerialUart implements UartDevice<Settings> {
       } catch (error) {
         if (!running || !(error instanceof Max3109Error)) throw error;
         this.refusal = error;
+        this.refused = { format: formatOf(wanted), error };
       }
       this.changing = true;
     }
@@ -312,6 +320,7 @@ export class SerialUart implements UartDevice<Settings> {
     this.sender.recall(port, () => true, reason);
     // Another adapter may take its place.
     this.echoFilter = new EchoFilter();
+    this.refused = undefined;
     try {
       port?.close();
     } catch {

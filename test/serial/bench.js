@@ -54,9 +54,9 @@ class Bench extends MemoryAdapter {
   }
 
   /** One Modbus request. Gives the reply's PDU, or the code of the failure. */
-  ask(unit, pdu, timeoutMs = 200) {
+  ask(unit, pdu, timeoutMs = 200, format = undefined) {
     const job = { job: this.#calls.length, writes: pdu[0] > 4, unit, steps: [{ pdu }] };
-    const { value, error } = this.call('callModule', MASTER, { ...job, options: { timeoutMs, retries: 0 } });
+    const { value, error } = this.call('callModule', MASTER, { ...job, options: { timeoutMs, retries: 0, format } });
     return (error ?? value.error)?.code ?? value.replies[0].pdu;
   }
 

@@ -3,10 +3,12 @@ const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { Unescaper } = require('../../dist/src/serial/marks');
 const { cannotTake } = require('../../dist/src/serial/os-port');
+const { ProgramFormat } = require('../../dist/src/tty/service/program-format');
 const { sealed, show } = require('../modbus/wire');
 const { bytesOf, counting } = require('../support/flows');
 const { Bench } = require('./bench');
 
+const REMOTE = require.resolve('../../dist/src/tcp/rfc2217/service');
 const SEEDED = { seed: 3109, numRuns: 60 };
 const RAW = { split: 'none', payload: 'buffer' };
 const [READ, WRITE] = [bytesOf('03 0005 0001'), bytesOf('06 0005 1234')];
@@ -169,10 +171,42 @@ describe('a UART on a serial port', () => {
     );
   });
 
+  const takes = ({ baud }) => {
+    if (baud > 115200) throw cannotTake('/dev/ttyUSB0', 'baud', baud);
+  };
+
+  it('sends no request at another rate than its own, which the driver refuses', () => {
+    const bench = new Bench({}, { takes });
+    attachSlave(bench);
+    for (const baud of [230400, 230400, 460800]) assert.equal(bench.ask(1, READ, 200, { baud }), 'INVALID');
+    assert.deepEqual(bench.sent, []);
+    assert.equal(show(bench.ask(1, READ, 200, { baud: 19200 })), '03 02 00 05');
+    assert.equal(show(bench.ask(1, READ)), '03 02 00 05');
+    assert.equal(bench.status.actualBaud, 9600);
+  });
+
+  it("sends nothing for a client of RFC 2217 whose rate the driver refuses, and tells its session", () => {
+    const bench = new Bench({}, { takes });
+    bench.call('openRole', 7, REMOTE, { readOnly: false, holdMs: 100 });
+    bench.start('callRole', 7, { set: { baud: 230400 } });
+    const outcomes = [bench.call('callRole', 7, { bytes: Buffer.of(1) }), bench.call('callRole', 7, { bytes: Buffer.of(2) })];
+    for (const { error } of outcomes) assert.match(error.message, /baud is 230400, which \/dev\/ttyUSB0 cannot/);
+    assert.deepEqual(bench.sent, []);
+    assert.equal(bench.notices.filter(({ event }) => /baud is 230400/.test(event?.refused)).length, 1);
+  });
+
+  it("refuses a tty program's rate once the driver has", () => {
+    const bench = new Bench({}, { takes });
+    const [line] = bench.service.sessions.values().next().value.ports.values();
+    const events = [];
+    const program = new ProgramFormat(line, { baud: 9600, twoStopBits: false }, ({ event }) => events.push(event));
+    program.follow({ baud: 230400, twoStopBits: false });
+    bench.ask(1, READ, 200, program.format);
+    program.changed();
+    assert.deepEqual([events, program.baud, program.refusedBaud], [['rate', 'refused'], 9600, 230400]);
+  });
+
   it('runs on as it was when the driver refuses a change', () => {
-    const takes = ({ baud }) => {
-      if (baud > 115200) throw cannotTake('/dev/ttyUSB0', 'baud', baud);
-    };
     const bench = new Bench({}, { takes });
     assert.match(
       bench.call('control', { settings: { baud: 3e6 } }).error.message,

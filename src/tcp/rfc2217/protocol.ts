@@ -26,6 +26,7 @@ export interface RemoteData {
   state: never;
   request: RemoteRequest;
   reply: RemoteReply;
-  event: { cts: boolean } | { break: true };
+  /** `refused`: the port's driver has not taken what the client was told is set. */
+  event: { cts: boolean } | { break: true } | { refused: string };
   status: never;
 }

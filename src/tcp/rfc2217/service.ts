@@ -19,6 +19,7 @@ class Remote implements Role<RemoteData> {
   private heldBreak?: { until: number };
   private readonly unsent = new Set<RawWrite>();
   private toldCts?: boolean;
+  private refused?: Max3109Error;
 
   constructor(
     private readonly context: RoleContext<RemoteData>,
@@ -30,6 +31,7 @@ class Remote implements Role<RemoteData> {
   }
 
   call({ bytes, set, purge }: RemoteRequest, settle: Settle<RemoteReply>): void {
+    if (this.refused) return settle.reject(this.refused);
     const reply = (refusal?: string) => settle.resolve({ line: this.line, refusal });
     if (bytes) {
       this.heldBreak = undefined;
@@ -54,6 +56,16 @@ class Remote implements Role<RemoteData> {
 
   /** A message may have changed the port's own settings, from which the format differs. */
   changed(): void {
+    const { port } = this.context;
+    if (this.refused) return;
+    try {
+      if (this.format && port.device.refusal) port.checkFormat(this.format);
+    } catch (error) {
+      if (!(error instanceof Max3109Error)) throw error;
+      this.refused = error;
+      this.format = undefined;
+      return void this.context.emit({ refused: error.message });
+    }
     this.reformat();
   }
 

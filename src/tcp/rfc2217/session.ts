@@ -1,4 +1,4 @@
-import { count } from '../../common';
+import { count, Max3109Error } from '../../common';
 import type { Role } from '../../host';
 import type { LineError } from '../../line/framing';
 import type { Client } from '../client';
@@ -43,7 +43,11 @@ export class Session {
     private readonly busy: (change: number) => void,
   ) {
     this.write(this.negotiation.greeting());
-    role.on('event', (event) => ('cts' in event ? this.ctsIs(event.cts) : this.lineState(['break'])));
+    role.on('event', (event) => {
+      if ('cts' in event) this.ctsIs(event.cts);
+      else if ('break' in event) this.lineState(['break']);
+      else if (client.open) client.drop('line', tally.fail(new Max3109Error('INVALID', event.refused)).message);
+    });
     this.call({}, () => undefined);
   }
 

@@ -46,9 +46,17 @@ export class ProgramFormat {
     this.emit({ event: 'rate', baud, stopBits });
   }
 
-  private reaches(baud: number): boolean {
+  /** A serial port's driver refuses a rate only once it is tried. The line then returns to its own. */
+  changed(): void {
+    const { format, port } = this;
+    if (!format || !port.device.refusal) return;
+    this.format = undefined;
+    if (this.reaches(format.baud ?? port.config.baud, format)) this.format = format;
+  }
+
+  private reaches(baud: number, format?: LineFormat): boolean {
     try {
-      this.port.checkChange({ settings: { baud } });
+      this.port.checkChange({ settings: { ...format, baud } });
       this.refusedBaud = undefined;
       return true;
     } catch (error) {

@@ -56,6 +56,7 @@ export class Terminal {
   }
 
   changed(): void {
+    this.program?.changed();
     if (!this.program && !sameFormat(this.initial, terminalFormat(this.context.port))) this.resetAt = 0;
   }
 
