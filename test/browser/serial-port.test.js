@@ -37,6 +37,7 @@ describe('a serial port in the editor', function () {
     await editor.load(flowOf({ uart: ['uart', { chip: 'chip', invertRx: true }], in: ['in', { port: 'uart' }] }));
     await editor.open('uart');
     await offer('/dev/ttyMAX0').click();
+    assert.equal(await editor.textOf('[data-row~="uart"] label'), 'Preset');
     await editor.tab('Line');
     assert.match(await editor.notes('invertRx'), /needs the chip on SPI or I2C/);
     await editor.picture('uart-serial');

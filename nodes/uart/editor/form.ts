@@ -72,6 +72,8 @@ export const uartForm: NodeForm = {
       form.facts.onChip = String(!hasPath(raw));
       form.facts.onSerial = String(textOf(raw.path) !== '');
       form.find('[data-property="uart"]').hidden = hasPath(raw);
+      // The row then holds only the presets.
+      form.find('[data-row~="uart"] label').textContent = form.text(hasPath(raw) ? 'preset.label' : 'field.uart.label');
       const offers = serialOffers(raw.path);
       showDevices(form, 'path', offers?.length || hasPath(raw) ? offers : undefined, form.text('noPorts'));
       namePreset(raw);
