@@ -81,6 +81,7 @@ function serveSerial({ user, settings, claim, ports, watchSlaves }: Setup, from:
     report(
       gateway.tally.counters.requests ? 'serving' : 'not asked yet',
       faultOf(refusal ?? slaveFault()),
+      gateway.master === 'garbled' && { kind: 'garbled' },
       gateway.master === 'silent' && { kind: 'masterSilent' },
     ),
   );

@@ -37,6 +37,7 @@ function create(RED: NodeAPI, port: Port | undefined, user: User): void {
       faultOf(refusal),
       port && !status && { kind: 'starting' },
       (port ? status?.stale : freshForMs <= 0) && { kind: 'stale' },
+      status?.master === 'garbled' && { kind: 'garbled' },
       status?.master === 'silent' && { kind: 'masterSilent' },
       empty && asked && { kind: 'noValues' },
       !empty && status?.starved && { kind: 'lacksValue' },

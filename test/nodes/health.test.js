@@ -113,6 +113,20 @@ describe('a true status, in virtual time', () => {
       assert.equal(shown(), `green: ${working}`);
     });
 
+    it(`turns a ${type} node yellow while its master speaks ASCII to it, and green with any request`, async () => {
+      await start(type, type === 'gateway' ? { ...settings, units: '1' } : settings);
+      const inAscii = Buffer.from(':010300050001F6\r\n')
+        .toString('hex')
+        .replace(/..(?!$)/g, '$& ');
+      for (let asked = 0; asked < 7; asked++) await masterSends(inAscii);
+      assert.equal(shown(), `green: ${unasked}`);
+      for (let asked = 0; asked < 3; asked++) await masterSends(inAscii);
+      assert.match(shown(), /^yellow: .*bytes, but no Modbus$/);
+      assert.equal(red.did('it', 'warn').filter((text) => /RTU or ASCII/.test(text)).length, 1);
+      await masterSends(readOf(9, 0));
+      assert.equal(shown(), `green: ${type === 'listen' ? working : unasked}`);
+    });
+
     it(`keeps a ${type} node's master in mind through deploys that open it anew`, async () => {
       chip.answer(1, [holds(1, 0, 7)]);
       const flows = await start(type, settings);

@@ -185,11 +185,14 @@ describe('a UART on a serial port', () => {
     assert.equal(bench.status.actualBaud, 9600);
   });
 
-  it("sends nothing for a client of RFC 2217 whose rate the driver refuses, and tells its session", () => {
+  it('sends nothing for a client of RFC 2217 whose rate the driver refuses, and tells its session', () => {
     const bench = new Bench({}, { takes });
     bench.call('openRole', 7, REMOTE, { readOnly: false, holdMs: 100 });
     bench.start('callRole', 7, { set: { baud: 230400 } });
-    const outcomes = [bench.call('callRole', 7, { bytes: Buffer.of(1) }), bench.call('callRole', 7, { bytes: Buffer.of(2) })];
+    const outcomes = [
+      bench.call('callRole', 7, { bytes: Buffer.of(1) }),
+      bench.call('callRole', 7, { bytes: Buffer.of(2) }),
+    ];
     for (const { error } of outcomes) assert.match(error.message, /baud is 230400, which \/dev\/ttyUSB0 cannot/);
     assert.deepEqual(bench.sent, []);
     assert.equal(bench.notices.filter(({ event }) => /baud is 230400/.test(event?.refused)).length, 1);

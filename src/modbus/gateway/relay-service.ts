@@ -8,7 +8,7 @@ import { type HeardRequest, Responder } from '../slave/responder';
 class Relay extends Responder implements Role<RelayRole> {
   private turns = 0;
   private last?: HeardRequest;
-  private readonly master: MasterWatch;
+  protected readonly master: MasterWatch;
 
   constructor(
     private readonly context: RoleContext<RelayRole>,
@@ -16,7 +16,7 @@ class Relay extends Responder implements Role<RelayRole> {
     state: RelayRole['state'],
   ) {
     super(context.port, (unit) => !units || unit === 0 || units.includes(unit), withinMs);
-    this.master = new MasterWatch(context.port, (master) => context.announce(master), state);
+    this.master = new MasterWatch(context.port, (master) => context.announce({ master }), state);
   }
 
   get wakeAt(): number {

@@ -4,7 +4,7 @@ import type { Port, Role } from '../../host';
 import type { ForwardingSettings } from './forwarding-settings';
 import { Forwarder, type Lines } from './forwarder';
 import { Tally } from '../../tcp/tally';
-import { MASTER_SILENT, type MasterState } from '../master-watch';
+import { masterWarning, type MasterState } from '../master-watch';
 import type { RelayRole } from '../slave/protocol';
 
 type Relay = RelayRole;
@@ -46,9 +46,10 @@ export class SerialGateway extends EventEmitter<{ status: []; warning: [message:
       },
       () => this.master,
     ));
-    role.on('status', (master) => {
+    role.on('status', ({ master }) => {
       this.master = master;
-      if (master === 'silent') this.warn(MASTER_SILENT);
+      const warning = masterWarning(master);
+      if (warning) this.warn(warning);
       this.emit('status');
     });
     // Not 'event': a master does not wait for the end of a deploy.

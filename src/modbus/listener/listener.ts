@@ -4,16 +4,13 @@ import { count, logOnce, RECURRING } from '../../common';
 import type { Port, Role } from '../../host';
 import type { ListenSettings } from './settings';
 import type { RegisterMap } from '../map';
-import { MASTER_SILENT } from '../master-watch';
+import { masterWarning } from '../master-watch';
 import type { HeardResult } from '../types';
 import { Interpreter } from './interpreter';
 import type { ListenRole } from './protocol';
 
 type Data = ListenRole;
 type Events = { transaction: [HeardResult]; warning: [message: string]; status: [] };
-
-const GARBLED =
-  'Bytes are arriving, but no Modbus request is among them. Check the baud rate, the parity, RTU or ASCII (modbusFraming), and that A and B are not swapped.';
 
 /** Gives each transaction on a line that has a master of its own. It never sends. */
 export class ModbusListener extends EventEmitter<Events> {
@@ -54,7 +51,8 @@ export class ModbusListener extends EventEmitter<Events> {
     });
     this.role.on('status', (status) => {
       this.status = status;
-      if (status !== 'heard') this.warn(status === 'garbled' ? GARBLED : MASTER_SILENT);
+      const warning = masterWarning(status);
+      if (warning) this.warn(warning);
       this.emit('status');
     });
   }

@@ -24,6 +24,5 @@ export interface ListenRole {
   request: never;
   reply: never;
   event: Heard;
-  /** `garbled`: bytes come, but no request is among them. */
-  status: MasterState | 'garbled';
+  status: MasterState;
 }

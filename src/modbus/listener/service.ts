@@ -1,29 +1,22 @@
 import type { Chunk } from '../../line/framing';
-import { type HeardTransaction, MAX_PDU, type Piece, Receiver, type Sink } from '../framing';
+import { type HeardTransaction, type Piece, Receiver, type Sink } from '../framing';
 import type { Outgoing } from '../../host/protocol';
 import type { OpenRole, Role, RoleContext } from '../../host/service/role';
-import { type MasterState, MasterWatch } from '../master-watch';
+import { MasterWatch } from '../master-watch';
 import type { ListenRole } from './protocol';
-
-/** So many runs of stray bytes, or as many bytes as so many frames hold, with no request between them are more than a bad moment. */
-const GARBLED_RUNS = 8;
-const GARBLED_FRAMES = 3;
 
 /** Decodes a line that has a master of its own. */
 class Listen implements Role<ListenRole>, Sink {
   private readonly receiver: Receiver;
   private readonly master: MasterWatch;
-  private stray = { runs: 0, bytes: 0 };
   private dropped = 0;
 
   constructor(
     private readonly context: RoleContext<ListenRole>,
     private readonly settings: ListenRole['settings'],
-    private status?: ListenRole['status'],
+    status?: ListenRole['status'],
   ) {
-    // Bytes that are no Modbus say more than that no request has come.
-    const silent = (state: MasterState) => state === 'silent' && this.status !== 'garbled' && this.show(state);
-    this.master = new MasterWatch(context.port, silent, status === 'garbled' ? undefined : status);
+    this.master = new MasterWatch(context.port, (state) => state && context.announce(state), status);
     this.receiver = new Receiver(context.port, this, { timeoutMs: settings.timeoutMs });
   }
 
@@ -61,16 +54,9 @@ class Listen implements Role<ListenRole>, Sink {
     this.receiver.interrupt();
   }
 
-  piece({ kind, bytes }: Piece): void {
-    if (kind === 'request') {
-      this.stray = { runs: 0, bytes: 0 };
-      this.master.heard();
-      this.show('heard');
-    } else if (kind === 'stray') {
-      this.stray.bytes += bytes.length;
-      const most = GARBLED_FRAMES * this.receiver.framing.sizeOf(MAX_PDU);
-      if (++this.stray.runs >= GARBLED_RUNS || this.stray.bytes >= most) this.show('garbled');
-    }
+  piece(piece: Piece): void {
+    if (piece.kind === 'request') this.master.heard();
+    this.master.piece(piece, this.receiver.framing);
   }
 
   transaction({ request: { unit, pdu, lastAt }, reply, outcome, replyMs }: HeardTransaction): void {
@@ -90,10 +76,6 @@ class Listen implements Role<ListenRole>, Sink {
     };
     const taken = this.context.emit(heard, pdu.length + (reply?.pdu.length ?? 0));
     this.dropped = taken ? 0 : this.dropped + 1;
-  }
-
-  private show(status: ListenRole['status']): void {
-    if (status !== this.status) this.context.announce((this.status = status));
   }
 }
 

@@ -45,5 +45,5 @@ export interface RelayRole {
   reply: void;
   /** `missed`: its master has gone on, or its time is up. */
   event: { turn: number; unit: number; pdu: Buffer } | { missed: number };
-  status: MasterState;
+  status: { master?: MasterState };
 }

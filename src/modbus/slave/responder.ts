@@ -7,6 +7,7 @@ import type { Line } from '../../line/line';
 import type { Subscriber } from '../../line/router';
 import type { Send } from '../../line/turn';
 import { checkSendable } from '../check-sendable';
+import type { MasterWatch } from '../master-watch';
 import { ReplyTurn } from './reply-turn';
 
 /** A request whose master waits. */
@@ -34,6 +35,7 @@ const FRESH_MS = 10;
 
 /** A slave's side of a line: it hears requests, and sends each reply in its time or not at all. */
 export abstract class Responder implements Subscriber {
+  protected abstract readonly master: MasterWatch;
   private readonly receiver: Receiver;
   /** Bytes that have come, and that the receiver has not given out. */
   private uncut = 0;
@@ -102,6 +104,7 @@ export abstract class Responder implements Subscriber {
 
   private take(piece: Piece): void {
     const followedBy = (this.uncut -= piece.bytes.length);
+    this.master.piece(piece, this.receiver.framing);
     if (piece.kind === 'request') this.askedAgain ||= this.replied;
     if (piece.kind !== 'request' || !this.serves(piece.unit)) return;
     this.end(false);

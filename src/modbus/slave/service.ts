@@ -17,7 +17,7 @@ class Slave extends Responder implements Role<SlaveRole> {
   private readonly map?: PackedMap;
   private readonly lacking = new Once({ most: Infinity });
   private readonly refused = new Once({ most: MOST_REFUSALS });
-  private readonly master: MasterWatch;
+  protected readonly master: MasterWatch;
   private status: SlaveStatus = { stale: false };
   /** The last read that failed for want of a value. */
   private starved?: Buffer;

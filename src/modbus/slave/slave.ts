@@ -18,7 +18,7 @@ import {
 } from './bank';
 import { decodeRequest, Exception, exceptionOf, explainException } from '../pdu';
 import { decodeFields, type Field, holdsBits, type RegisterMap, unitsOf, wordsEach } from '../map';
-import { MASTER_SILENT, type MasterState } from '../master-watch';
+import { masterWarning, type MasterState } from '../master-watch';
 import type { SlaveWrite } from '../types';
 import { Freshness } from './freshness';
 import { PackedMap } from './packed-map';
@@ -144,8 +144,8 @@ export class ModbusSlave extends EventEmitter<Events> {
     role.on('event', (event) => this.tell(event, port));
     role.on('status', (status) => {
       if (role !== this.role) return;
-      if (status.master === 'silent' && this.master !== 'silent' && this.silences.first())
-        this.emit('warning', MASTER_SILENT);
+      const warning = status.master !== this.master && masterWarning(status.master);
+      if (warning && this.silences.first(warning)) this.emit('warning', warning);
       this.master = status.master;
       this.emit('status');
     });
