@@ -20,6 +20,8 @@ class Plant {
   calm = false;
   /** `{ kind, at }` of each fault of the chip, the service or the host, and of each change of a line. */
   upsets = [];
+  /** A control node has changed a line, so the deploy that undoes it changes that line again. */
+  changedByMessage = false;
   /** What is to run once the run is over, before the checks. */
   epilogues = [];
   #serial = 0;
@@ -95,6 +97,8 @@ class Plant {
       ({ id }) => !this.absent.has(id) && !this.absent.has(this.partners.get(id)),
     );
     this.red.note('', 'deploy', flows);
+    if (this.changedByMessage) this.upsets.push({ kind: 'line', at: this.now });
+    if (type === 'full') this.changedByMessage = false;
     return this.host.deploy(this.red, flows, type, gapMs);
   }
 

@@ -14,7 +14,10 @@ module.exports = {
       act() {
         red.inject(status, {});
         const payload = plant.rough && !plant.calm ? { stopBits: random.pick(1, 2) } : {};
-        if (payload.stopBits) plant.upsets.push({ kind: 'line', at: plant.now });
+        if (payload.stopBits) {
+          plant.upsets.push({ kind: 'line', at: plant.now });
+          plant.changedByMessage = true;
+        }
         changes.push({ payload, input: red.inject(control, { payload }) });
       },
       green() {
