@@ -23,7 +23,12 @@ module.exports = {
             }));
           // A gap is reported with the next message, so the last must have come after the last fault.
           const lastAt = history.findLast(({ kind }) => kind === 'send')?.at ?? 0;
-          const upsetAt = plant.upsets.find(({ at }) => at > lastAt - UNDER_WAY_MS)?.at ?? Infinity;
+          // A message that a deploy has held is older than it seems. The node then shows that its port is down.
+          const isDown = history.some(
+            ({ kind, value, at }) => kind === 'status' && value.text === 'starting' && at === lastAt,
+          );
+          const heldSince = isDown ? history.findLast(({ kind, at }) => kind === 'stop' && at < lastAt)?.at : undefined;
+          const upsetAt = plant.upsets.find(({ at }) => at > (heldSince ?? lastAt) - UNDER_WAY_MS)?.at ?? Infinity;
           const toAt = Math.min(endAt, upsetAt, plant.endedAt + UNDER_WAY_MS) - UNDER_WAY_MS;
           const isReply = ({ modbus }) => modbus && line.master === 'ours';
           assertStream(id, line, got, (saying) => !isReply(saying) && saying.from > fromAt && saying.to < toAt);
