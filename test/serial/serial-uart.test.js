@@ -15,15 +15,24 @@ const [READ, WRITE] = [bytesOf('03 0005 0001'), bytesOf('06 0005 1234')];
 const received = (bench) => Buffer.concat(bench.frames.map(({ bytes }) => bytes));
 const functions = (bench) => bench.sent.map(({ bytes }) => bytes[1]);
 
-/** Unit 1, with holding registers that start at their addresses. Gives them. */
+/** A frame in Modbus ASCII: its LRC makes the sum of the bytes 0. */
+function inAscii(body) {
+  const lrc = -body.reduce((sum, byte) => sum + byte) & 0xff;
+  return Buffer.from(`:${Buffer.of(...body, lrc).toString('hex').toUpperCase()}\r\n`);
+}
+
+/** Unit 1, which answers in the framing that it is asked in, with holding registers that start at their addresses. Gives them. */
 function attachSlave(bench, afterMs = 5) {
   const registers = Array.from({ length: 200 }, (_, i) => i);
-  bench.hears = (request, at) => {
+  bench.hears = (frame, at) => {
+    const isAscii = frame[0] === 0x3a;
+    const request = isAscii ? Buffer.from(frame.toString('latin1', 1), 'hex') : frame;
     if (request[0] !== 1) return;
     const [address, number] = [request.readUInt16BE(2), request.readUInt16BE(4)];
     if (request[1] === 6) registers[address] = number;
     const values = registers.slice(address, address + number).flatMap((value) => [value >> 8, value & 0xff]);
-    bench.send(request[1] === 6 ? request : sealed(show([1, 3, values.length, ...values])), at + afterMs);
+    const reply = [1, 3, values.length, ...values];
+    bench.send(request[1] === 6 ? frame : isAscii ? inAscii(reply) : sealed(show(reply)), at + afterMs);
   };
   return registers;
 }
@@ -38,12 +47,12 @@ describe('a UART on a serial port', () => {
         number: fc.integer({ min: 1, max: 125 }),
       });
       const adapter = fc.record({ echoes: fc.boolean(), handOverMs: fc.constantFrom(1, 4, 16) });
-      const line = fc.record({ baud: fc.constantFrom(1200, 9600, 19200, 115200), afterMs: fc.nat(60) });
+      const line = fc.record({ baud: fc.constantFrom(1200, 9600, 19200, 115200), afterMs: fc.nat(60), modbusFraming: fc.constantFrom('rtu', 'ascii') });
       const stalls = fc.array(fc.constantFrom(0, 0, 0, 0.3, 3, 40), { minLength: 1, maxLength: 13 });
       const property = fc.property(adapter, line, stalls, fc.array(request, { maxLength: 8 }), (...drawn) => {
-        const [options, { baud, afterMs }, late, requests] = drawn;
+        const [options, { afterMs, ...uart }, late, requests] = drawn;
         let wakes = 0;
-        const bench = new Bench({ baud, rs485: true }, { ...options, lateness: () => late[wakes++ % late.length] });
+        const bench = new Bench({ ...uart, rs485: true }, { ...options, lateness: () => late[wakes++ % late.length] });
         const registers = attachSlave(bench, afterMs);
         for (const { unit, writes, address, number } of requests) {
           const pdu = Buffer.of(writes ? 6 : 3, 0, address, 0, number);
