@@ -18,7 +18,11 @@ const functions = (bench) => bench.sent.map(({ bytes }) => bytes[1]);
 /** A frame in Modbus ASCII: its LRC makes the sum of the bytes 0. */
 function inAscii(body) {
   const lrc = -body.reduce((sum, byte) => sum + byte) & 0xff;
-  return Buffer.from(`:${Buffer.of(...body, lrc).toString('hex').toUpperCase()}\r\n`);
+  return Buffer.from(
+    `:${Buffer.of(...body, lrc)
+      .toString('hex')
+      .toUpperCase()}\r\n`,
+  );
 }
 
 /** Unit 1, which answers in the framing that it is asked in, with holding registers that start at their addresses. Gives them. */
@@ -47,7 +51,11 @@ describe('a UART on a serial port', () => {
         number: fc.integer({ min: 1, max: 125 }),
       });
       const adapter = fc.record({ echoes: fc.boolean(), handOverMs: fc.constantFrom(1, 4, 16) });
-      const line = fc.record({ baud: fc.constantFrom(1200, 9600, 19200, 115200), afterMs: fc.nat(60), modbusFraming: fc.constantFrom('rtu', 'ascii') });
+      const line = fc.record({
+        baud: fc.constantFrom(1200, 9600, 19200, 115200),
+        afterMs: fc.nat(60),
+        modbusFraming: fc.constantFrom('rtu', 'ascii'),
+      });
       const stalls = fc.array(fc.constantFrom(0, 0, 0, 0.3, 3, 40), { minLength: 1, maxLength: 13 });
       const property = fc.property(adapter, line, stalls, fc.array(request, { maxLength: 8 }), (...drawn) => {
         const [options, { afterMs, ...uart }, late, requests] = drawn;
@@ -85,6 +93,12 @@ describe('a UART on a serial port', () => {
     it('takes no echo for a confirmation where nothing has been said of RS-485 or echo', () => {
       const bench = new Bench({}, { echoes: true });
       assert.deepEqual([bench.ask(1, WRITE), bench.ask(1, WRITE)], ['CRC', 'CRC']);
+    });
+
+    it('takes no echo for a confirmation after the echo of a read has collided with a reply', () => {
+      const bench = new Bench({}, { echoes: true, handOverMs: 1 });
+      attachSlave(bench, 31.6);
+      assert.deepEqual([bench.ask(1, READ), bench.ask(1, WRITE), bench.ask(2, WRITE)], ['CRC', 'CRC', 'CRC']);
     });
 
     it('takes no echo for a confirmation after the first echo was lost', () => {

@@ -39,6 +39,11 @@ export class PendingReply implements Sink {
     return this.total === 0;
   }
 
+  /** So much has come beside the reply that it may be the request's echo, damaged as by a collision. */
+  get mayHideEcho(): boolean {
+    return this.total - (this.reply?.bytes.length ?? 0) > this.frame.length / 2;
+  }
+
   /** The first bytes that came, for a message. */
   get sampled(): string {
     return hex(this.sample, this.total);

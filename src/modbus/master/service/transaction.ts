@@ -171,8 +171,9 @@ export class Transaction {
     // Silence while the request left says nothing of a device that passes bytes on late.
     const wasSilent = receiver.echoes === false && !master.echoes && !master.line.device.latencyMs;
     const cannotBeEcho = outcome.reply.unit !== unit || !pdu.equals(request.pdu) || wasSilent;
-    if (cannotBeEcho) master.echoes = false;
-    if (!this.mayEcho) return this.stop(0, reply);
+    if (cannotBeEcho && !this.hidesEcho(attempt)) master.echoes = false;
+    if (!this.mayEcho || (cannotBeEcho && unconfirmed?.mayBe !== 'echo')) return this.stop(0, reply);
+    if (unconfirmed) return this.retry(0, this.lastFailure as Max3109Error);
     // The host was too late to see when the copy came. A read tells, since its reply is never a copy.
     const message =
       `The request to unit ${unit} was sent, but what came back may be its echo and no confirmation. ` +
@@ -180,12 +181,17 @@ export class Transaction {
     this.confirm({ reply, mayBe: 'echo' }, new Max3109Error('CRC', message));
   }
 
+  /** Where bytes come late, only reads tell of an echo. One whose echo was damaged must not teach that there is none. */
+  private hidesEcho({ reply }: Attempt): boolean {
+    return this.master.line.device.latencyMs > 0 && reply.mayHideEcho;
+  }
+
   /** Whatever the unit has made of the read, the device has learnt from it. */
   private echoTested(attempt: Attempt, outcome: ReplyResult): void {
     const { master } = this;
     const timedOut = !outcome.ok && outcome.code === 'TIMEOUT';
     master.line.trace('has read from the unit, to see whether the line echoes');
-    if (outcome.ok || attempt.reply.heardNothing) master.echoes = false;
+    if ((outcome.ok && !this.hidesEcho(attempt)) || attempt.reply.heardNothing) master.echoes = false;
     if (timedOut) this.missed(attempt);
     this.echoTest = 'done';
     this.stop(timedOut ? master.line.config.guardMs : 0);
