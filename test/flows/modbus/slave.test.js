@@ -85,7 +85,8 @@ describe('the Modbus slave and listen nodes', () => {
     await rig.start(spec);
     await rig.completes('slave', { payload: { volts: 230.5 } });
     const writes = Array.from({ length: 12 }, (_, i) => frame(`01 06 00 00 00 ${show([2 * i])}`));
-    await rig.send(0, writes.join(rig.board ? ' gap=100000 ' : ' gap=50000 '));
+    // This master does not wait for a reply, and through an adapter one takes about 50 ms.
+    await rig.send(0, writes.join(` gap=${rig.adapters ? 250_000 : rig.board ? 100_000 : 50_000} `));
     for (let i = 0; i < 3; i++) await rig.red.deploy(rig.flow(spec));
     assert.equal(show(await rig.sent(0, 96)), writes.join(' '));
     assert.deepEqual(
