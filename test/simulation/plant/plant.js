@@ -22,6 +22,8 @@ class Plant {
   upsets = [];
   /** A control node has changed a line, so the deploy that undoes it changes that line again. */
   changedByMessage = false;
+  /** `{ from, to }` of each deploy. What nodes have to show waits for its end. */
+  deploys = [];
   /** What is to run once the run is over, before the checks. */
   epilogues = [];
   #serial = 0;
@@ -99,7 +101,9 @@ class Plant {
     this.red.note('', 'deploy', flows);
     if (this.changedByMessage) this.upsets.push({ kind: 'line', at: this.now });
     if (type === 'full') this.changedByMessage = false;
-    return this.host.deploy(this.red, flows, type, gapMs);
+    const span = { from: this.now };
+    this.deploys.push(span);
+    return this.host.deploy(this.red, flows, type, gapMs).finally(() => (span.to = this.now));
   }
 
   /** A node's life, cut at each deletion: the `history` of each part, and `endAt` where it was deleted. */
