@@ -8,11 +8,32 @@ const root = path.join(__dirname, '..');
 const dist = path.join(root, 'dist');
 
 /**
- * esbuild makes each export a getter, which costs the service two calls for each constant that it reads. A plain
- * assignment to `module.exports` would hide the names that a file passes on from `import`.
+ * esbuild makes each export a getter, which costs the service two calls for each constant that it reads. An
+ * assignment in the file itself would hide the names that a file passes on from `import`.
  */
-const PLAIN_EXPORTS =
-  "if (module.exports.__esModule) Object.assign(module, { exports: Object.defineProperty({ ...module.exports }, '__esModule', { value: true }) });";
+const PLAIN_EXPORTS = `var __plainExports = (module) => {
+  if (module.exports.__esModule) module.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true });
+};
+`;
+
+/** One of the helpers that esbuild writes at the head of each file. */
+const HELPER = /^var (__\w+) = .*\n(?:[ })].*\n)*/gm;
+
+/** Moves those helpers into one file. Their copies would be a fifth of the code that a Pi must load. */
+function withSharedHelpers(files) {
+  const helpersPath = path.join(dist, 'src', 'helpers.js');
+  const helpers = new Map([['__plainExports', PLAIN_EXPORTS]]);
+  const shortened = files.map(({ path: file, text }) => {
+    const code = text.replace(HELPER, (helper, name) => (helpers.set(name, helper), ''));
+    const used = [...helpers.keys()].filter((name) => code.includes(`${name}(`));
+    const from = path.relative(path.dirname(file), helpersPath).replaceAll(path.sep, '/');
+    // Behind a command's `#!` line, and the directive.
+    const head = /^(#!.*\n)?("use strict";\n)?/;
+    return [file, code.replace(head, (start) => `${start}const { ${used.join(', ')} } = require("./${from}");\n`)];
+  });
+  const shared = `"use strict";\n${[...helpers.values()].join('')}module.exports = { ${[...helpers.keys()].join(', ')} };\n`;
+  return new Map([...shortened, [helpersPath, shared]]);
+}
 
 function filesUnder(folder) {
   if (!fs.existsSync(folder)) return [];
@@ -36,10 +57,10 @@ async function runtimeFiles() {
     platform: 'node',
     format: 'cjs',
     target: 'node20',
-    footer: { js: PLAIN_EXPORTS },
+    footer: { js: '__plainExports(module);' },
     write: false,
   });
-  return new Map(outputFiles.map((file) => [file.path, file.contents]));
+  return withSharedHelpers(outputFiles);
 }
 
 // Unchanged files are left alone and changed ones replaced whole, so a running Node-RED never reads half a file.
