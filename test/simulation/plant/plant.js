@@ -128,6 +128,11 @@ class Plant {
     return changes.some(({ kind }, i) => kind === 'stop' && (changes[i + 1]?.at ?? Infinity) >= from);
   }
 
+  /** A trouble that begins and ends within one deploy is over before any node could show it. */
+  deploying(at) {
+    return this.deploys.some(({ from, to }) => from <= at && at <= to);
+  }
+
   /** Whether the node showed green at `from`, and nothing else until a fault at `to` would have shown. */
   stayedGreen(id, from, to = from) {
     const life = this.livesOf(id).findLast(({ history }) => history[0].at <= from);

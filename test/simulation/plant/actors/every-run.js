@@ -16,8 +16,7 @@ module.exports = {
     green() {
       for (const { id, ends, at, endedAt } of plant.red.inputs) {
         if (!ends[0] || ends[0].code === 'ABORTED') continue;
-        // A trouble that begins and ends within one deploy is over before it could be shown.
-        if (plant.deploys.some(({ from, to }) => from <= endedAt && endedAt <= to)) continue;
+        if (plant.deploying(endedAt)) continue;
         assert(
           plant.restarted(id, at, endedAt) || !plant.stayedGreen(id, at, endedAt),
           `${id} failed the message of ${at.toFixed(0)} ms: ${ends[0].message}`,

@@ -40,7 +40,7 @@ module.exports = {
         for (const request of requests) {
           const { from, endAt } = request;
           const logged = plant.red.history.some((it) => it.id === id && it.kind === 'debug' && it.at >= from);
-          if (logged && plant.restarted(id, from, endAt)) continue;
+          if (logged && (plant.restarted(id, from, endAt) || plant.deploying(endAt))) continue;
           assert(
             succeeded(request) || !plant.stayedGreen(id, from, endAt),
             `${id} did not serve the request of ${from.toFixed(0)} ms.`,
