@@ -178,6 +178,18 @@ describe('what the chip is left with, in virtual time', () => {
       });
     }
 
+    it('comes back at it after a brown-out at whichever moment of opening the chip anew', async () => {
+      for (let turns = 0; turns < 10; turns++) {
+        await deploy(flowOf());
+        await send(1);
+        void red.deploy(flowOf({}, { retryMs: 51 }), 'full');
+        await host.run(4 * turns);
+        chip.brownout();
+        await host.run(1500);
+        assert.deepEqual([levelOf(2), shown()], [0, 'yellow 0, safe level: chip fault'], `after ${turns} turns`);
+      }
+    });
+
     it('takes it 10 s after the last sign of life, and not while an idle client lives', async () => {
       await switchOn();
       await host.run(12_000);

@@ -43,6 +43,8 @@ export class Pin {
   frequency: number;
   actualHz = 0;
   running = false;
+  /** The chip has been told to drive it. */
+  driven = false;
   refusal?: Max3109Error;
   sampleAt = Infinity;
   /** When the first edge since the last sample was seen. */
@@ -143,7 +145,12 @@ export class PinBank {
       if (mode === 'input') {
         inputs |= bit;
         this.config &= ~(bit | (bit << 4));
-      } else this.planOutput(bit, mode, (pin.level ??= this.outputs & bit ? 1 : 0));
+      } else {
+        // The chip has reset while no driver watched it, as in a deploy that opens it anew.
+        if (pin.driven && !(this.config & bit)) pin.goSafe('fault');
+        pin.driven = true;
+        this.planOutput(bit, mode, (pin.level ??= this.outputs & bit ? 1 : 0));
+      }
       if (bit === 1) registers.clockToGpio = mode === 'clock';
       if (bit === 2 && mode !== 'timer' && !pin.running) bus.write(index, TIMER2.address, 0);
     }

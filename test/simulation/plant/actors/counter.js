@@ -4,6 +4,7 @@ const assert = require('node:assert/strict');
 
 const PIN = 2;
 const PULSE_MS = 8;
+const STALL_MS = 25;
 
 module.exports = {
   on: 'chip',
@@ -37,7 +38,10 @@ module.exports = {
         if (!lastRead?.output || [lastRead.output, ...sent(history).map(({ value }) => value)].some(({ gap }) => gap))
           return;
         const since = history.find(({ kind, value }) => kind === 'status' && value.fill === 'green')?.at ?? Infinity;
-        const [due, { count }] = [pulses.filter((at) => at > since).length, lastRead.output.payload];
+        // The chip keeps only that a pin has changed, so a service that is not run for longer than a pulse may miss one.
+        const isStalled = (pulse) =>
+          plant.upsets.some(({ kind, at }) => kind === 'stall' && Math.abs(pulse - at) < STALL_MS + PULSE_MS);
+        const [due, { count }] = [pulses.filter((at) => at > since && !isStalled(at)).length, lastRead.output.payload];
         assert(count >= due, `${id} has counted ${count} of ${due} pulses, and reported no gap.`);
       },
     };
