@@ -35,9 +35,10 @@ export = (RED: NodeAPI): void => {
     });
   }
 
-  route('traffic', 'read', ({ viewer, unfolded }): Update => {
+  route('traffic', 'read', async ({ viewer, unfolded }): Promise<Update> => {
+    const traffic = await viewers.take(viewer);
     const uarts = listUarts().map((uart) => ({ ...uart, scan: scans.stateOf(uart.id) }));
-    return { ...viewers.take(viewer), uarts, devices: listDevices(unfolded) };
+    return { ...traffic, uarts, devices: listDevices(unfolded) };
   });
   route('leave', 'read', ({ viewer }) => viewers.leave(viewer));
   route('open', 'write', ({ viewer, uart }) => void viewers.open(viewer, uartOf(uart)));

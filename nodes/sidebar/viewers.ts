@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, Max3109Error } from '../../src/common';
 import { ByName, PortMonitor, type Traffic, type TrafficListener, Viewer } from '../../src/monitor';
 import type { Port } from '../../src/host';
@@ -9,6 +10,8 @@ import { portOf } from './uarts';
 
 /** A browser in the background asks once a second. One that was closed never says so. */
 const LAPSE_MS = 5000;
+/** A port whose chip is starting must not keep a new viewer from the others. */
+const STARTING_MS = 1000;
 const MOST_VIEWERS = 8;
 
 interface Seat {
@@ -36,9 +39,15 @@ export class Viewers {
     this.seats.forEach(release);
   }
 
-  take(id: unknown): Traffic & { fresh: boolean } {
+  /** A new viewer is answered once the ports are watched, so that it misses nothing that comes after. */
+  async take(id: unknown): Promise<Traffic & { fresh: boolean }> {
     const fresh = !this.seats.has(id as string);
-    return { ...this.seat(id).viewer.take(), fresh };
+    const { viewer } = this.seat(id);
+    if (fresh) {
+      const watching = Promise.all([...this.monitors.values()].map(({ started }) => started));
+      await Promise.race([watching, delay(STARTING_MS, undefined, { ref: false })]);
+    }
+    return { ...viewer.take(), fresh };
   }
 
   /** Keeps the UART open until the viewer leaves or the next deploy, also if no node uses it. */

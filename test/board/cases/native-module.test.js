@@ -28,7 +28,7 @@ describe('a native module that was built for another Node.js', () => {
       assert.match(red.logged('error')[0], /spi-device was built for another Node\.js.*npm rebuild spi-device/);
       const sets = await (await fetch(`${red.url}/nodes`, { headers: { Accept: 'application/json' } })).json();
       const ours = sets.filter(({ module }) => module.includes('max3109'));
-      assert.deepEqual([ours.flatMap(({ types }) => types).length, ours.filter(({ err }) => err)], [16, []]);
+      assert.deepEqual([ours.flatMap(({ types }) => types).length, ours.filter(({ err }) => err)], [17, []]);
     } finally {
       await red.stop();
     }
