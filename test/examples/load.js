@@ -32,7 +32,9 @@ function withPatience(flows, ms) {
     'max3109-dashboard-quiet': { duration: String(ms / 1000) },
     'max3109-dashboard-gps-quiet': { duration: String(ms / 1000) },
   };
-  return flows.map((node) => ({ ...node, ...waits[node.id] }));
+  // A device node rightly warns of the polls that such a standstill costs it.
+  const slowed = ({ type, pollMs }) => type === 'max3109-device' && { pollMs: Math.max(pollMs, ms / 8) };
+  return flows.map((node) => ({ ...node, ...slowed(node), ...waits[node.id] }));
 }
 
 /** Adds a debug node `ID.in` that gets all that the node `ID` does. */
