@@ -19,12 +19,17 @@ const PLAIN_EXPORTS = `var __plainExports = (module) => {
 /** One of the helpers that esbuild writes at the head of each file. */
 const HELPER = /^var (__\w+) = .*\n(?:[ })].*\n)*/gm;
 
+/** The list from which `import` learns a file's names. Only the library's files can be imported. */
+const NAMES_FOR_IMPORT = /^\/\/ Annotate the CommonJS export names.*\n0 && \(module\.exports = \{[^]*?\}\);\n/m;
+const isLibrary = (file) => /^src[\\/](index\.js|library)/.test(path.relative(dist, file));
+
 /** Moves those helpers into one file. Their copies would be a fifth of the code that a Pi must load. */
 function withSharedHelpers(files) {
   const helpersPath = path.join(dist, 'src', 'helpers.js');
   const helpers = new Map([['__plainExports', PLAIN_EXPORTS]]);
   const shortened = files.map(({ path: file, text }) => {
-    const code = text.replace(HELPER, (helper, name) => (helpers.set(name, helper), ''));
+    const listed = isLibrary(file) ? text : text.replace(NAMES_FOR_IMPORT, '');
+    const code = listed.replace(HELPER, (helper, name) => (helpers.set(name, helper), ''));
     const used = [...helpers.keys()].filter((name) => code.includes(`${name}(`));
     const from = path.relative(path.dirname(file), helpersPath).replaceAll(path.sep, '/');
     // Behind a command's `#!` line, and the directive.
