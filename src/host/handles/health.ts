@@ -1,3 +1,4 @@
+import { noCounts } from '../../common';
 import type { ChipReport, PortCounts, PortState, UnitFigures } from '../client';
 import type { Condition } from './condition';
 import type { Port } from './port';
@@ -39,20 +40,7 @@ export interface ChipHealth {
   uarts: UartHealth[];
 }
 
-const NO_COUNTS: PortCounts = {
-  rxBytes: 0,
-  txBytes: 0,
-  overruns: 0,
-  overflows: 0,
-  parityErrors: 0,
-  framingErrors: 0,
-  noiseErrors: 0,
-  lineErrors: 0,
-  breaks: 0,
-  doubled: 0,
-  mends: 0,
-  discardedBytes: 0,
-};
+const NO_COUNTS: PortCounts = { ...noCounts(), overflows: 0, mends: 0, discardedBytes: 0 };
 
 function sum(a = NO_COUNTS, b = NO_COUNTS): PortCounts {
   const total = { ...a };

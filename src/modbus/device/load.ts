@@ -1,7 +1,7 @@
 /** How much of a line's time its polls take, worked out before a deploy. Pure. */
 import { type WordFormat, wordBits } from '../../common';
 import type { UartSettings } from '../../line/settings';
-import { rtuGapMs } from '../framing/rtu-gap';
+import { framingOf } from '../framing/framings';
 import { wordsEach } from '../map/field';
 import type { FieldRead } from '../map/map';
 import type { Schedule } from './schedule';
@@ -9,9 +9,9 @@ import type { Schedule } from './schedule';
 /** What a device is taken to need before it answers. */
 export const ANSWERS_AFTER_MS = 10;
 
-const REQUEST_BYTES = 8;
-/** A reply's unit, function code, count and CRC. */
-const REPLY_BYTES = 5;
+/** The PDU of a read, and the function code and count that come before its reply's data. */
+const READ_LENGTH = 5;
+const REPLY_HEAD = 2;
 
 /** The polls of one node. */
 export interface Demand {
@@ -43,14 +43,13 @@ export function readsOf(schedule: Schedule, units: number): Demand['reads'] {
 }
 
 export function loadOf(demands: Demand[], { pauseMs = 0, modbusFraming }: Partial<UartSettings>): Load {
-  // ASCII has two characters for each byte, a check of one byte, and three characters around them.
-  const wordsOf = (bytes: number) => (modbusFraming === 'ascii' ? 2 * (bytes - 1) + 3 : bytes);
+  const framing = framingOf({ modbusFraming });
   const load = { percent: 0, waitMs: 0, deadWaitMs: 0 };
   for (const { reads, timeoutMs, format } of demands) {
     const wordMs = (1000 * wordBits(format)) / format.baud;
-    const askMs = Math.max(rtuGapMs(wordMs), pauseMs) + wordsOf(REQUEST_BYTES) * wordMs;
+    const askMs = Math.max(framing.gapMs(wordMs), pauseMs) + framing.sizeOf(READ_LENGTH) * wordMs;
     for (const { bytes, perMs } of reads) {
-      const ms = askMs + ANSWERS_AFTER_MS + wordsOf(REPLY_BYTES + bytes) * wordMs;
+      const ms = askMs + ANSWERS_AFTER_MS + framing.sizeOf(REPLY_HEAD + bytes) * wordMs;
       load.percent += 100 * ms * perMs;
       load.waitMs = Math.max(load.waitMs, ms);
     }

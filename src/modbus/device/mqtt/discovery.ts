@@ -1,6 +1,7 @@
 /** A unit as a device of Home Assistant's MQTT discovery. Pure. */
 import { type Field, holdsBits, type RegisterMap } from '../../map';
 import { codingOf } from '../../map/decode';
+import { tidy } from '../../map/import/scales';
 import { integerRange } from '../../pdu/integers';
 import type { DeviceSettings } from '../settings';
 import { classesOf } from './classes';
@@ -17,7 +18,6 @@ const LEAST_STEP = 0.001;
 /** A number must have limits, or Home Assistant takes 1 to 100. */
 const UNLIMITED = 1e15;
 
-const tidy = (value: number) => Number(value.toPrecision(15));
 const labelsOf = ({ labels = {} }: Field) => [...new Set(Object.values(labels))];
 const listOf = (texts: string[]) => `[${texts.map(literalOf).join(', ')}]`;
 const IS_NUMBER = 'v | float(none) is not none';

@@ -1,4 +1,4 @@
-import { unpackBits } from '../../pdu';
+import { dataLength, unpackBits } from '../../pdu';
 
 /** Replies kept for each port. At 256 bytes each at most, the oldest gives way. */
 export const CACHE_SIZE = 1024;
@@ -26,7 +26,7 @@ const keyOf = ({ unit, fc, address, quantity }: Read) => ((unit * 8 + fc) * 0x10
 function covers(entry: Entry, { unit, fc, address, quantity }: Read): boolean {
   if (entry.unit !== unit || entry.fc !== fc) return false;
   if (entry.address === address && entry.quantity === quantity) return true;
-  const isUsual = entry.reply.length - 2 === (fc <= 2 ? Math.ceil(entry.quantity / 8) : 2 * entry.quantity);
+  const isUsual = entry.reply.length - 2 === dataLength(fc, entry.quantity);
   return isUsual && quantity > 0 && address >= entry.address && address + quantity <= entry.address + entry.quantity;
 }
 
